@@ -1,0 +1,1 @@
+"""Lenders' files to typed tables, through the quality gate."""

@@ -1,0 +1,1 @@
+"""One module a verb: the only place where steps are put in order."""

@@ -1,0 +1,1 @@
+"""Samples to figures: counts come from SQL and go to the statistics."""

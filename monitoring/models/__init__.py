@@ -1,0 +1,1 @@
+"""Scoring models, how they are fitted, and how they are stored."""

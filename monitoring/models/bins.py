@@ -1,0 +1,131 @@
+"""Bins of a characteristic, and which bin takes a value, in SQL and in NumPy alike."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict
+
+from monitoring.names import category_key
+from monitoring.warehouse.sqltext import literal
+
+NO_BIN = -1
+
+
+class Stored(BaseModel):
+    """Something kept as JSON."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Bin(Stored):
+    """An interval [low, high), a set of values, or `other`, which takes all that no other bin takes."""
+
+    kind: Literal["interval", "values", "other"] = "values"
+    low: float | None = None
+    high: float | None = None
+    categories: tuple[str, ...] = ()
+    codes: tuple[float, ...] = ()
+    missing: bool = False
+
+    @property
+    def label(self) -> str:
+        """The bin as a points table writes it."""
+        if self.kind == "other":
+            return "other"
+        if self.kind == "interval":
+            low = "-inf" if self.low is None else number_text(self.low)
+            high = "inf" if self.high is None else number_text(self.high)
+            return f"[{low},{high})"
+        values = [*map(category_text, self.categories), *map(number_text, self.codes)]
+        return "|".join(values + ["missing"] * self.missing)
+
+    def condition_sql(self, value: str) -> str:
+        if self.kind == "interval":
+            limits = [(">=", self.low), ("<", self.high)]
+            tests = [f"{value} {sign} {literal(edge)}" for sign, edge in limits if edge is not None]
+            return " and ".join(tests) or f"{value} is not null"
+        listed = [literal(category_key(name)) for name in self.categories] + [*map(literal, self.codes)]
+        tests = [f"{value} in ({', '.join(listed)})"] if listed else []
+        return " or ".join(tests + [f"{value} is null"] * self.missing)
+
+
+MISSING = Bin(missing=True)
+OTHER = Bin(kind="other")
+
+
+class Binning(Stored):
+    """A characteristic's bins. Listed values go before intervals, and `other` goes last."""
+
+    name: str
+    numeric: bool
+    bins: tuple[Bin, ...] = ()
+
+    @property
+    def fallback(self) -> int:
+        """The position of `other`, or NO_BIN."""
+        return self.bins.index(OTHER) if OTHER in self.bins else NO_BIN
+
+    def _by_precedence(self) -> list[tuple[int, Bin]]:
+        return [
+            (i, bin) for kind in ("values", "interval") for i, bin in enumerate(self.bins) if bin.kind == kind
+        ]
+
+    def case_sql(self, value: str, answers: Sequence[str], otherwise: str) -> str:
+        """SQL for the answer of the bin that takes `value`: a number, or a category's key."""
+        last = otherwise if self.fallback == NO_BIN else answers[self.fallback]
+        whens = [f"when {bin.condition_sql(value)} then {answers[i]}" for i, bin in self._by_precedence()]
+        return f"case {' '.join(whens)} else {last} end" if whens else last
+
+    def position_sql(self, value: str) -> str:
+        return self.case_sql(value, [str(i) for i in range(len(self.bins))], str(NO_BIN))
+
+    def positions(self, values: Any) -> NDArray[np.intp]:
+        """The bin of each value, or NO_BIN. Missing is NaN for numbers, and None or NaN for categories."""
+        if not self.numeric:
+            return self._category_positions(values)
+        numbers = np.asarray(values, dtype=float)
+        found = np.full(len(numbers), self.fallback, dtype=np.intp)
+        for position, bin in reversed(self._by_precedence()):
+            if bin.kind == "interval":
+                low = -np.inf if bin.low is None else bin.low
+                high = np.inf if bin.high is None else bin.high
+                found[(numbers >= low) & (numbers < high)] = position
+            else:
+                found[np.isin(numbers, bin.codes) | (np.isnan(numbers) & bin.missing)] = position
+        return found
+
+    def _category_positions(self, values: Any) -> NDArray[np.intp]:
+        if hasattr(values, "cat"):
+            # A pandas categorical: look up each category once. Its code for missing is -1, the last place.
+            return self._category_positions([*values.cat.categories, None])[values.cat.codes.to_numpy()]
+        places = {category_key(name): i for i, bin in enumerate(self.bins) for name in bin.categories}
+        places |= {"": i for i, bin in enumerate(self.bins) if bin.missing}
+        fallback = self.fallback
+        keys = (category_key(value) if isinstance(value, str) else "" for value in values)
+        return np.fromiter((places.get(key, fallback) for key in keys), dtype=np.intp)
+
+
+def intervals(edges: Sequence[float]) -> tuple[Bin, ...]:
+    """Bins that cover the whole range, cut at `edges`."""
+    ends = [None, *edges, None]
+    return tuple(Bin(kind="interval", low=low, high=high) for low, high in itertools.pairwise(ends))
+
+
+def key_sql(column: str) -> str:
+    """A category as `Binning` matches it: without case or surrounding spaces, and null if blank."""
+    return f"nullif(lower(trim({column})), '')"
+
+
+def number_text(number: float) -> str:
+    """The shortest text that reads back as exactly this number."""
+    return repr(float(number) + 0.0).removesuffix(".0")
+
+
+def category_text(name: str) -> str:
+    """A category, in single quotes where it could be taken for a points table's own syntax."""
+    # The leading signs are those that would start a formula in a spreadsheet.
+    collides = category_key(name) in ("missing", "other") or "|" in name or name[:1] in "['=+-@"
+    return "'" + name.replace("'", "''") + "'" if collides else name

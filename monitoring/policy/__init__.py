@@ -1,0 +1,1 @@
+"""Figures to colours, triggers and recommendations."""

@@ -1,0 +1,1 @@
+"""Results to pages, workbooks and email. Nothing here computes a statistic or opens the warehouse."""

@@ -1,0 +1,243 @@
+"""Every setting, its default and its range. docs/settings.md explains them."""
+
+import itertools
+import math
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
+
+from monitoring.errors import SettingsError
+from monitoring.months import Month
+from monitoring.names import heading_key
+
+
+def _month(value: Any) -> Month:
+    try:
+        return Month.parse(value)
+    except SettingsError as error:
+        raise ValueError(str(error)) from None
+
+
+def _address(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9.!#$%&'*+/=?^_`{|}~-]+@[A-Za-z0-9.-]+", text):
+        raise ValueError(f"{text!r} is not a plain email address, such as model-risk@example.com.")
+    return text
+
+
+def _as_text(value: Any) -> Any:
+    return str(value).lower() if isinstance(value, int) else value
+
+
+MonthField = Annotated[Month, PlainValidator(_month), PlainSerializer(str)]
+Name = Annotated[str, Field(pattern=r"^[^\x00]+$")]
+Address = Annotated[str, AfterValidator(_address)]
+Fraction = Annotated[float, Field(ge=0, lt=1)]
+Count = Annotated[int, Field(ge=1)]
+Months = Annotated[int, Field(ge=1, le=600)]
+MonthsOrNone = Annotated[int, Field(ge=0, le=600)]
+Direction = Literal["safer", "riskier"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, serialize_by_alias=True
+    )
+
+
+class Columns(Section):
+    account: Name
+    opened: Name
+    month: Name | None = None
+    weight: Name | None = None
+    borrower: Name | None = None
+    product: Name | None = None
+    balance: Name | None = None
+    limit: Name | None = None
+    payment: Name | None = None
+
+
+class Characteristics(Section):
+    numeric: list[Name] = []
+    categorical: list[Name] = []
+    special: dict[str, list[float]] = {}
+    segments: list[Name] = []
+    protected: list[Name] = []
+
+    @property
+    def kinds(self) -> dict[str, bool]:
+        """Each characteristic, and whether it is a number."""
+        return dict.fromkeys(self.numeric, True) | dict.fromkeys(self.categorical, False)
+
+    @property
+    def modelled(self) -> dict[str, bool]:
+        return {name: numeric for name, numeric in self.kinds.items() if name not in self.protected}
+
+    @property
+    def stored(self) -> dict[str, bool]:
+        """The characteristics, and the segments and protected groups that are not among them."""
+        return self.kinds | {name: False for name in self.segments + self.protected if name not in self.kinds}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if both := set(self.numeric) & set(self.categorical):
+            raise ValueError(f'"{min(both)}" is under both numeric and categorical. Choose one.')
+        spellings: dict[str, str] = {}
+        for name in self.stored:
+            if (other := spellings.setdefault(heading_key(name), name)) != name:
+                raise ValueError(f'"{other}" and "{name}" name the same column. Spell it one way.')
+        if stray := set(self.special) - set(self.numeric):
+            raise ValueError(f'special has codes for "{min(stray)}", which is not under numeric.')
+        return self
+
+
+class Outcome(Section):
+    window_months: Months
+    days_past_due: Name | None = None
+    bad_from: Count = 90
+    default_date: Name | None = None
+    status: Name | None = None
+    bad_values: list[Annotated[str, BeforeValidator(_as_text)]] = []
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.days_past_due or self.default_date or self.status):
+            raise ValueError("name the column that shows a default: days_past_due, default_date or status.")
+        if bool(self.status) != bool(self.bad_values):
+            raise ValueError("status and bad_values go together: the column, and its values for a default.")
+        return self
+
+
+class Development(Section):
+    first: MonthField | None = Field(None, alias="from")
+    last: MonthField = Field(alias="to")
+    file: Name | None = None
+    target: Name | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.file is None and self.first is None:
+            raise ValueError("give from and to (a range of cohorts), or file, target and to.")
+        if bool(self.file) != bool(self.target):
+            raise ValueError("file and target go together: the sample, and its column that marks the bads.")
+        if self.first and self.first > self.last:
+            raise ValueError(f"from ({self.first}) is after to ({self.last}).")
+        return self
+
+
+class Scale(Section):
+    """`points` at good:bad `odds`, and `to_double` more for each doubling of the odds."""
+
+    points: float = 600
+    odds: float = Field(50, gt=0)
+    to_double: float = Field(20, gt=0)
+
+    @property
+    def factor(self) -> float:
+        return self.to_double / math.log(2)
+
+    @property
+    def offset(self) -> float:
+        return self.points - self.factor * math.log(self.odds)
+
+
+class Champion(Section):
+    points: Name | None = None
+    score: Name | None = None
+    higher_is: Direction | None = None
+    pd: Name | None = None
+    pd_months: Months | None = None
+    model: Name | None = None
+    special: list[float] = []
+    scale: Scale = Scale()
+    bands: list[float] = []
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        sources = [key for key in ("points", "score", "pd", "model") if getattr(self, key)]
+        if len(sources) > 1:
+            raise ValueError(f"give one source for the champion, not {' and '.join(sources)}.")
+        if self.score and not self.higher_is:
+            raise ValueError('score needs higher_is = "safer" or "riskier": the direction is never guessed.')
+        implied = "riskier" if self.pd else "safer"
+        if not self.score and self.higher_is not in (None, implied):
+            raise ValueError(f"higher_is goes with score. For this champion, higher is always {implied}.")
+        if self.pd_months and not self.pd:
+            raise ValueError("pd_months goes with pd.")
+        if any(low >= high for low, high in itertools.pairwise(self.bands)):
+            raise ValueError(f"bands must rise, but are {self.bands}.")
+        return self
+
+
+class Policy(Section):
+    gini_floor: Fraction = 0.20
+    gini_cohorts: Months = 12
+    min_bads: Count = 30
+    stability_cohorts: Months = 1
+    booking_lag_months: MonthsOrNone = 0
+    psi_amber: float = Field(0.10, ge=0)
+    psi_red: float = Field(0.25, ge=0)
+    alpha: float = Field(0.05, gt=0, lt=1)
+    calibration_tolerance: float = Field(0.25, ge=0)
+    asset_correlation: Fraction = 0.04
+    holdout_cohorts: Months = 6
+    min_gain: Fraction = 0.02
+    wait_months: MonthsOrNone = 3
+    challenge_every_months: MonthsOrNone = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.psi_amber > self.psi_red:
+            raise ValueError(f"psi_amber ({self.psi_amber}) is above psi_red ({self.psi_red}).")
+        return self
+
+
+class Email(Section):
+    to: list[Address] = []
+    sender: Address = "scorewatch@localhost"
+
+
+class WarehouseLimits(Section):
+    lock_wait_seconds: float = Field(60, ge=0)
+
+
+class Settings(Section):
+    name: Name
+    simulated: bool = False
+    kind: Literal["application"] = "application"
+    unit: Literal["account"] = "account"
+    columns: Columns
+    characteristics: Characteristics = Characteristics()
+    outcome: Outcome
+    development: Development
+    champion: Champion = Champion()
+    policy: Policy = Policy()
+    email: Email = Email()
+    warehouse: WarehouseLimits = WarehouseLimits()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        give_away = {
+            "outcome.days_past_due": self.outcome.days_past_due,
+            "outcome.default_date": self.outcome.default_date,
+            "outcome.status": self.outcome.status,
+            "development.target": self.development.target,
+            "columns.weight": self.columns.weight,
+        }
+        characteristics = {heading_key(name) for name in self.characteristics.kinds}
+        for setting, column in give_away.items():
+            if column and heading_key(column) in characteristics:
+                raise ValueError(
+                    f'"{column}" is {setting}, so it cannot be a characteristic too: '
+                    "a model would learn the outcome from it."
+                )
+        return self

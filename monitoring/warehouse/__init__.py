@@ -1,0 +1,1 @@
+"""The DuckDB warehouse: locking, migrations and what is stored in it."""
