@@ -156,19 +156,19 @@ def _risk(people: Columns, in_crisis: bool) -> NDArray[np.float64]:
         return (
             0.54 * security
             + 0.08 * np.maximum(security, 0) ** 2
-            + 0.07 * debt
+            + 0.12 * debt
             - 0.03 * income
             + np.array([-0.7, -0.15, 0.2, 0.85, 1.0])[people["sector"]]
             + np.array([-0.2, 0.0, 0.0, 0.65])[people["purpose"]]
         )
     return (
-        0.34 * debt
+        0.37 * debt
         + 0.07 * np.maximum(debt, 0) ** 2
         - 0.22 * income
         + 0.4 * ~has_income
         + 0.03 * np.maximum(40 - people["age"], 0)
         - 0.36 * np.log1p(people["years_employed"])
-        + 0.27 * np.minimum(people["enquiries"], 5)
+        + 0.29 * np.minimum(people["enquiries"], 5)
         + 0.07 * security
         + np.array([-0.35, -0.15, 0.3, 0.2])[people["housing"]]
         + np.array([-0.1, -0.1, 0.25, 0.05])[people["purpose"]]
