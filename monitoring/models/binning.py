@@ -1,0 +1,114 @@
+"""Supervised binning: fine classes, merged into bins of similar risk."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitoring.models.bins import MISSING, OTHER, Bin, Binning, intervals
+from monitoring.models.merging import best_merges
+from monitoring.models.woe import Counts, Floats, Totals, weight_of_evidence
+from monitoring.names import category_key
+
+FINE_CLASSES = 40
+MAX_CATEGORIES = 100
+
+# In chi-square units. A trend already restrains a number's cuts; categories are sorted by their own
+# outcomes, so theirs must pass a 5% test. So must a turn, which takes a position and a slope.
+NUMBER_CUT_COST = 1.0
+CATEGORY_CUT_COST = 3.84
+TURN_COST = 5.99
+
+
+@dataclass(frozen=True)
+class Binned:
+    """`freedom` is the degrees of freedom that the search for these bins spent, beyond one for each bin."""
+
+    binning: Binning
+    trend: str | None = None
+    freedom: int = 0
+
+
+def bin_numbers(
+    name: str, values: Floats, is_bad: NDArray[np.bool_], weight: Floats, special: Sequence[float] = ()
+) -> Binned:
+    """Intervals with a monotone or single-turn trend, then a bin for each special code and for missing."""
+    totals = Totals.of(is_bad, weight)
+    amounts = ~np.isnan(values) & ~np.isin(values, special)
+    edges = fine_edges(values[amounts], weight[amounts])
+    positions = np.searchsorted(edges, values[amounts], side="right")
+    classes = Counts.of(positions, is_bad[amounts], weight[amounts], len(edges) + 1)
+    merges = best_merges(classes, totals, ["rising", "falling", "peak", "valley"], NUMBER_CUT_COST)
+    merge = max(merges, key=lambda each: each.merit - TURN_COST * (each.trend in ("peak", "valley")))
+    codes = [Bin(codes=(code,)) for code in sorted(set(special))]
+    bins = (*intervals([edges[cut - 1] for cut in merge.cuts]), *codes, MISSING)
+    # Choosing a cut's place costs about as much as estimating its step.
+    freedom = min(len(merge.cuts), len(edges) - len(merge.cuts))
+    return Binned(Binning(name=name, numeric=True, bins=bins), merge.trend, freedom)
+
+
+def bin_categories(name: str, values: Any, is_bad: NDArray[np.bool_], weight: Floats) -> Binned:
+    """Groups of categories, riskiest first, then `missing` and `other`. `values` is a pandas categorical."""
+    totals = Totals.of(is_bad, weight)
+    names = list(values.cat.categories)
+    counts = Counts.of(values.cat.codes.to_numpy().astype(np.intp) + 1, is_bad, weight, len(names) + 1)
+    counts = counts.take(slice(1, None))
+    seen = [i for i in np.flatnonzero(counts.rows) if category_key(names[i])]
+    seen.sort(key=lambda i: category_key(names[i]))
+    if not seen:
+        return Binned(Binning(name=name, numeric=False, bins=(MISSING, OTHER)))
+    counts = counts.take(seen)
+    class_of = _pool_rare(counts, totals)
+    classes = counts.pooled(class_of)
+    order = np.argsort(weight_of_evidence(classes, totals, steady=True).round(9), kind="stable")
+    (merge,) = best_merges(classes.take(order), totals, ["rising"], CATEGORY_CUT_COST)
+    groups = [
+        Bin(categories=tuple(names[seen[i]] for i in np.flatnonzero(np.isin(class_of, members))))
+        for members in np.split(order, merge.cuts)
+    ]
+    # Sorting by outcome has looked at every class, however few groups are left.
+    freedom = len(order) - len(groups) if merge.cuts else 0
+    return Binned(Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER)), None, freedom)
+
+
+def _pool_rare(counts: Counts, totals: Totals) -> NDArray[np.intp]:
+    """The fine class of each category: its own, or one shared by all that are too rare to judge alone."""
+    alone = totals.can_be_read(counts)
+    alone[np.argsort(-counts.rows, kind="stable")[MAX_CATEGORIES:]] = False
+    return np.where(alone, alone.cumsum() - 1, alone.sum())
+
+
+def fine_edges(values: Floats, weight: Floats) -> list[float]:
+    """Round numbers that cut the values into classes of about equal weight, without regard to outcomes."""
+    finite = np.isfinite(values)
+    distinct, positions = np.unique(values[finite], return_inverse=True)
+    if len(distinct) <= FINE_CLASSES:
+        return [roundest(distinct[i], distinct[i + 1]) for i in range(len(distinct) - 1)]
+    # The weight below each gap between values, in classes.
+    below = (
+        np.bincount(positions, weight[finite]).cumsum()[:-1] / weight[finite].sum() * FINE_CLASSES
+    ).round(9)
+    # The nearest gap, so that a heap on one value gets an edge on both sides.
+    gaps = np.unique(np.searchsorted((below[:-1] + below[1:]) / 2, np.arange(1, FINE_CLASSES)))
+    # An edge may move by a quarter of a class to reach a rounder number.
+    firsts = np.searchsorted(below, below[gaps] - 0.25)
+    lasts = np.searchsorted(below, below[gaps] + 0.25, side="right")
+    edges = sorted({roundest(distinct[i], distinct[j]) for i, j in zip(firsts, lasts, strict=True)})
+    _, one_a_gap = np.unique(np.searchsorted(distinct, edges), return_index=True)
+    return [edges[i] for i in one_a_gap]
+
+
+def roundest(low: float, high: float) -> float:
+    """The number with the fewest digits that is above `low` and at most `high`."""
+    if low < 0 <= high:
+        return 0.0
+    top = math.floor(math.log10(max(abs(low), abs(high))))
+    for power in range(top, max(top - 15, -300), -1):
+        for step in (5, 1):
+            multiple = math.floor(round(high / 10.0**power, 9) / step) * step
+            if low < (number := float(f"{multiple}e{power}")) <= high:
+                return number
+    return float(high)

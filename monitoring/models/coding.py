@@ -1,0 +1,148 @@
+"""A training set binned and coded as weights of evidence: what a scorecard family is fitted to."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitoring.errors import FitError
+from monitoring.models.binning import Binned, bin_categories, bin_numbers
+from monitoring.models.bins import Binning
+from monitoring.models.training import TrainingSet
+from monitoring.models.woe import MIN_SHARE, Counts, Floats, Totals, information_values, weight_of_evidence
+
+MIN_OUTCOMES = 10
+MOSTLY_MISSING = 0.9
+
+UNSEEN_RULE = (
+    "A category, special code or missing value that training never saw gets a weight of evidence of zero: "
+    "the points of an average account."
+)
+
+
+@dataclass(frozen=True)
+class Coded:
+    """One characteristic: its bins, their weights of evidence, and the bin of each training row."""
+
+    binning: Binning
+    trend: str | None
+    degrees_of_freedom: int
+    counts: Counts
+    totals: Totals
+    woe: Floats
+    positions: NDArray[np.intp]
+
+    @property
+    def name(self) -> str:
+        return self.binning.name
+
+    @property
+    def column(self) -> Floats:
+        return self.woe[self.positions]
+
+    def table(self) -> dict[str, Any]:
+        """The binning table, ready for JSON. Accounts and bads count rows; the rest is weighted."""
+        counts = self.counts
+        parts = information_values(counts, self.totals, self.woe)
+        shares = self.totals.share(counts)
+        bins = [
+            {
+                "bin": bin.label,
+                "accounts": int(counts.rows[i]),
+                "bads": int(counts.bad_rows[i]),
+                "share": float(shares[i]),
+                "bad_rate": float(counts.bad[i] / (counts.good[i] + counts.bad[i])) if shares[i] else None,
+                "woe": float(self.woe[i]),
+                "information_value": float(parts[i]),
+            }
+            for i, bin in enumerate(self.binning.bins)
+        ]
+        return {"trend": self.trend, "information_value": float(parts.sum()), "bins": bins}
+
+
+@dataclass(frozen=True)
+class CodedSet:
+    """Every characteristic, and why any cannot be used. The weights average one."""
+
+    characteristics: list[Coded]
+    unusable: dict[str, str]
+    is_bad: NDArray[np.bool_]
+    weight: Floats
+
+    @property
+    def candidates(self) -> list[Coded]:
+        return [each for each in self.characteristics if each.name not in self.unusable]
+
+
+def code_training_set(training: TrainingSet) -> CodedSet:
+    training = _standardised(training)
+    coded = [code(_bin(training, name), training) for name in training.rows.columns]
+    for each in coded:
+        if not (each.counts.good_rows * each.counts.bad_rows).any():
+            raise FitError(
+                f'"{each.name}" separates the goods from the bads completely, so no model can be estimated. '
+                "It probably records the outcome: leave it out of the characteristics."
+            )
+    unusable = {each.name: reason for each in coded if (reason := _why_unusable(each, training))}
+    return CodedSet(coded, unusable, training.is_bad, training.weight)
+
+
+def code(binned: Binned, training: TrainingSet) -> Coded:
+    """Count the training rows into bins, which must take every value."""
+    binning = binned.binning
+    values = training.rows[binning.name]
+    positions = binning.positions(values)
+    counts = Counts.of(positions, training.is_bad, training.weight, len(binning.bins))
+    totals = Totals.of(training.is_bad, training.weight)
+    woe = weight_of_evidence(counts, totals, steady=~totals.can_be_read(counts))
+    freedom = max(1, int(totals.can_be_read(counts).sum()) - 1 + binned.freedom)
+    return Coded(binning, binned.trend, freedom, counts, totals, woe, positions)
+
+
+def _bin(training: TrainingSet, name: str) -> Binned:
+    values = training.rows[name]
+    if hasattr(values, "cat"):
+        return bin_categories(name, values, training.is_bad, training.weight)
+    numbers = values.to_numpy(dtype=float)
+    return bin_numbers(name, numbers, training.is_bad, training.weight, training.special.get(name, ()))
+
+
+def _why_unusable(coded: Coded, training: TrainingSet) -> str | None:
+    values = training.rows[coded.name]
+    missing = np.average(values.isna(), weights=training.weight)
+    if round(missing, 9) > MOSTLY_MISSING:
+        return f"It is mostly missing ({missing:.0%})."
+    commonest = np.bincount(values.factorize()[0] + 1, training.weight).max() / training.weight.sum()
+    if round(commonest, 9) > 1 - MIN_SHARE:
+        return f"It is nearly constant: {commonest:.1%} of accounts have one value."
+    if coded.totals.can_be_read(coded.counts).sum() < 2:
+        return "No bins of the minimum size differ in risk."
+    return None
+
+
+def _standardised(training: TrainingSet) -> TrainingSet:
+    """The rows that have weight, in an order and on a scale of weights that the caller's cannot affect."""
+    if not (np.isfinite(training.weight) & (training.weight >= 0)).all():
+        raise FitError("Some weights are missing, infinite or negative. Each must be a number, zero or more.")
+    training = training.take(training.weight > 0)
+    for outcome, count in (("bads", training.is_bad.sum()), ("goods", (~training.is_bad).sum())):
+        if count < MIN_OUTCOMES:
+            raise FitError(
+                f"There are too few {outcome} to fit a model: {count} among {len(training.is_bad):,} "
+                f"accounts, where at least {MIN_OUTCOMES} are needed. Use more cohorts."
+            )
+    # Rounding drops the last bits, which are all that rescaling the weights can change.
+    fraction, power = np.frexp(training.weight / training.weight.max())
+    weight = np.ldexp(np.round(fraction * 2.0**32) / 2.0**32, power)
+    order = np.lexsort([weight, training.is_bad, *(_sort_key(each) for _, each in training.rows.items())])
+    weight = weight[order]
+    return TrainingSet(
+        training.rows.iloc[order], training.is_bad[order], weight / weight.mean(), training.special
+    )
+
+
+def _sort_key(values: Any) -> Any:
+    if hasattr(values, "cat"):
+        return values.cat.reorder_categories(sorted(values.cat.categories)).cat.codes.to_numpy()
+    return values.to_numpy(dtype=float)

@@ -1,0 +1,162 @@
+"""Stepwise selection among weight-of-evidence columns, by sandwich score and Wald tests of a logit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitoring.errors import FitError
+from monitoring.models.woe import Floats
+
+LEVEL = 0.10
+MAX_ITERATIONS = 30
+# Below this tolerance, a column repeats those in the model.
+REDUNDANT = 1e-6
+
+
+@dataclass(frozen=True)
+class Design:
+    """One column a name, with the degrees of freedom that went into making it."""
+
+    names: Sequence[str]
+    degrees_of_freedom: Sequence[int]
+    columns: Floats
+    is_bad: NDArray[np.bool_]
+    weight: Floats
+
+    def matrix(self, names: Sequence[str]) -> Floats:
+        """A constant, then the named columns."""
+        matrix = np.ones((len(self.weight), len(names) + 1), order="F")
+        matrix[:, 1:] = self.columns[:, [self.names.index(name) for name in names]]
+        return matrix
+
+    def test(self, name: str, chi_square: float) -> tuple[float, float]:
+        """The p-value, and a second key that orders those too small to tell apart."""
+        from scipy.special import chdtrc
+
+        freedom = self.degrees_of_freedom[self.names.index(name)]
+        return float(chdtrc(freedom, chi_square)), float(freedom - chi_square)
+
+
+@dataclass
+class Selection:
+    """`coefficients` are on the log-odds of bad: the constant's, then one for each of `chosen`."""
+
+    coefficients: Floats
+    chosen: list[str] = field(default_factory=list)
+    dropped: dict[str, str] = field(default_factory=dict)
+    steps: list[dict[str, Any]] = field(default_factory=list)
+
+
+def select(design: Design, level: float = LEVEL) -> Selection:
+    """Add the most significant column, remove any that it makes idle, and repeat. None enters twice."""
+    bad_rate = np.average(design.is_bad, weights=design.weight)
+    selection = Selection(np.array([np.log(bad_rate / (1 - bad_rate))]))
+    while _enter(design, selection, level):
+        while selection.chosen and _remove(design, selection, level):
+            pass
+    return selection
+
+
+def _enter(design: Design, selection: Selection, level: float) -> bool:
+    waiting = [name for name in design.names if name not in (*selection.chosen, *selection.dropped)]
+    z = dict(zip(waiting, score_tests(design, selection, waiting), strict=True))
+    tests = {name: design.test(name, z[name] ** 2) for name in waiting}
+    eligible = [name for name in waiting if z[name] < 0 and tests[name][0] < level]
+    if not eligible:
+        selection.dropped |= {name: _why_left_out(z[name], tests[name][0], level) for name in waiting}
+        return False
+    name = min(eligible, key=tests.__getitem__)
+    coefficients = _newton(design, [*selection.chosen, name], np.append(selection.coefficients, 0))
+    if coefficients is None:
+        selection.dropped[name] = (
+            "With it, some accounts' outcomes are certain and the fit does not converge."
+        )
+    else:
+        selection.chosen.append(name)
+        selection.coefficients = coefficients
+        selection.steps.append({"action": "entered", "characteristic": name, "p_value": tests[name][0]})
+    return True
+
+
+def _why_left_out(z: float, p_value: float, level: float) -> str:
+    if z == 0:
+        return "It repeats what is already in the model."
+    if p_value < level:
+        return "It would have the wrong sign beside the others."
+    return f"It adds nothing significant (p = {p_value:.2f})."
+
+
+def _remove(design: Design, selection: Selection, level: float) -> bool:
+    z = dict(zip(selection.chosen, _wald_tests(design, selection), strict=True))
+    p_values = {name: design.test(name, z[name] ** 2)[0] for name in z}
+    name = max(z, key=lambda name: (z[name] >= 0, p_values[name]))
+    if z[name] < 0 and p_values[name] < level:
+        return False
+    selection.dropped[name] = (
+        "It took the wrong sign beside the others."
+        if z[name] >= 0
+        else f"It entered, but is not significant in the fitted model (p = {p_values[name]:.2f})."
+    )
+    selection.steps.append({"action": "removed", "characteristic": name, "p_value": p_values[name]})
+    start = np.delete(selection.coefficients, selection.chosen.index(name) + 1)
+    selection.chosen.remove(name)
+    coefficients = _newton(design, selection.chosen, start)
+    if coefficients is None:
+        raise FitError(f'The fit did not converge after "{name}" was removed. Use more cohorts.')
+    selection.coefficients = coefficients
+    return True
+
+
+def score_tests(design: Design, selection: Selection, names: Sequence[str]) -> Floats:
+    """The signed root of each column's score statistic, were it added. Zero for a redundant column."""
+    inside, outside = design.matrix(selection.chosen), design.matrix(names)[:, 1:]
+    pd = _logistic(inside @ selection.coefficients)
+    information = design.weight * pd * (1 - pd)
+    weighted = inside.T * information
+    new = outside - inside @ np.linalg.solve(weighted @ inside, weighted @ outside)
+    residual = design.weight * (design.is_bad - pd)
+    squares = new**2
+    useful = information @ squares > REDUNDANT * (information @ outside**2)
+    return np.where(useful, residual @ new / np.sqrt(np.where(useful, residual**2 @ squares, 1)), 0)
+
+
+def _wald_tests(design: Design, selection: Selection) -> Floats:
+    matrix = design.matrix(selection.chosen)
+    pd = _logistic(matrix @ selection.coefficients)
+    bread = np.linalg.inv((matrix.T * (design.weight * pd * (1 - pd))) @ matrix)
+    variance = (design.weight * (design.is_bad - pd)) ** 2 @ (matrix @ bread) ** 2
+    return (selection.coefficients / np.sqrt(variance))[1:]
+
+
+def _newton(design: Design, names: Sequence[str], coefficients: Floats) -> Floats | None:
+    """The maximum-likelihood coefficients, or None if they run off to infinity."""
+    matrix = design.matrix(names)
+    index = matrix @ coefficients
+    for _ in range(MAX_ITERATIONS):
+        pd = _logistic(index)
+        gradient = matrix.T @ (design.weight * (design.is_bad - pd))
+        try:
+            step = np.linalg.solve((matrix.T * (design.weight * pd * (1 - pd))) @ matrix, gradient)
+        except np.linalg.LinAlgError:
+            break
+        move = matrix @ step
+        largest = np.abs(move).max()
+        if largest < 1e-5:
+            return coefficients + step
+        # A full step overshoots for a small bin of high risk, so no log-odds moves by more than two.
+        length = min(1, 2 / largest)
+        coefficients, index = coefficients + length * step, index + length * move
+    if index[design.is_bad].min() > index[~design.is_bad].max():
+        listed = ", ".join(f'"{name}"' for name in names)
+        raise FitError(
+            f"Together, {listed} separate the goods from the bads completely, so no model can be estimated. "
+            "Leave out any that records the outcome, or use more cohorts."
+        )
+    return None
+
+
+def _logistic(index: Floats) -> Floats:
+    return 1 / (1 + np.exp(-index))
