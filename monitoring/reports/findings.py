@@ -1,0 +1,177 @@
+"""Each check's finding in words. The verdict and the pages' sections share these sentences."""
+
+from itertools import takewhile
+
+from monitoring.reports import wording as w
+from monitoring.reports.selection import ALARMS, moved_characteristics
+from monitoring.results import Figures
+
+# Gini is amber only below this share of the development Gini.
+MATERIAL_FALL = 0.8
+
+
+def policy(result: Figures) -> Figures:
+    return result["provenance"]["settings"]["policy"]
+
+
+def psi_text(result: Figures, psi: float | None) -> str:
+    return w.decimal(psi, policy(result)["psi_amber"], policy(result)["psi_red"])
+
+
+def gini_texts(result: Figures) -> dict[str, str]:
+    """Gini, its interval and the development Gini, with the digits that show why it has its colour."""
+    found = result["discrimination"]
+    gini, development = found["gini"], found["development_gini"]
+    places = 3 if gini is None else w.places_for(gini, [found["floor"]], 3)
+    if gini is not None and development is not None:
+        material = gini < MATERIAL_FALL * development
+        while (
+            places < w.MOST_PLACES
+            and (round(gini, places) < MATERIAL_FALL * round(development, places)) != material
+        ):
+            places += 1
+    keys = ("gini", "gini_low", "gini_high", "development_gini")
+    return {key: w.percent(found[key], found["floor"], places=places) for key in keys}
+
+
+def refresh_texts(result: Figures) -> dict[str, str]:
+    """Both hold-out Ginis and the gain, each with `_low` and `_high`."""
+    refresh, limits = result["refresh"], policy(result)
+    texts = {}
+    for key, write, limit in (
+        ("champion_gini", w.percent, limits["gini_floor"]),
+        ("challenger_gini", w.percent, limits["gini_floor"]),
+        ("gain", w.gain, limits["min_gain"]),
+    ):
+        places = 3 if refresh[key] is None else w.places_for(refresh[key], [limit], 3)
+        texts |= {key + end: write(refresh[key + end], limit, places=places) for end in ("", "_low", "_high")}
+    return texts
+
+
+def gini_sentence(result: Figures) -> str:
+    found, texts = result["discrimination"], gini_texts(result)
+    gini, floor, development = found["gini"], found["floor"], found["development_gini"]
+    if gini is None or found["status"] == "grey":
+        return f"Gini cannot be judged. {w.sentence(found['reason'])}".strip()
+    text = f"Gini is {texts['gini']}"
+    if found["gini_low"] is not None:
+        text += f" ({texts['gini_low']} to {texts['gini_high']})"
+    if found["cohorts"]:
+        text += f" on accounts opened {_during(found['cohorts'])}"
+    side = "below" if gini < floor else "above" if gini > floor else "at"
+    text += f", {side} the {w.exact_percent(floor)} floor"
+    if development is None:
+        return text + "."
+    if found["status"] in ALARMS and gini < MATERIAL_FALL * development:
+        return (
+            f"{text} {'and' if gini < floor else 'but'} down from {texts['development_gini']} at development."
+        )
+    return f"{text}, against {texts['development_gini']} at development."
+
+
+def _during(pair: list[str]) -> str:
+    return f"{'in' if pair[0] == pair[1] else 'from'} {w.period(pair)}"
+
+
+def below_floor_since(result: Figures) -> str:
+    """Since when this champion's Gini has been below the floor; empty if it is not, or nothing says."""
+    found = result["discrimination"]
+    if found["status"] != "red" or not result["month"]:
+        return ""
+    past = [point for point in found["trend"] if point["month"] < result["month"]]
+    own = takewhile(lambda point: point["champion"] == result["champion"], reversed(past))
+    readings = [point for point in own if point["gini"] is not None]
+    below = list(takewhile(lambda point: point["gini"] < found["floor"], readings))
+    if not readings:
+        return ""
+    if len(below) == len(readings):
+        return f"It is below the floor at every reading shown, back to {w.month(below[-1]['month'])}."
+    if below:
+        text = f"It has been below the floor at every reading since {w.month(below[-1]['month'])}"
+    else:
+        text = "It fell below the floor this month"
+    earlier = [point for point in readings[len(below) :] if point["gini"] < found["floor"]]
+    return text + (f", and was below it as early as {w.month(earlier[-1]['month'])}." if earlier else ".")
+
+
+def gini_caveat(result: Figures) -> str:
+    """Why Gini's colour is not the one that its size suggests, or why it is unsure."""
+    found = result["discrimination"]
+    gini, development = found["gini"], found["development_gini"]
+    if gini is None:
+        return ""
+    if found["status"] == "green" and development is not None and gini < MATERIAL_FALL * development:
+        if found["overlaps_development"]:
+            return (
+                "The fall takes no colour while these accounts include those that gave the development Gini."
+            )
+        return "The fall from development is not significant, so it takes no colour."
+    if found["gini_low"] is not None and found["gini_low"] < found["floor"] < found["gini_high"]:
+        return "The interval includes the floor, which acts on the estimate itself."
+    return ""
+
+
+def score_sentence(result: Figures) -> str:
+    score, limits = result["stability"]["score"], policy(result)
+    if not score or score["status"] == "grey":
+        return f"The score's stability cannot be judged. {w.sentence(score and score['reason'])}".strip()
+    psi = psi_text(result, score["psi"])
+    if score["status"] in ALARMS:
+        limit = w.decimal(limits[f"psi_{score['status']}"], limits[f"psi_{score['status']}"], places=2)
+        return (
+            f"The score's distribution has shifted since development: PSI is {psi}, "
+            f"significant and above the {score['status']} limit of {limit}."
+        )
+    if score["psi"] > limits["psi_amber"]:
+        return f"The score's PSI is {psi}, but with this many accounts the shift is not significant."
+    return f"The score's distribution is stable: PSI is {psi}."
+
+
+def characteristics_sentence(result: Figures) -> str:
+    every = list(result["stability"]["characteristics"].values())
+    judged = [each for each in every if each["status"] != "grey"]
+    moved = moved_characteristics(result)
+    if not judged:
+        return "No characteristic could be judged." if every else ""
+    names = w.listed(
+        [f"{w.one_line(each['name'], 60)} (PSI {psi_text(result, each['psi'])})" for each in moved]
+    )
+    if moved:
+        verb = "has" if len(moved) == 1 else "have"
+        text = f"{len(moved):,} of {w.count(len(judged), 'characteristic')} {verb} shifted: {names}."
+    else:
+        text = "No characteristic shows a shift that is both significant and material."
+    grey = len(every) - len(judged)
+    return text + (f" {w.count(grey, 'characteristic')} could not be judged." if grey else "")
+
+
+def challenger_sentence(result: Figures) -> str:
+    texts = refresh_texts(result)
+    return (
+        f"Challenger {result['refresh']['challenger']} has a Gini of {texts['challenger_gini']} "
+        f"against the champion's {texts['champion_gini']} on the same hold-out accounts."
+    )
+
+
+def refresh_sentence(result: Figures) -> str:
+    """What became of the refresh, in any state of the trigger; empty if there is nothing to tell."""
+    refresh, trigger = result["refresh"], result["trigger"]
+    if refresh:
+        if refresh["recommendation"] == "promote":
+            return f"{challenger_sentence(result)} It is recommended, and awaits approval."
+        return f"{challenger_sentence(result)} It is not recommended."
+    if not trigger:
+        return ""
+    parts = []
+    if trigger["state"] == "failed":
+        parts.append(f"The refresh failed, so it gave no challenger. {w.sentence(trigger['error'])}".strip())
+    elif trigger["state"] == "pending":
+        parts.append("A refresh is due, and has not run yet.")
+    elif trigger["state"] == "waiting":
+        parts.append(f"The last refresh is too recent for another before {w.month(trigger['next_month'])}.")
+    if earlier := trigger["undecided"]:
+        advice = "is recommended and awaits approval"
+        if earlier["recommendation"] != "promote":
+            advice = "was not recommended"
+        parts.append(f"Challenger {earlier['challenger']}, from {w.month(earlier['month'])}, {advice}.")
+    return " ".join(parts)

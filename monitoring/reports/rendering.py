@@ -1,0 +1,35 @@
+"""The one Jinja environment, and the names that every template can use."""
+
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
+
+from monitoring.reports import charts, findings, selection, trend, wording
+from monitoring.reports.verdict import verdict
+from monitoring.results import Figures
+
+FILTERS = (
+    *(wording.percent, wording.exact_percent, wording.share, wording.decimal, wording.exact, wording.p_value),
+    *(wording.month, wording.short_month, wording.period),
+    *(wording.one_line, wording.sentence, wording.listed, wording.bin_name),
+)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("monitoring.reports"),
+        autoescape=select_autoescape(disabled_extensions=["txt"], default=True),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update({each.__name__: each for each in FILTERS}, counted=wording.count)
+    environment.globals.update(charts=charts, trend=trend, say=findings, pick=selection)
+    return environment
+
+
+def render(template: str, result: Figures, **more: object) -> str:
+    context = {"result": result, "verdict": verdict(result), "policy": findings.policy(result)}
+    return _environment().get_template(template).render(context | more)
