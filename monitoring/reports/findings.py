@@ -37,7 +37,7 @@ def gini_texts(result: Figures) -> dict[str, str]:
 def refresh_texts(result: Figures) -> dict[str, str]:
     """Both hold-out Ginis and the gain, each with `_low` and `_high`."""
     refresh, limits = result["refresh"], policy(result)
-    texts = {}
+    texts: dict[str, str] = {}
     for key, write, limit in (
         ("champion_gini", w.percent, limits["gini_floor"]),
         ("challenger_gini", w.percent, limits["gini_floor"]),
@@ -55,7 +55,7 @@ def gini_sentence(result: Figures) -> str:
         return f"Gini cannot be judged. {w.sentence(found['reason'])}".strip()
     text = f"Gini is {texts['gini']}"
     if found["gini_low"] is not None:
-        text += f" ({texts['gini_low']} to {texts['gini_high']})"
+        text += f" (95% interval {texts['gini_low']} to {texts['gini_high']})"
     if found["cohorts"]:
         text += f" on accounts opened {_during(found['cohorts'])}"
     side = "below" if gini < floor else "above" if gini > floor else "at"
@@ -69,12 +69,25 @@ def gini_sentence(result: Figures) -> str:
     return f"{text}, against {texts['development_gini']} at development."
 
 
+def gini_finding(result: Figures) -> str:
+    """Why Gini has its colour, in fewer words than gini_sentence."""
+    found, texts = result["discrimination"], gini_texts(result)
+    floor = f"the {w.exact_percent(found['floor'])} floor"
+    if found["status"] == "grey":
+        return gini_sentence(result)
+    if found["status"] == "amber":
+        return f"Gini of {texts['gini']} is significantly below development, and more than a fifth lower."
+    side = "is below" if found["status"] == "red" else "meets"
+    sample = f"{w.count(found['accounts'], 'account')} with {w.count(found['bads'], 'bad')}"
+    return f"Gini of {texts['gini']} {side} {floor}, on {sample}. {gini_caveat(result)}".strip()
+
+
 def _during(pair: list[str]) -> str:
     return f"{'in' if pair[0] == pair[1] else 'from'} {w.period(pair)}"
 
 
 def below_floor_since(result: Figures) -> str:
-    """Since when this champion's Gini has been below the floor; empty if it is not, or nothing says."""
+            return "The fall sets no colour while these accounts overlap the development sample."
     found = result["discrimination"]
     if found["status"] != "red" or not result["month"]:
         return ""
@@ -83,13 +96,13 @@ def below_floor_since(result: Figures) -> str:
     readings = [point for point in own if point["gini"] is not None]
     below = list(takewhile(lambda point: point["gini"] < found["floor"], readings))
     if not readings:
-        return ""
+        return "This champion has no earlier reading."
     if len(below) == len(readings):
         return f"It is below the floor at every reading shown, back to {w.month(below[-1]['month'])}."
     if below:
         text = f"It has been below the floor at every reading since {w.month(below[-1]['month'])}"
     else:
-        text = "It fell below the floor this month"
+        text = f"It has fallen below the floor since its last reading, in {w.month(readings[0]['month'])}"
     earlier = [point for point in readings[len(below) :] if point["gini"] < found["floor"]]
     return text + (f", and was below it as early as {w.month(earlier[-1]['month'])}." if earlier else ".")
 

@@ -81,6 +81,8 @@ def _summary(result: Figures) -> str:
     parts = gini if result["discrimination"]["status"] == result["status"] else [shift, *gini]
     if _has_no_champion(result):
         parts.append("No champion is in force.")
+    elif _score_status(result) == "grey":
+        parts.append(say.score_sentence(result))
     return " ".join(filter(None, [*parts, say.refresh_sentence(result)]))
 
 
@@ -137,7 +139,7 @@ def _review_action(result: Figures) -> str:
 
 def _findings(result: Figures) -> tuple[Finding, ...]:
     found = [
-        Finding(result["discrimination"]["status"], say.gini_sentence(result)),
+        Finding(result["discrimination"]["status"], say.gini_finding(result)),
         Finding(_score_status(result), say.score_sentence(result)),
     ]
     if ranked := ranked_characteristics(result):

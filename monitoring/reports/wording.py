@@ -9,6 +9,7 @@ from monitoring.months import Month
 
 ABSENT = "n/a"
 MOST_PLACES = 14
+NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
 # Not calendar.month_name, which follows the locale.
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
@@ -110,11 +111,10 @@ def listed(items: Sequence[str], most: int = 4) -> str:
 
 def bin_name(label: str) -> str:
     """A bin in words: "[580,600)" is "580 to under 600"."""
-    found = re.fullmatch(r"\[([^,]+),([^,]+)\)", label)
-    try:
-        low, high = (float(edge) for edge in found.groups()) if found else ()
-    except ValueError:
+    found = re.fullmatch(rf"\[(-inf|{NUMBER}), ?(inf|{NUMBER})\)", label)
+    if not found:
         return one_line(label.replace("|", " | "), 160)
+    low, high = float(found[1]), float(found[2])
     if math.isinf(low):
         return "any value" if math.isinf(high) else f"under {exact(high)}"
     return f"{exact(low)} or more" if math.isinf(high) else f"{exact(low)} to under {exact(high)}"

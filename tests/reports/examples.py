@@ -1,6 +1,7 @@
 """Made-up results in the shape of docs/results.md. The figures are inputs to the pages, not measurements."""
 
 from monitoring.months import Month
+from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.settings.schema import Policy
 
 MONTH = Month.parse("2009-12")
@@ -166,6 +167,10 @@ def crowded():
     rows = [{"characteristic": name, "bin": "|".join(labels), "points": 5.0} for name in names[:20]]
     figures["refresh"]["scorecard"] = rows * 8
     return figures
+
+
+def pages(figures):
+    return [monitoring_page(figures), *([comparison_page(figures)] if figures["refresh"] else [])]
 
 
 FALLING = (0.45, 0.41, 0.33, 0.24, 0.19, 0.15, 0.099)
