@@ -2,12 +2,13 @@
 
 from itertools import takewhile
 
+from monitoring.policy.colours import MATERIAL_FALL
 from monitoring.reports import wording as w
 from monitoring.reports.selection import ALARMS, moved_characteristics
 from monitoring.results import Figures
 
 # Gini is amber only below this share of the development Gini.
-MATERIAL_FALL = 0.8
+AMBER_SHARE = 1 - MATERIAL_FALL
 
 
 def policy(result: Figures) -> Figures:
@@ -24,10 +25,10 @@ def gini_texts(result: Figures) -> dict[str, str]:
     gini, development = found["gini"], found["development_gini"]
     places = 3 if gini is None else w.places_for(gini, [found["floor"]], 3)
     if gini is not None and development is not None:
-        material = gini < MATERIAL_FALL * development
+        material = gini < AMBER_SHARE * development
         while (
             places < w.MOST_PLACES
-            and (round(gini, places) < MATERIAL_FALL * round(development, places)) != material
+            and (round(gini, places) < AMBER_SHARE * round(development, places)) != material
         ):
             places += 1
     keys = ("gini", "gini_low", "gini_high", "development_gini")
@@ -62,7 +63,7 @@ def gini_sentence(result: Figures) -> str:
     text += f", {side} the {w.exact_percent(floor)} floor"
     if development is None:
         return text + "."
-    if found["status"] in ALARMS and gini < MATERIAL_FALL * development:
+    if found["status"] in ALARMS and gini < AMBER_SHARE * development:
         return (
             f"{text} {'and' if gini < floor else 'but'} down from {texts['development_gini']} at development."
         )
@@ -87,7 +88,7 @@ def _during(pair: list[str]) -> str:
 
 
 def below_floor_since(result: Figures) -> str:
-            return "The fall sets no colour while these accounts overlap the development sample."
+    """Since when this champion's Gini has been below the floor; empty if it is not, or for `compare`."""
     found = result["discrimination"]
     if found["status"] != "red" or not result["month"]:
         return ""
@@ -113,7 +114,7 @@ def gini_caveat(result: Figures) -> str:
     gini, development = found["gini"], found["development_gini"]
     if gini is None:
         return ""
-    if found["status"] == "green" and development is not None and gini < MATERIAL_FALL * development:
+    if found["status"] == "green" and development is not None and gini < AMBER_SHARE * development:
         if found["overlaps_development"]:
             return (
                 "The fall takes no colour while these accounts include those that gave the development Gini."

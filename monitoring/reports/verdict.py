@@ -97,7 +97,7 @@ def _action(result: Figures) -> str:
     if result["month"] is None:
         return "Compare files with enough known outcomes before relying on the score."
     if _has_no_champion(result):
-        return "Keep loading snapshots until a first model can be fitted, or name a champion in the settings."
+        return "Keep loading snapshots until a first model can be fitted."
     return "Keep loading snapshots, and do not read this month as a pass."
 
 
