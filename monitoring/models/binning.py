@@ -10,26 +10,32 @@ from numpy.typing import NDArray
 
 from monitoring.models.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.merging import best_merges
+from monitoring.models.screening import difference_test, trend_test
 from monitoring.models.woe import Counts, Floats, Totals, weight_of_evidence
 from monitoring.names import category_key
 
 FINE_CLASSES = 40
 MAX_CATEGORIES = 100
 
-# In chi-square units. A trend already restrains a number's cuts; categories are sorted by their own
-# outcomes, so theirs must pass a 5% test. So must a turn, which takes a position and a slope.
-NUMBER_CUT_COST = 1.0
-CATEGORY_CUT_COST = 3.84
+# In chi-square units. Under a trend, a cut need only gain what chance gains half the time. Categories are
+# sorted by their own outcomes, so groups must be a standard error apart. A turn must pass a 5% test with two
+# degrees of freedom, for its place and its slope.
+NUMBER_CUT_COST = 0.45
+CATEGORY_CUT_COST = 1.0
 TURN_COST = 5.99
+
+# Grouping more classes than this fits so much noise that selection charges a degree of freedom for each.
+MANY_CATEGORIES = 10
 
 
 @dataclass(frozen=True)
 class Binned:
-    """`freedom` is the degrees of freedom that the search for these bins spent, beyond one for each bin."""
+    """`p_value` tests the fine classes for any link with the outcome."""
 
     binning: Binning
+    p_value: float
     trend: str | None = None
-    freedom: int = 0
+    degrees_of_freedom: int = 1
 
 
 def bin_numbers(
@@ -37,17 +43,19 @@ def bin_numbers(
 ) -> Binned:
     """Intervals with a monotone or single-turn trend, then a bin for each special code and for missing."""
     totals = Totals.of(is_bad, weight)
-    amounts = ~np.isnan(values) & ~np.isin(values, special)
+    codes = sorted(set(special))
+    amounts = ~np.isnan(values) & ~np.isin(values, codes)
     edges = fine_edges(values[amounts], weight[amounts])
-    positions = np.searchsorted(edges, values[amounts], side="right")
-    classes = Counts.of(positions, is_bad[amounts], weight[amounts], len(edges) + 1)
+    apart = (*(Bin(codes=(code,)) for code in codes), MISSING)
+    fine = Binning(name=name, numeric=True, bins=(*intervals(edges), *apart))
+    counts = Counts.of(fine.positions(values), is_bad, weight, len(fine.bins))
+    classes = counts.take(slice(len(edges) + 1))
+    # Two tests, so the better one counts double.
+    p_value = min(1, 2 * difference_test(counts, totals), 2 * trend_test(classes, totals))
     merges = best_merges(classes, totals, ["rising", "falling", "peak", "valley"], NUMBER_CUT_COST)
     merge = max(merges, key=lambda each: each.merit - TURN_COST * (each.trend in ("peak", "valley")))
-    codes = [Bin(codes=(code,)) for code in sorted(set(special))]
-    bins = (*intervals([edges[cut - 1] for cut in merge.cuts]), *codes, MISSING)
-    # Choosing a cut's place costs about as much as estimating its step.
-    freedom = min(len(merge.cuts), len(edges) - len(merge.cuts))
-    return Binned(Binning(name=name, numeric=True, bins=bins), merge.trend, freedom)
+    bins = (*intervals([edges[cut - 1] for cut in merge.cuts]), *apart)
+    return Binned(Binning(name=name, numeric=True, bins=bins), p_value, merge.trend)
 
 
 def bin_categories(name: str, values: Any, is_bad: NDArray[np.bool_], weight: Floats) -> Binned:
@@ -55,11 +63,12 @@ def bin_categories(name: str, values: Any, is_bad: NDArray[np.bool_], weight: Fl
     totals = Totals.of(is_bad, weight)
     names = list(values.cat.categories)
     counts = Counts.of(values.cat.codes.to_numpy().astype(np.intp) + 1, is_bad, weight, len(names) + 1)
+    in_order = sorted(range(len(names)), key=lambda i: category_key(names[i]))
+    p_value = difference_test(counts.take([0, *(i + 1 for i in in_order)]), totals)
     counts = counts.take(slice(1, None))
-    seen = [i for i in np.flatnonzero(counts.rows) if category_key(names[i])]
-    seen.sort(key=lambda i: category_key(names[i]))
+    seen = [i for i in in_order if counts.rows[i] and category_key(names[i])]
     if not seen:
-        return Binned(Binning(name=name, numeric=False, bins=(MISSING, OTHER)))
+        return Binned(Binning(name=name, numeric=False, bins=(MISSING, OTHER)), p_value)
     counts = counts.take(seen)
     class_of = _pool_rare(counts, totals)
     classes = counts.pooled(class_of)
@@ -69,9 +78,8 @@ def bin_categories(name: str, values: Any, is_bad: NDArray[np.bool_], weight: Fl
         Bin(categories=tuple(names[seen[i]] for i in np.flatnonzero(np.isin(class_of, members))))
         for members in np.split(order, merge.cuts)
     ]
-    # Sorting by outcome has looked at every class, however few groups are left.
-    freedom = len(order) - len(groups) if merge.cuts else 0
-    return Binned(Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER)), None, freedom)
+    freedom = len(order) - 1 if len(order) > MANY_CATEGORIES else 1
+    return Binned(Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER)), p_value, None, freedom)
 
 
 def _pool_rare(counts: Counts, totals: Totals) -> NDArray[np.intp]:

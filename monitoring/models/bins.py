@@ -91,8 +91,8 @@ class Binning(Stored):
         for position, bin in reversed(self._by_precedence()):
             if bin.kind == "interval":
                 low = -np.inf if bin.low is None else bin.low
-                high = np.inf if bin.high is None else bin.high
-                found[(numbers >= low) & (numbers < high)] = position
+                below = True if bin.high is None else numbers < bin.high
+                found[(numbers >= low) & below] = position
             else:
                 found[np.isin(numbers, bin.codes) | (np.isnan(numbers) & bin.missing)] = position
         return found
@@ -102,7 +102,7 @@ class Binning(Stored):
             # A pandas categorical: look up each category once. Its code for missing is -1, the last place.
             return self._category_positions([*values.cat.categories, None])[values.cat.codes.to_numpy()]
         places = {category_key(name): i for i, bin in enumerate(self.bins) for name in bin.categories}
-        places |= {"": i for i, bin in enumerate(self.bins) if bin.missing}
+        places.update(("", i) for i, bin in enumerate(self.bins) if bin.missing)
         fallback = self.fallback
         keys = (category_key(value) if isinstance(value, str) else "" for value in values)
         return np.fromiter((places.get(key, fallback) for key in keys), dtype=np.intp)
@@ -127,5 +127,5 @@ def number_text(number: float) -> str:
 def category_text(name: str) -> str:
     """A category, in single quotes where it could be taken for a points table's own syntax."""
     # The leading signs are those that would start a formula in a spreadsheet.
-    collides = category_key(name) in ("missing", "other") or "|" in name or name[:1] in "['=+-@"
+    collides = category_key(name) in ("missing", "other") or "|" in name or name.lstrip()[:1] in "[('=+-@"
     return "'" + name.replace("'", "''") + "'" if collides else name

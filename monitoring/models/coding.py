@@ -14,6 +14,7 @@ from monitoring.models.woe import MIN_SHARE, Counts, Floats, Totals, information
 
 MIN_OUTCOMES = 10
 MOSTLY_MISSING = 0.9
+SCREENING_LEVEL = 0.10
 
 UNSEEN_RULE = (
     "A category, special code or missing value that training never saw gets a weight of evidence of zero: "
@@ -26,6 +27,7 @@ class Coded:
     """One characteristic: its bins, their weights of evidence, and the bin of each training row."""
 
     binning: Binning
+    p_value: float
     trend: str | None
     degrees_of_freedom: int
     counts: Counts
@@ -58,7 +60,12 @@ class Coded:
             }
             for i, bin in enumerate(self.binning.bins)
         ]
-        return {"trend": self.trend, "information_value": float(parts.sum()), "bins": bins}
+        return {
+            "trend": self.trend,
+            "p_value": self.p_value,
+            "information_value": float(parts.sum()),
+            "bins": bins,
+        }
 
 
 @dataclass(frozen=True)
@@ -79,7 +86,7 @@ def code_training_set(training: TrainingSet) -> CodedSet:
     training = _standardised(training)
     coded = [code(_bin(training, name), training) for name in training.rows.columns]
     for each in coded:
-        if not (each.counts.good_rows * each.counts.bad_rows).any():
+        if _separates(each, training):
             raise FitError(
                 f'"{each.name}" separates the goods from the bads completely, so no model can be estimated. '
                 "It probably records the outcome: leave it out of the characteristics."
@@ -96,8 +103,18 @@ def code(binned: Binned, training: TrainingSet) -> Coded:
     counts = Counts.of(positions, training.is_bad, training.weight, len(binning.bins))
     totals = Totals.of(training.is_bad, training.weight)
     woe = weight_of_evidence(counts, totals, steady=~totals.can_be_read(counts))
-    freedom = max(1, int(totals.can_be_read(counts).sum()) - 1 + binned.freedom)
-    return Coded(binning, binned.trend, freedom, counts, totals, woe, positions)
+    return Coded(
+        binning, binned.p_value, binned.trend, binned.degrees_of_freedom, counts, totals, woe, positions
+    )
+
+
+def _separates(coded: Coded, training: TrainingSet) -> bool:
+    if coded.binning.numeric and not training.special.get(coded.name):
+        values = training.rows[coded.name].to_numpy(dtype=float)
+        goods, bads = values[~training.is_bad], values[training.is_bad]
+        if goods.max() < bads.min() or bads.max() < goods.min():
+            return True
+    return not (coded.counts.good_rows * coded.counts.bad_rows).any()
 
 
 def _bin(training: TrainingSet, name: str) -> Binned:
@@ -116,6 +133,8 @@ def _why_unusable(coded: Coded, training: TrainingSet) -> str | None:
     commonest = np.bincount(values.factorize()[0] + 1, training.weight).max() / training.weight.sum()
     if round(commonest, 9) > 1 - MIN_SHARE:
         return f"It is nearly constant: {commonest:.1%} of accounts have one value."
+    if coded.p_value >= SCREENING_LEVEL:
+        return f"On its own, it shows no significant link with the outcome (p = {coded.p_value:.2f})."
     if coded.totals.can_be_read(coded.counts).sum() < 2:
         return "No bins of the minimum size differ in risk."
     return None

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unused-ignore]
 
 from monitoring.errors import FitError
 from monitoring.models.coding import UNSEEN_RULE, Coded, CodedSet, code_training_set
 from monitoring.models.points import to_scorecard
-from monitoring.models.stepwise import LEVEL, Design, select
+from monitoring.models.scorecard import DEFAULT_SCALE
+from monitoring.models.stepwise import LEVEL, Design, refuse_separation, select
 from monitoring.models.training import Fit, TrainingSet
 from monitoring.models.woe import Floats
 from monitoring.settings import Scale
@@ -30,9 +32,14 @@ class Estimate:
     null_log_likelihood: float
 
 
-def fit_logit(training: TrainingSet, scale: Scale = Scale()) -> Fit:
+def fit_logit(training: TrainingSet, scale: Scale = DEFAULT_SCALE) -> Fit:
     """Bin, code, select and fit, and turn the result into points."""
-    coded = code_training_set(training)
+    # On matrices this narrow, more threads only wait for each other, and their number changes the last bits.
+    with threadpool_limits(limits=1, user_api="blas"):
+        return _fit(code_training_set(training), scale)
+
+
+def _fit(coded: CodedSet, scale: Scale) -> Fit:
     design = _design(coded)
     selection = select(design)
     if not selection.chosen:
@@ -43,6 +50,7 @@ def fit_logit(training: TrainingSet, scale: Scale = Scale()) -> Fit:
     by_name = {each.name: each for each in coded.characteristics}
     chosen = [by_name[name] for name in selection.chosen]
     matrix = design.matrix(selection.chosen)
+    refuse_separation(selection.chosen, matrix[: len(coded.is_bad)] @ selection.coefficients, coded.is_bad)
     estimate = estimate_logit(matrix, design.is_bad, design.weight, selection.coefficients)
     dropped = coded.unusable | selection.dropped
     statistics = {

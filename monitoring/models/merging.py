@@ -36,8 +36,7 @@ def _runs(classes: Counts) -> Counts:
 
 def _likelihood(runs: Counts, totals: Totals) -> Floats:
     """Twice the log-likelihood, in effective accounts so that precision comes from the rows."""
-    good = runs.good * totals.effective_goods / totals.good
-    bad = runs.bad * totals.effective_bads / totals.bad
+    good, bad = totals.effective(runs)
 
     def entropy(count: Floats) -> Floats:
         return count * np.log(np.where(count > 0, count, 1))

@@ -9,7 +9,7 @@ from pathlib import Path
 from monitoring.errors import InputError
 from monitoring.models.bin_text import clash, is_interval, parse_bin, parse_number, unquoted
 from monitoring.models.bins import Bin, category_text, number_text
-from monitoring.models.scorecard import Characteristic, Scorecard
+from monitoring.models.scorecard import DEFAULT_SCALE, Characteristic, Scorecard
 from monitoring.names import heading_key, suggestion
 from monitoring.settings import Scale
 
@@ -21,7 +21,9 @@ LINK = "logit"
 Rows = dict[int, dict[str, str]]
 
 
-def read_points_table(path: Path, kinds: dict[str, bool] | None = None, scale: Scale = Scale()) -> Scorecard:
+def read_points_table(
+    path: Path, kinds: dict[str, bool] | None = None, scale: Scale = DEFAULT_SCALE
+) -> Scorecard:
     """Read a points table. `kinds` says whether each characteristic is a number.
 
     A scale written in the table wins over `scale`.
@@ -47,7 +49,9 @@ def read_points_table(path: Path, kinds: dict[str, bool] | None = None, scale: S
 def points_table_csv(model: Scorecard) -> str:
     """The table as CSV, with the scale and link on every row so that it can be sorted or filtered."""
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    # The writer may otherwise leave a carriage return inside a name unquoted.
+    has_return = any("\r" in each.name + bin.label for each in model.characteristics for bin in each.bins)
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL if has_return else csv.QUOTE_MINIMAL)
     writer.writerow([*COLUMNS, *SCALE_COLUMNS, "link"])
     scale = [number_text(each) for each in (model.scale.points, model.scale.odds, model.scale.to_double)]
     for each in model.characteristics:

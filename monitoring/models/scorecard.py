@@ -16,6 +16,8 @@ ColumnSql = Callable[[str, bool], str]
 # Sums are rounded so that 0.1 + 0.2 and 0.3 tie, and fall in the same band.
 SCORE_DECIMALS = 8
 
+DEFAULT_SCALE = Scale()
+
 
 class Characteristic(Binning):
     """A binning with points for each bin. A value that no bin takes gets the lowest."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
+from monitoring.models.screening import p_value
 from monitoring.models.woe import Floats
 
 LEVEL = 0.10
@@ -34,10 +35,8 @@ class Design:
 
     def test(self, name: str, chi_square: float) -> tuple[float, float]:
         """The p-value, and a second key that orders those too small to tell apart."""
-        from scipy.special import chdtrc
-
         freedom = self.degrees_of_freedom[self.names.index(name)]
-        return float(chdtrc(freedom, chi_square)), float(freedom - chi_square)
+        return p_value(chi_square, freedom), float(freedom - chi_square)
 
 
 @dataclass
@@ -81,12 +80,12 @@ def _enter(design: Design, selection: Selection, level: float) -> bool:
     return True
 
 
-def _why_left_out(z: float, p_value: float, level: float) -> str:
+def _why_left_out(z: float, p: float, level: float) -> str:
     if z == 0:
         return "It repeats what is already in the model."
-    if p_value < level:
+    if p < level:
         return "It would have the wrong sign beside the others."
-    return f"It adds nothing significant (p = {p_value:.2f})."
+    return f"It adds nothing significant (p = {p:.2f})."
 
 
 def _remove(design: Design, selection: Selection, level: float) -> bool:
@@ -149,13 +148,17 @@ def _newton(design: Design, names: Sequence[str], coefficients: Floats) -> Float
         # A full step overshoots for a small bin of high risk, so no log-odds moves by more than two.
         length = min(1, 2 / largest)
         coefficients, index = coefficients + length * step, index + length * move
-    if index[design.is_bad].min() > index[~design.is_bad].max():
-        listed = ", ".join(f'"{name}"' for name in names)
+    refuse_separation(names, index, design.is_bad)
+    return None
+
+
+def refuse_separation(names: Sequence[str], log_odds: Floats, is_bad: NDArray[np.bool_]) -> None:
+    if log_odds[is_bad].min() > log_odds[~is_bad].max():
+        listed = ", ".join(f'"{name}"' for name in sorted(names))
         raise FitError(
             f"Together, {listed} separate the goods from the bads completely, so no model can be estimated. "
             "Leave out any that records the outcome, or use more cohorts."
         )
-    return None
 
 
 def _logistic(index: Floats) -> Floats:

@@ -69,6 +69,10 @@ class Totals:
     def share(self, counts: Counts) -> Floats:
         return (counts.good + counts.bad) / (self.good + self.bad)
 
+    def effective(self, counts: Counts) -> tuple[Floats, Floats]:
+        """Goods and bads in rows of equal weight: the same odds ratios, at the rows' own precision."""
+        return counts.good * self.effective_goods / self.good, counts.bad * self.effective_bads / self.bad
+
     def can_be_read(self, counts: Counts) -> NDArray[np.bool_]:
         """Whether a bin has enough rows, and holds or should hold enough of the rarer outcome."""
         held = counts.bad / self.bad if self.effective_bads == self.events else counts.good / self.good
