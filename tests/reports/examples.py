@@ -141,7 +141,8 @@ def compared(*ginis):
     figures = result(ginis, month=None, champion=None) | {"trigger": None}
     figures["discrimination"] |= {"trend": [], "cohorts": None}
     figures["stability"] |= {"cohorts": None, "development_cohorts": None}
-    figures["provenance"] |= {"settings": {"policy": Policy().model_dump()}, "model": None}
+    figures["provenance"]["settings"] = {"policy": Policy().model_dump()}
+    figures["provenance"]["model"] |= {"version": None, "family": "score column"}
     return figures
 
 
@@ -149,7 +150,6 @@ def no_champion():
     figures = result([None], champions=[None])
     figures["stability"]["score"] = shift(None, "grey", reason="There is no champion yet.")
     figures["discrimination"] |= {"development_gini": None, "cohorts": None, "accounts": 0, "bads": 0}
-    figures["provenance"]["model"] = None
     return figures
 
 
