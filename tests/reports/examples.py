@@ -129,7 +129,11 @@ def result(
         "warnings": [],
         "provenance": {
             "version": "0.1.0",
-            "settings": {"policy": Policy().model_dump(), "outcome": {"window_months": 24}},
+            "settings": {
+                "policy": Policy().model_dump(),
+                "outcome": {"window_months": 24},
+                "columns": {"weight": "weight"},
+            },
             "model": {"version": "v1", "family": "points table", "higher_is": "safer", "sha256": "ab" * 32},
             "files": [{"name": "loans.csv", "sha256": "cd" * 32, "months": ["2009-12", "2009-12"]}],
         },
