@@ -118,7 +118,7 @@ class Outcome(Section):
 
 
 class Development(Section):
-    first: MonthField | None = Field(None, alias="from")
+    first: MonthField | None = Field(default=None, alias="from")
     last: MonthField = Field(alias="to")
     file: Name | None = None
     target: Name | None = None
@@ -138,8 +138,8 @@ class Scale(Section):
     """`points` at good:bad `odds`, and `to_double` more for each doubling of the odds."""
 
     points: float = 600
-    odds: float = Field(50, gt=0)
-    to_double: float = Field(20, gt=0)
+    odds: float = Field(default=50, gt=0)
+    to_double: float = Field(default=20, gt=0)
 
     @property
     def factor(self) -> float:
@@ -184,10 +184,10 @@ class Policy(Section):
     min_bads: Count = 30
     stability_cohorts: Months = 1
     booking_lag_months: MonthsOrNone = 0
-    psi_amber: float = Field(0.10, ge=0)
-    psi_red: float = Field(0.25, ge=0)
-    alpha: float = Field(0.05, gt=0, lt=1)
-    calibration_tolerance: float = Field(0.25, ge=0)
+    psi_amber: float = Field(default=0.10, ge=0)
+    psi_red: float = Field(default=0.25, ge=0)
+    alpha: float = Field(default=0.05, gt=0, lt=1)
+    calibration_tolerance: float = Field(default=0.25, ge=0)
     asset_correlation: Fraction = 0.04
     holdout_cohorts: Months = 6
     min_gain: Fraction = 0.02
@@ -207,7 +207,7 @@ class Email(Section):
 
 
 class WarehouseLimits(Section):
-    lock_wait_seconds: float = Field(60, ge=0)
+    lock_wait_seconds: float = Field(default=60, ge=0)
 
 
 class Settings(Section):
@@ -223,6 +223,14 @@ class Settings(Section):
     policy: Policy = Policy()
     email: Email = Email()
     warehouse: WarehouseLimits = WarehouseLimits()
+
+    @property
+    def lender_columns(self) -> list[tuple[str, bool]]:
+        """The columns that are stored under the lender's own names, and whether each is a number."""
+        outside = self.champion.score or self.champion.pd
+        return list(
+            dict.fromkeys([*self.characteristics.stored.items(), *([(outside, True)] if outside else [])])
+        )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,0 +1,47 @@
+"""The command line: arguments in, text out."""
+
+import logging
+import sys
+from collections.abc import Sequence
+
+import monitoring
+from monitoring.cli.arguments import parse
+from monitoring.errors import ScorewatchError
+from monitoring.results import to_json
+
+THRESHOLD_MET = 3
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = parse(argv)
+    command, as_json, fail_on = options.pop("command"), options.pop("json"), options.pop("fail_on", None)
+    notices, handler = logging.getLogger("monitoring"), logging.StreamHandler()
+    notices.addHandler(handler)
+    notices.setLevel(logging.INFO)
+    try:
+        leading = [options.pop("workspace"), *options.pop("files")] if "files" in options else []
+        outcome = getattr(monitoring, command.replace("-", "_"))(*leading, **options)
+    except ScorewatchError as error:
+        print(error, file=sys.stderr)
+        return error.exit_status
+    except KeyboardInterrupt:
+        print("Stopped. Run the same command again to carry on.", file=sys.stderr)
+        return INTERRUPTED
+    finally:
+        notices.removeHandler(handler)
+    if as_json:
+        _show(to_json(outcome), encoding="utf-8")
+    else:
+        from monitoring.cli.text import describe
+
+        _show("".join(f"{line}\n" for line in describe(command, outcome, options)))
+    failing = {"amber": ("amber", "red"), "red": ("red",), None: ()}[fail_on]
+    results = outcome if isinstance(outcome, list) else [outcome]
+    return THRESHOLD_MET if failing and any(result["status"] in failing for result in results) else 0
+
+
+def _show(text: str, encoding: str | None = None) -> None:
+    """Write whatever the terminal's encoding: a lender's names may be in any script."""
+    sys.stdout.buffer.write(text.encode(encoding or sys.stdout.encoding, errors="replace"))
+    sys.stdout.flush()

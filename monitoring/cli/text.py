@@ -1,0 +1,135 @@
+"""What each command says when it is done."""
+
+import textwrap
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from monitoring.months import Month, in_words
+from monitoring.results import Figures
+
+Options = dict[str, Any]
+
+
+def describe(command: str, outcome: Any, options: Options) -> Iterator[str]:
+    speakers: dict[str, Callable[[Any, Options], Iterator[str]]] = {
+        "demo": _demo,
+        "ingest": _ingest,
+        "run": _months,
+        "refresh": _months,
+        "promote": _decision,
+        "status": _status,
+        "compare": _compare,
+    }
+    return speakers[command](outcome, options)
+
+
+def _percent(figure: float | None) -> str:
+    return "-" if figure is None else f"{figure:.1%}"
+
+
+def _index(figure: float | None) -> str:
+    return "-" if figure is None else f"{figure:.3f}"
+
+
+def _listed(months: list[str]) -> str:
+    return in_words([Month.parse(month) for month in months])
+
+
+def _verdict(result: Figures) -> Iterator[str]:
+    from monitoring.reports.verdict import verdict
+
+    said = verdict(result)
+    yield from textwrap.wrap(f"{said.headline} {said.summary}", 100, break_on_hyphens=False)
+    yield from textwrap.wrap(f"Action: {said.action}", 100, break_on_hyphens=False)
+    for warning in result["warnings"]:
+        yield from textwrap.wrap(f"Warning: {warning}", 100, break_on_hyphens=False)
+
+
+def _table(results: list[Figures]) -> Iterator[str]:
+    yield "Month    Status  Model    Gini     PSI  Refresh"
+    for result in results:
+        refresh, failed = result["refresh"], result["trigger"]["state"] == "failed"
+        note = "failed" if failed else ""
+        if refresh:
+            ginis = f"{_percent(refresh['challenger_gini'])} against {_percent(refresh['champion_gini'])}"
+            note = f"{refresh['challenger']}: {ginis}, {refresh['recommendation']}"
+        gini, psi = _percent(result["discrimination"]["gini"]), _index(result["stability"]["score"]["psi"])
+        start = f"{result['month']}  {result['status']:6}  {result['champion'] or '-':5}"
+        yield f"{start} {gini:>7} {psi:>7}  {note}".rstrip()
+
+
+def _page(workspace: str, result: Figures, name: str) -> Path:
+    return Path(workspace) / "reports" / result["month"] / name
+
+
+def _months(outcome: Figures | list[Figures], options: Options) -> Iterator[str]:
+    results = outcome if isinstance(outcome, list) else [outcome]
+    if not results:
+        yield "Nothing new to run."
+        return
+    yield from _table(results)
+    yield ""
+    yield from _verdict(results[-1])
+    yield f"Report: {_page(options['workspace'], results[-1], 'monitoring.html')}"
+    if results[-1]["refresh"]:
+        yield f"Comparison: {_page(options['workspace'], results[-1], 'comparison.html')}"
+
+
+def _demo(story: Figures, options: Options) -> Iterator[str]:
+    yield "Simulated loans: a crisis changes which characteristics predict default."
+    yield from _table(story["results"])
+    if promotion := story["promotion"]:
+        yield ""
+        yield from _decision(promotion, options)
+        decided = next(
+            r for r in story["results"] if r["refresh"] and r["refresh"]["challenger"] == promotion["version"]
+        )
+        yield f"The failure:    {_page(story['workspace'], decided, 'monitoring.html')}"
+        yield f"The challenger: {_page(story['workspace'], decided, 'comparison.html')}"
+    yield f"Open {_page(story['workspace'], story['results'][-1], 'monitoring.html')}"
+
+
+def _ingest(files: list[Figures], options: Options) -> Iterator[str]:
+    for file in files:
+        if not file["stored"]:
+            yield f"{file['file']}: already stored. Nothing changed."
+
+
+def _decision(decision: Figures, options: Options) -> Iterator[str]:
+    override = " This overrides the recommendation." if decision["override"] else ""
+    yield f"{decision['version']} is the champion from {decision['effective']}, approved by {decision['by']}.{override}"
+
+
+def _status(status: Figures, options: Options) -> Iterator[str]:
+    yield status["name"]
+    stored = " to ".join(dict.fromkeys(status["snapshots"] or ["none"]))
+    yield f"Snapshots:  {stored}" + (", and a history before" if status["history"] else "")
+    if status["missing_months"]:
+        yield f"Missing:    {_listed(status['missing_months'])}"
+    if status["month"]:
+        figures = f"Gini {_percent(status['gini'])}, score PSI {_index(status['psi'])}"
+        yield f"Last run:   {status['month']}, {status['status']} ({figures})"
+    yield f"Champion:   {status['champion'] or 'none yet'}"
+    if waiting := status["undecided"]:
+        which = f"{waiting['challenger']} from {waiting['month']}"
+        yield f"Challenger: {which} awaits a decision (recommended: {waiting['recommendation']})"
+    if status["refreshes_due"]:
+        yield f"Refresh:    due for {_listed(status['refreshes_due'])}"
+    if status["unsent_alerts"]:
+        yield f"Alerts:     {status['unsent_alerts']} not sent yet"
+    for decision in status["decisions"]:
+        what = f"{decision['action']} {decision['version']} from {decision['effective']}"
+        yield f"Decision:   {what}, by {decision['by']}: {decision['reason']}"
+
+
+def _compare(result: Figures, options: Options) -> Iterator[str]:
+    checks = [("Score", result["stability"]["score"]), *result["stability"]["characteristics"].items()]
+    width = max(len(name) for name, _ in checks)
+    yield f"{'':{width}}      PSI  Status"
+    for name, check in checks:
+        yield f"{name:{width}}  {_index(check['psi']):>7}  {check['status']}"
+    yield ""
+    yield from _verdict(result)
+    if options["out"]:
+        yield f"Report: {Path(options['out']) / 'monitoring.html'}"

@@ -1,0 +1,73 @@
+"""Which columns the settings ask of a file, and where each goes in the warehouse."""
+
+from dataclasses import dataclass
+
+from monitoring.errors import InputError
+from monitoring.intake.reader import Field, Kind, Source
+from monitoring.names import suggestion
+from monitoring.settings import Settings
+from monitoring.warehouse.sqltext import stored_name
+
+
+@dataclass(frozen=True)
+class Wanted:
+    name: str | None
+    kind: Kind
+    setting: str
+    required: bool = True
+
+
+def snapshot_layout(settings: Settings) -> dict[str, Wanted]:
+    columns, outcome = settings.columns, settings.outcome
+    roles = {
+        "account": Wanted(columns.account, Kind.IDENTIFIER, "columns.account"),
+        "opened": Wanted(columns.opened, Kind.DATE, "columns.opened"),
+        "month": Wanted(columns.month, Kind.DATE, "columns.month", required=False),
+        "default_date": Wanted(outcome.default_date, Kind.DATE, "outcome.default_date"),
+        "days_past_due": Wanted(outcome.days_past_due, Kind.NUMBER, "outcome.days_past_due"),
+        "status": Wanted(outcome.status, Kind.TEXT, "outcome.status"),
+        "weight": Wanted(columns.weight, Kind.NUMBER, "columns.weight"),
+        "borrower": Wanted(columns.borrower, Kind.IDENTIFIER, "columns.borrower"),
+        "product": Wanted(columns.product, Kind.TEXT, "columns.product"),
+        "balance": Wanted(columns.balance, Kind.NUMBER, "columns.balance"),
+        "credit_limit": Wanted(columns.limit, Kind.NUMBER, "columns.limit"),
+        "payment": Wanted(columns.payment, Kind.NUMBER, "columns.payment"),
+    }
+    return {alias: wanted for alias, wanted in roles.items() if wanted.name} | _lender_layout(settings)
+
+
+def development_layout(settings: Settings) -> dict[str, Wanted]:
+    roles = {
+        "target": Wanted(settings.development.target, Kind.FLAG, "development.target"),
+        "weight": Wanted(settings.columns.weight, Kind.NUMBER, "columns.weight", required=False),
+        "borrower": Wanted(settings.columns.borrower, Kind.IDENTIFIER, "columns.borrower", required=False),
+    }
+    return {alias: wanted for alias, wanted in roles.items() if wanted.name} | _lender_layout(
+        settings, groups=False
+    )
+
+
+def _lender_layout(settings: Settings, groups: bool = True) -> dict[str, Wanted]:
+    listed = settings.characteristics
+    layout = {}
+    for name, numeric in settings.lender_columns:
+        is_group = not numeric and name not in listed.kinds
+        setting = "characteristics" if name in listed.stored else "champion"
+        kind = Kind.NUMBER if numeric else Kind.TEXT
+        layout[stored_name(name, numeric)] = Wanted(name, kind, setting, required=groups or not is_group)
+    return layout
+
+
+def match_columns(source: Source, layout: dict[str, Wanted]) -> dict[str, Field]:
+    """Each wanted column under the file's own heading. A required one that is absent refuses the file."""
+    found = {alias: source.find(wanted.name or "") for alias, wanted in layout.items()}
+    spare = [heading for heading in source.headings if heading not in found.values()]
+    faults = [
+        f'{source.name} has no column "{wanted.name}" ({wanted.setting}).{suggestion(wanted.name or "", spare)}'
+        for alias, wanted in layout.items()
+        if wanted.required and found[alias] is None
+    ]
+    if faults:
+        shown = ", ".join(source.headings[:30]) + (", ..." if len(source.headings) > 30 else "")
+        raise InputError("\n".join([*faults[:10], f"Its columns are: {shown}."]))
+    return {alias: Field(heading, layout[alias].kind) for alias, heading in found.items() if heading}

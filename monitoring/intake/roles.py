@@ -1,0 +1,110 @@
+"""A file with no settings: a few columns have named roles, and every other is a characteristic."""
+
+from dataclasses import dataclass
+
+from monitoring.errors import InputError
+from monitoring.intake.layout import Wanted, match_columns
+from monitoring.intake.loose import usable_rows
+from monitoring.intake.reader import Field, Kind, Source
+from monitoring.names import suggestion
+from monitoring.warehouse.sqltext import quote, stored_column, stored_name
+
+MOST_CATEGORIES = 10_000
+# Text that differs in every row names accounts rather than groups them, once there are this many rows.
+FEWEST_IDENTIFIERS = 20
+
+
+@dataclass(frozen=True)
+class Roles:
+    score: str | None = None
+    score_is_pd: bool = False
+    target: str | None = None
+    weight: str | None = None
+    ignore: tuple[str, ...] = ()
+    special: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class FileSample:
+    """A query shaped like the warehouse's samples, and whether each characteristic in it is a number."""
+
+    sql: str
+    characteristics: dict[str, bool]
+    notes: list[str]
+
+    @property
+    def numeric(self) -> list[str]:
+        return [name for name, numeric in self.characteristics.items() if numeric]
+
+
+def choose_characteristics(roles: Roles, *sources: Source) -> tuple[dict[str, Kind], list[str]]:
+    """The columns that every file has and no role takes, and a note on each that was left out."""
+    first, everywhere = sources[0], [heading for source in sources for heading in source.headings]
+    for name in roles.ignore:
+        if not any(source.find(name) for source in sources):
+            raise InputError(f'There is no column "{name}" to ignore.{suggestion(name, everywhere)}')
+    named = [name for name in (roles.score, roles.target, roles.weight, *roles.ignore) if name]
+    notes, shared = [], []
+    for source in sources:
+        taken = {source.find(name) for name in named}
+        for heading in (heading for heading in source.headings if heading not in taken):
+            if not all(other.find(heading) for other in sources):
+                notes.append(f'"{heading}" was left out: only {source.name} has it.')
+            elif source is first:
+                shared.append(heading)
+    kinds = first.kinds(shared)
+    for source in sources[1:]:
+        # A column that is empty at first takes its kind from a later file.
+        empty = {str(source.find(name)): name for name, kind in kinds.items() if kind is None}
+        kinds |= {empty[heading]: kind for heading, kind in source.kinds(list(empty)).items()}
+    return {name: kind or Kind.TEXT for name, kind in kinds.items()}, notes
+
+
+def read_sample(
+    source: Source, roles: Roles, kinds: dict[str, Kind], table: str, needs_target: bool = True
+) -> FileSample:
+    score_alias = stored_name(roles.score, True) if roles.score else None
+    layout = {
+        "target": Wanted(roles.target, Kind.FLAG, "--target", required=needs_target),
+        "weight": Wanted(roles.weight, Kind.NUMBER, "--weight"),
+        score_alias or "": Wanted(roles.score, Kind.NUMBER, "--pd" if roles.score_is_pd else "--score"),
+    }
+    fields = match_columns(source, {alias: wanted for alias, wanted in layout.items() if wanted.name})
+    for name, kind in kinds.items():
+        fields[stored_name(name, kind is Kind.NUMBER)] = Field(str(source.find(name)), kind)
+    usable = usable_rows(source, fields, table, score_alias if roles.score_is_pd else None, roles.special)
+    columns = [
+        "line",
+        f"{'weight' if 'weight' in fields else '1e0'} as weight",
+        f"{'target' if 'target' in fields else 'cast(null as boolean)'} as is_bad",
+        "false as left_early",
+        *([quote(score_alias)] if score_alias else []),
+        *(_characteristic_sql(name, kind) for name, kind in kinds.items()),
+    ]
+    sql = f"select {', '.join(columns)} from ({usable.sql})"
+    names = _identifiers(
+        source, sql, [name for name, kind in kinds.items() if kind in (Kind.TEXT, Kind.IDENTIFIER)]
+    )
+    characteristics = {name: kind is Kind.NUMBER for name, kind in kinds.items() if name not in names}
+    said = [
+        f'"{name}" was left out: it has {count:,} different values, like an identifier.'
+        for name, count in names.items()
+    ]
+    return FileSample(sql, characteristics, usable.notes + (said if needs_target else []))
+
+
+def _characteristic_sql(name: str, kind: Kind) -> str:
+    column = stored_column(name, kind is Kind.NUMBER)
+    as_category = {Kind.DATE: f"strftime({column}, '%Y-%m')", Kind.FLAG: f"cast({column} as varchar)"}
+    return f"{as_category.get(kind, column)} as {column}"
+
+
+def _identifiers(source: Source, sql: str, names: list[str]) -> dict[str, int]:
+    found = {}
+    for name in names:
+        column = stored_column(name, False)
+        query = f"select count(distinct {column}), count({column}) from ({sql})"
+        distinct, values = source.database.execute(query).fetchall()[0]
+        if distinct > MOST_CATEGORIES or distinct == values >= FEWEST_IDENTIFIERS:
+            found[name] = distinct
+    return found

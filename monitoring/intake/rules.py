@@ -1,0 +1,117 @@
+"""What a usable row is, as Great Expectations expectations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from monitoring.intake.reader import Field, Typed
+from monitoring.warehouse.sqltext import literal, quote
+
+# Above this share of unusable rows, the fault lies with the file rather than with a few rows.
+MOST_SET_ASIDE = 0.01
+
+
+@dataclass(frozen=True)
+class Rule:
+    """An expectation on each row. `columns` gives the SQL for each of its column arguments."""
+
+    check: str
+    heading: str
+    expectation: str
+    columns: dict[str, str]
+    # The SQL for the value to show, and the words that follow it: '"12.O00" is not a number'.
+    shown: str
+    fault: str
+    remedy: str = "Correct the file."
+    arguments: dict[str, Any] = field(default_factory=dict)
+    action: str = "set aside"
+    # The same test in SQL, true for a row that fails: for files that are only read, and never stored.
+    failing: str = "false"
+
+
+def value_rules(
+    fields: Mapping[str, Field], typed: Typed, pd_alias: str | None = None, special: tuple[float, ...] = ()
+) -> list[Rule]:
+    """Types and ranges: these apply to any file."""
+    rules = [
+        Rule(
+            "types",
+            fields[alias].heading,
+            "expect_column_values_to_be_null",
+            {"column": f"case when {unread} is not null then 1e0 end"},
+            unread,
+            f"is not {fields[alias].kind.value}",
+            "Correct the file, or list a word that means missing under input.missing.",
+            failing=f"{unread} is not null",
+        )
+        for alias, unread in typed.unread.items()
+    ]
+    rules += [
+        _required(alias, fields) for alias in ("account", "month", "opened", "weight") if alias in fields
+    ]
+    if "weight" in fields:
+        rules.append(_between(fields["weight"], "weight", "is not above zero", 0, None, strict=True))
+    if "days_past_due" in fields:
+        rules.append(_between(fields["days_past_due"], "days_past_due", "is negative", 0, None))
+    if pd_alias:
+        pd, codes = quote(pd_alias), ", ".join(map(literal, special))
+        value = f"case when {pd} not in ({codes}) then {pd} end" if codes else pd
+        rules.append(_between(fields[pd_alias], value, "is not a PD between 0 and 1", 0, 1))
+    return rules
+
+
+def date_rules(fields: Mapping[str, Field]) -> list[Rule]:
+    """The order of a snapshot's dates, by month."""
+    months = {name: f"year({name}) * 12 + month({name})" for name in ("month", "opened", "default_date")}
+
+    def ordered(alias: str, earlier: str, later: str, fault: str, **more: Any) -> Rule:
+        return Rule(
+            "dates",
+            fields[alias].heading,
+            "expect_column_pair_values_a_to_be_greater_than_b",
+            {"column_A": months[later], "column_B": months[earlier]},
+            alias,
+            fault,
+            arguments={"or_equal": True, "ignore_row_if": "either_value_is_missing"},
+            **more,
+        )
+
+    remedy = "Check the file's month, or correct the file."
+    rules = [ordered("opened", "opened", "month", "is after the snapshot's month", remedy=remedy)]
+    if "default_date" in fields:
+        rules.append(ordered("default_date", "opened", "default_date", "is before the account was opened"))
+        # Setting these aside would take future bads out of the cohort, which is itself look-ahead.
+        early = "is after the snapshot's month, and counts only from when it happens"
+        rules.append(ordered("default_date", "default_date", "month", early, action="warn"))
+    return rules
+
+
+def _required(alias: str, fields: Mapping[str, Field]) -> Rule:
+    present = {"column": f"case when {alias} is not null then 1e0 end"}
+    expectation = "expect_column_values_to_not_be_null"
+    heading = fields[alias].heading
+    return Rule("required", heading, expectation, present, "null", "is missing", failing=f"{alias} is null")
+
+
+def _between(
+    field: Field, value: str, fault: str, low: float, high: float | None, strict: bool = False
+) -> Rule:
+    failing = f"{value} {'<=' if strict else '<'} {low}" + (f" or {value} > {high}" if high else "")
+    return Rule(
+        "ranges",
+        field.heading,
+        "expect_column_values_to_be_between",
+        {"column": value},
+        value,
+        fault,
+        arguments={"min_value": low, "max_value": high, "strict_min": strict},
+        failing=failing,
+    )
+
+
+def describe(rule: Rule, place: str, line: int, shown: str | None, rows: int, total: int) -> str:
+    """Where and what: 'line 4,812, column "income": "12.O00" is not a number (312 rows like it, 6%...)'."""
+    value = "the value" if shown is None else '"' + shown[:60] + ("..." if len(shown) > 60 else "") + '"'
+    like_it = f"{rows:,} rows like it" if rows > 1 else "1 row"
+    share = f"{100 * rows / total:.3g}%" if rows / total >= 1e-4 else "under 0.01%"
+    return f'{place} {line:,}, column "{rule.heading}": {value} {rule.fault} ({like_it}, {share} of the file)'

@@ -1,0 +1,165 @@
+"""Register the champion as v1, and freeze its baseline."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from monitoring.errors import FitError, SettingsError
+from monitoring.jobs.ingest import development_load
+from monitoring.jobs.workspace import Workspace
+from monitoring.measure.baseline import freeze, performance_of
+from monitoring.measure.fitting import calibrated, fit_with_unseen_scores
+from monitoring.measure.portfolio import lender_columns, portfolio_at
+from monitoring.measure.sample import Sample
+from monitoring.measure.version import Version, load_version, save_version
+from monitoring.models.documents import Model, read_model
+from monitoring.models.outside import PdColumn, ScoreColumn, Unfitted
+from monitoring.models.points_table import read_points_table
+from monitoring.months import Month, in_words
+from monitoring.warehouse.database import render
+from monitoring.warehouse.registry import FIRST_VERSION, versions
+from monitoring.warehouse.snapshots import current_snapshots, signature
+
+
+@dataclass(frozen=True)
+class _Development:
+    sample: Sample
+    cohorts: list[Month]
+    with_outcomes: list[Month]
+    # Why a model cannot be fitted to it yet, if one cannot.
+    not_ready: str | None = None
+    warnings: tuple[str, ...] = ()
+    snapshots: tuple[str, ...] = ()
+    load_id: int | None = None
+
+
+def version_at(workspace: Workspace, version: str, month: Month) -> Version:
+    """A version as a run for `month` must see it."""
+    if version != FIRST_VERSION:
+        return load_version(workspace.database, version, versions(workspace.database)[version])
+    development = workspace.settings.development
+    if development.file:
+        as_of = matured = development.last
+    else:
+        # The baseline is as known when its last cohort matured, whichever month happens to be run first.
+        matured = development.last + workspace.settings.outcome.window_months
+        oldest = current_snapshots(workspace.database)[0]
+        as_of = min(month, matured if oldest.is_history else max(matured, oldest.month))
+    stored = [
+        Month.parse(row["as_of"]) for row in workspace.database.select("models", "as_of", version=version)
+    ]
+    usable = [each for each in stored if each == as_of or matured <= each <= month]
+    return load_version(workspace.database, version, min(usable)) if usable else _register(workspace, as_of)
+
+
+def _register(workspace: Workspace, as_of: Month) -> Version:
+    settings = workspace.settings
+    model = _declared_model(workspace)
+    development = _from_file(workspace) if settings.development.file else _from_cohorts(workspace, as_of)
+    sample, warnings = development.sample, development.warnings
+    statistics: dict[str, Any] | None = None
+    unseen = None
+    if model is None and development.not_ready:
+        model = Unfitted(reason=development.not_ready)
+    elif model is None:
+        try:
+            fit, unseen = fit_with_unseen_scores(sample, settings)
+        except FitError as error:
+            raise FitError(
+                f"No first model could be fitted to the development sample: {str(error).rstrip('.')}. "
+                "Widen [development], or describe your own model under [champion]."
+            ) from None
+        model, statistics = fit.model, fit.statistics
+    elif isinstance(model, ScoreColumn):
+        model = calibrated(model, sample)
+    population = sample.scored(model).kept_as("development_scored")
+    performance = performance_of(unseen or population, model.higher_is)
+    if unseen is None and performance.gini and performance.gini.value < 0:
+        raise SettingsError(_backwards(model, performance.gini.value))
+    bands = () if isinstance(model, Unfitted) else settings.champion.bands
+    listed = settings.characteristics
+    version = Version(
+        version=FIRST_VERSION,
+        as_of=as_of,
+        model=model,
+        statistics=statistics,
+        baseline=freeze(model, population, performance, listed.kinds, listed.special, bands),
+        development_cohorts=tuple(development.cohorts),
+        gini_cohorts=tuple(development.with_outcomes),
+        trained_through=settings.development.last,
+        snapshots=development.snapshots,
+        development_load=development.load_id,
+        settings=settings.model_dump(mode="json"),
+        warnings=warnings,
+    )
+    if not isinstance(model, Unfitted):
+        save_version(workspace.database, version, population)
+    return version
+
+
+def _declared_model(workspace: Workspace) -> Model | None:
+    champion, listed = workspace.settings.champion, workspace.settings.characteristics
+    special = tuple(champion.special)
+    if champion.score and champion.higher_is:
+        return ScoreColumn(column=champion.score, higher_is=champion.higher_is, special=special)
+    if champion.pd:
+        scale = champion.scale if any(edge > 1 for edge in champion.bands) else None
+        return PdColumn(column=champion.pd, special=special, months=champion.pd_months, scale=scale)
+    if champion.points:
+        return read_points_table(workspace.folder / champion.points, listed.kinds, champion.scale)
+    if not champion.model:
+        return None
+    model = read_model(workspace.folder / champion.model)
+    for name, numeric in model.inputs.items():
+        if listed.kinds.get(name) != numeric:
+            kind = "numeric" if numeric else "categorical"
+            raise SettingsError(f'{champion.model} uses "{name}". List it under characteristics.{kind}.')
+    return model
+
+
+def _from_file(workspace: Workspace) -> _Development:
+    development = workspace.settings.development
+    load_id = development_load(workspace, workspace.folder / str(development.file))
+    columns = lender_columns(workspace.settings)
+    sql = render("development_file", load_id=load_id, cohort=development.last.number, columns=columns)
+    cohorts = development.first.through(development.last) if development.first else []
+    return _Development(Sample(workspace.database, sql), cohorts, cohorts, load_id=load_id)
+
+
+def _from_cohorts(workspace: Workspace, as_of: Month) -> _Development:
+    development = workspace.settings.development
+    portfolio = portfolio_at(workspace.database, workspace.settings, as_of, "accounts_then")
+    calendar, matured = portfolio.calendar, development.last + portfolio.window
+    cohorts = (development.first or development.last).through(development.last)
+    sample = portfolio.sample(cohorts).kept_as("development")
+    if sample.is_empty():
+        raise SettingsError(
+            f"No stored account was opened in the development months, {in_words(cohorts)}. "
+            "Correct [development], or ingest those months."
+        )
+    observed = calendar.observed(cohorts, portfolio.window)
+    warnings = []
+    if survivors := [
+        cohort for cohort in cohorts if calendar.first_complete and cohort < calendar.first_complete
+    ]:
+        warnings.append(
+            f"Development cohorts {in_words(survivors)} are older than the first snapshot, so they hold "
+            "survivors only: they are in the PSI baseline, but their outcomes are not used."
+        )
+    not_ready = None
+    if len(survivors) == len(cohorts) or (as_of >= matured and not observed):
+        not_ready = (
+            "no model: the snapshots do not show the development cohorts' outcomes. Ingest an extract with "
+            "--history, give a development file, or describe your own model under [champion]"
+        )
+    elif as_of < matured:
+        not_ready = f"no model yet: one is fitted when the development sample matures, in {matured}"
+    snapshots = tuple(signature(list(calendar.snapshots)))
+    return _Development(sample, cohorts, observed, not_ready, tuple(warnings), snapshots)
+
+
+def _backwards(model: Model, gini: float) -> str:
+    if isinstance(model, ScoreColumn):
+        advice = f'Check champion.higher_is, which says "{model.higher_is}".'
+    else:
+        advice = "Points must be higher, and PDs lower, for safer accounts; a score column can say higher_is."
+    return f"The champion's Gini on the development sample is negative ({gini:.1%}): it ranks backwards. {advice}"

@@ -1,0 +1,84 @@
+"""A workspace on simulated loans, run through a crisis and out the other side."""
+
+import logging
+from pathlib import Path
+
+from monitoring import simulate
+from monitoring.errors import ScorewatchError
+from monitoring.files import write_whole
+from monitoring.jobs.decide import promote
+from monitoring.jobs.ingest import ingest
+from monitoring.jobs.run import run
+from monitoring.jobs.workspace import PathLike, plain_faults
+from monitoring.months import Month
+from monitoring.progress import progress
+from monitoring.results import Figures
+from monitoring.settings import SETTINGS_FILE
+
+log = logging.getLogger(__name__)
+
+SCENARIO = simulate.Scenario(first=Month.of(2018, 1), months=78, new_accounts=1000, crisis=Month.of(2021, 1))
+DEVELOPMENT_LAST = Month.of(2019, 12)
+FIRST_RUN = Month.of(2021, 12)
+# The reviewer in the story waits for a challenger that is clear of the floor, not just over it.
+APPROVAL_GINI = 0.30
+
+SETTINGS = f"""\
+name = "Personal loans"
+simulated = true
+
+[columns]
+account = "loan_id"
+opened = "opened_on"
+month = "month"
+balance = "balance"
+
+[characteristics]
+numeric = {list(simulate.NUMERIC)}
+categorical = {list(simulate.CATEGORICAL)}
+special = {{ {", ".join(f"{name} = {list(codes)}" for name, codes in simulate.SPECIAL.items())} }}
+segments = {list(simulate.SEGMENTS)}
+protected = {list(simulate.PROTECTED)}
+
+[outcome]
+window_months = 12
+days_past_due = "days_past_due"
+
+[development]
+from = "{SCENARIO.first}"
+to = "{DEVELOPMENT_LAST}"
+"""
+
+
+def demo(folder: PathLike = "demo") -> Figures:
+    """Build the demo workspace and run its story. Returns each month's result and the promotion."""
+    workspace = Path(folder)
+    with plain_faults():
+        _lay_out(workspace)
+    ingest(workspace, workspace / "simulated_loans.parquet")
+    results, promotion = [], None
+    for month in progress(FIRST_RUN.through(SCENARIO.last), "Running months"):
+        results.append(run(workspace, month=str(month)))
+        refresh = results[-1]["refresh"]
+        if refresh and refresh["recommendation"] == "promote" and refresh["challenger_gini"] >= APPROVAL_GINI:
+            reason = "Simulated approval: the challenger won on the hold-out."
+            promotion = promote(workspace, refresh["challenger"], by="Scorewatch demo", reason=reason)
+    return {"workspace": str(workspace), "results": results, "promotion": promotion}
+
+
+def _lay_out(workspace: Path) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    settings = workspace / SETTINGS_FILE
+    is_ours = settings.is_file() and settings.read_text(encoding="utf-8") == SETTINGS
+    if not is_ours and workspace.is_dir() and any(workspace.iterdir()):
+        raise ScorewatchError(f"{workspace} is not empty. Give the demo a new folder.")
+    write_whole(settings, SETTINGS)
+    (workspace / "inbox").mkdir(exist_ok=True)
+    loans = workspace / "simulated_loans.parquet"
+    if not loans.exists():
+        books = [book for _, book in progress(simulate.snapshots(SCENARIO), "Simulating", SCENARIO.months)]
+        content = pa.BufferOutputStream()
+        pq.write_table(pa.concat_tables(books), content)
+        write_whole(loans, content.getvalue().to_pybytes())

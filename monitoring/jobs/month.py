@@ -1,0 +1,122 @@
+"""One month, from stored snapshots to a stored result. Each step commits whole, and can be repeated."""
+
+import functools
+import logging
+
+from monitoring.errors import FitError, InputError, SettingsError
+from monitoring.jobs.challenge import challenge
+from monitoring.jobs.champion import version_at
+from monitoring.jobs.provenance import provenance
+from monitoring.jobs.workspace import MACHINE_FAULTS, Workspace
+from monitoring.measure.month import measure_month
+from monitoring.measure.portfolio import Portfolio, portfolio_at
+from monitoring.measure.version import Version, save_version
+from monitoring.models.outside import Unfitted
+from monitoring.months import Month, in_words
+from monitoring.policy.colours import judge
+from monitoring.policy.trigger import trigger
+from monitoring.results import RESULT_FORMAT, Figures, rounded
+from monitoring.warehouse import ledger, registry
+from monitoring.warehouse.snapshots import current_snapshots, signature
+
+log = logging.getLogger(__name__)
+
+
+class MonthJob:
+    def __init__(self, workspace: Workspace, month: Month) -> None:
+        self.workspace, self.month = workspace, month
+        self.database, self.settings = workspace.database, workspace.settings
+        self._timeline = registry.timeline(self.database)
+        self._version = functools.cache(lambda name: version_at(workspace, name, month))
+
+    @functools.cached_property
+    def portfolio(self) -> Portfolio:
+        return portfolio_at(self.database, self.settings, self.month)
+
+    def champion_in(self, month: Month) -> Version:
+        return self._version(self._timeline.champion(month))
+
+    @property
+    def entry(self) -> ledger.Entry:
+        return ledger.entries(self.database)[self.month]
+
+    @property
+    def result(self) -> Figures:
+        return ledger.result(self.database, self.month, self.entry.revision)
+
+    def measure(self) -> None:
+        """Measure and judge the month, unless that has been done."""
+        entries = ledger.entries(self.database)
+        if self.month in entries:
+            return
+        require_runnable(self.workspace, self.month)
+        champion = self.champion_in(self.month)
+        figures = judge(measure_month(self.portfolio, self.champion_in), self.settings.policy)
+        earlier = [entry for entry in entries.values() if entry.month < self.month]
+        document = {
+            "format": RESULT_FORMAT,
+            "name": self.settings.name,
+            "simulated": self.settings.simulated,
+            "month": str(self.month),
+            "champion": None if isinstance(champion.model, Unfitted) else champion.version,
+            **figures,
+            "trigger": self._trigger(figures["discrimination"]["gini"], earlier),
+            "refresh": None,
+            "provenance": provenance(self.database, self.portfolio, champion),
+        }
+        loads = signature(list(self.portfolio.calendar.snapshots))
+        ledger.add_result(self.database, self.month, 1, loads, rounded(document))
+
+    def _trigger(self, gini: float | None, earlier: list[ledger.Entry]) -> Figures:
+        refreshed = [entry.month for entry in earlier if entry.refresh_state in ("pending", "done")]
+        since = earlier[0].month if earlier else self.month
+        due = trigger(self.month, gini, max(refreshed, default=None), since, self.settings.policy)
+        return due | {"undecided": registry.undecided(self.database, earlier)}
+
+    def refresh_if_due(self) -> None:
+        """A refresh that fails must not hold up the pack or the alert, so its fault is recorded in them."""
+        if self.entry.refresh_state != "pending":
+            return
+        try:
+            self.refresh()
+        except MACHINE_FAULTS:
+            raise
+        except Exception as error:
+            expected = isinstance(error, FitError)
+            cause = str(error) if expected else f"{type(error).__name__}: {error}"
+            log.warning("The refresh for %s failed: %s", self.month, cause, exc_info=not expected)
+            result = self.result
+            result["trigger"] |= {"state": "failed", "error": cause}
+            ledger.amend_result(self.database, self.month, self.entry.revision, result)
+
+    def refresh(self) -> None:
+        """Build the month's challenger, unless it has one."""
+        result = self.result
+        if result["refresh"]:
+            return
+        built = challenge(self.portfolio, self.champion_in(self.month), registry.next_version(self.database))
+        cause = result["trigger"]["cause"] or "request"
+        result["trigger"] |= {"state": "done", "cause": cause, "next_month": None, "error": None}
+        result["refresh"] = rounded(built.figures)
+        with self.database.transaction():
+            save_version(self.database, built.version, built.population)
+            ledger.amend_result(self.database, self.month, self.entry.revision, result)
+
+
+def runnable_months(workspace: Workspace) -> list[Month]:
+    """The stored months, from the development sample's last on."""
+    first, months = workspace.settings.development.last, []
+    for snapshot in current_snapshots(workspace.database):
+        months += first.through(snapshot.month) if snapshot.is_history else [snapshot.month]
+    return [month for month in months if month >= first]
+
+
+def require_runnable(workspace: Workspace, month: Month) -> None:
+    last = workspace.settings.development.last
+    if month < last:
+        raise SettingsError(
+            f"{month} is before the development sample ends. The first month to run is {last}."
+        )
+    if month not in (months := runnable_months(workspace)):
+        stored = f"These can be run: {in_words(months)}." if months else "Ingest one first."
+        raise InputError(f"No snapshot is stored for {month}. {stored}")

@@ -1,0 +1,39 @@
+"""Build a challenger now."""
+
+from monitoring.errors import FitError, InputError
+from monitoring.jobs.month import MonthJob, runnable_months
+from monitoring.jobs.publish import deliver, mail_server, publish
+from monitoring.jobs.workspace import PathLike, open_workspace
+from monitoring.months import Month
+from monitoring.results import Figures
+from monitoring.warehouse import ledger
+
+
+def refresh(workspace: PathLike, *, month: str | None = None, smtp_url: str | None = None) -> Figures:
+    """Build a challenger for a month, by default the last one run, and return that month's whole result.
+
+    If none can be built, the month's pack and alert still go out before `FitError` is raised.
+    """
+    server = mail_server(smtp_url)
+    with open_workspace(workspace) as opened:
+        known = list(ledger.entries(opened.database)) or runnable_months(opened)
+        if not month and not known:
+            raise InputError("There is nothing to refresh: ingest a snapshot first.")
+        job = MonthJob(opened, Month.parse(month) if month else known[-1])
+        job.measure()
+        was_due = job.entry.refresh_state == "pending"
+        job.refresh_if_due()
+        fault = job.entry.summary["trigger"]["error"] if was_due else _try(job)
+        result = publish(job, server)
+        deliver(opened, server)
+    if fault:
+        raise FitError(f"No challenger could be built for {job.month}: {fault.rstrip('.')}.")
+    return result
+
+
+def _try(job: MonthJob) -> str | None:
+    try:
+        job.refresh()
+    except FitError as error:
+        return str(error)
+    return None

@@ -1,0 +1,94 @@
+"""The monthly job: read, check, store, measure, judge, refresh if due, report, alert."""
+
+from typing import overload
+
+from monitoring.errors import InputError, SettingsError
+from monitoring.jobs.ingest import ingest_inbox
+from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
+from monitoring.jobs.publish import deliver, mail_server, publish
+from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
+from monitoring.months import Month
+from monitoring.progress import progress
+from monitoring.results import Figures
+from monitoring.warehouse import ledger
+from monitoring.warehouse.snapshots import current_snapshots
+
+
+@overload
+def run(
+    workspace: PathLike, *, month: str, defer_refresh: bool = ..., smtp_url: str | None = ...
+) -> Figures: ...
+@overload
+def run(
+    workspace: PathLike,
+    *,
+    first: str | None = ...,
+    last: str | None = ...,
+    defer_refresh: bool = ...,
+    smtp_url: str | None = ...,
+) -> list[Figures]: ...
+def run(
+    workspace: PathLike,
+    *,
+    month: str | None = None,
+    first: str | None = None,
+    last: str | None = None,
+    defer_refresh: bool = False,
+    smtp_url: str | None = None,
+) -> Figures | list[Figures]:
+    """Run one month and return its result, or run several and return a list.
+
+    With no month, ingest the inbox and run each stored month after the last one run (the first time, only
+    the latest). With `defer_refresh`, a refresh that is due, and that month's alert, are left to `refresh`.
+    """
+    if (month and (first or last)) or bool(first) != bool(last):
+        raise SettingsError("Give one month, or both the first and the last of a range.")
+    server = mail_server(smtp_url)
+    with open_workspace(workspace) as opened:
+        try:
+            start, end = month or first, month or last
+            months = (
+                _range(opened, Month.parse(start), Month.parse(end))
+                if start and end
+                else _due(opened, defer_refresh)
+            )
+            results = []
+            for each in progress(months, "Running months"):
+                job = MonthJob(opened, each)
+                job.measure()
+                if not defer_refresh:
+                    job.refresh_if_due()
+                results.append(publish(job, server))
+        except InputError:
+            # An alert from an earlier month must not wait on this month's bad file.
+            deliver(opened, server)
+            raise
+        deliver(opened, server)
+    return results[0] if month else results
+
+
+def _range(workspace: Workspace, first: Month, last: Month) -> list[Month]:
+    if first > last:
+        raise SettingsError(f"The range runs backwards, from {first} to {last}.")
+    if last not in runnable_months(workspace):
+        ingest_inbox(workspace)
+    require_runnable(workspace, first)
+    require_runnable(workspace, last)
+    return [month for month in runnable_months(workspace) if first <= month <= last]
+
+
+def _due(workspace: Workspace, defer_refresh: bool) -> list[Month]:
+    ingest_inbox(workspace)
+    stored, entries = runnable_months(workspace), ledger.entries(workspace.database)
+    if not stored:
+        if snapshots := current_snapshots(workspace.database):
+            require_runnable(workspace, snapshots[-1].month)
+        raise InputError("There is nothing to run: put a snapshot in the inbox, or use scorewatch ingest.")
+    if not entries:
+        return stored[-1:]
+    unfinished = [
+        entry.month
+        for entry in entries.values()
+        if not entry.published or (entry.refresh_state == "pending" and not defer_refresh)
+    ]
+    return unfinished + [month for month in stored if month > max(entries)]

@@ -1,0 +1,67 @@
+"""The portfolio as it was known at the end of a month: the one gate against look-ahead."""
+
+from dataclasses import dataclass
+
+from monitoring.measure.calendar import Calendar
+from monitoring.measure.sample import Sample
+from monitoring.months import Month
+from monitoring.names import category_key
+from monitoring.settings import Settings
+from monitoring.warehouse.database import Database, render
+from monitoring.warehouse.snapshots import current_snapshots, visible_at
+from monitoring.warehouse.sqltext import stored_column
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    settings: Settings
+    calendar: Calendar
+    accounts: Sample
+
+    @property
+    def month(self) -> Month:
+        return self.calendar.month
+
+    @property
+    def window(self) -> int:
+        return self.settings.outcome.window_months
+
+    def sample(self, cohorts: list[Month], months: int | None = None) -> Sample:
+        """These cohorts with their outcomes at `months` on book, by default the window.
+
+        A cohort that has not been observed for so long has no outcomes, not even its early bads.
+        """
+        months = months or self.window
+        observed = self.calendar.observed(cohorts, months)
+        accounts = self.accounts.of_cohorts(cohorts).relation
+        return Sample(
+            self.accounts.database, render("outcomes", accounts=accounts, cohorts=observed, months=months)
+        )
+
+    def judged_cohorts(self, after: Month) -> list[Month]:
+        return self.calendar.latest(self.settings.policy.gini_cohorts, self.window, after)
+
+    def newest_cohorts(self) -> list[Month]:
+        """Those whose stability is measured."""
+        last = self.month - self.settings.policy.booking_lag_months
+        return (last - self.settings.policy.stability_cohorts + 1).through(last)
+
+
+def portfolio_at(
+    database: Database, settings: Settings, month: Month, table: str = "accounts_now"
+) -> Portfolio:
+    visible = visible_at(current_snapshots(database), month)
+    sql = render(
+        "accounts",
+        visible=visible,
+        as_of=month.number,
+        outcome=settings.outcome,
+        bad_values=[category_key(value) for value in settings.outcome.bad_values],
+        weighted=settings.columns.weight is not None,
+        columns=lender_columns(settings),
+    )
+    return Portfolio(settings, Calendar(month, tuple(visible)), Sample(database, sql).kept_as(table))
+
+
+def lender_columns(settings: Settings) -> list[str]:
+    return [stored_column(name, numeric) for name, numeric in settings.lender_columns]

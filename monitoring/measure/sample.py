@@ -1,0 +1,66 @@
+"""A set of accounts, held as a query. Only counts of them reach Python."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from monitoring.models.documents import Model
+from monitoring.months import Month
+from monitoring.stats.discrimination import ScoreCounts
+from monitoring.warehouse.database import Database, Row
+from monitoring.warehouse.sqltext import stored_column
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Rows with `weight`, `is_bad` (null if unknown), `left_early` and the lender's columns."""
+
+    database: Database
+    sql: str
+
+    @property
+    def relation(self) -> str:
+        return f"(\n{self.sql}\n)"
+
+    def where(self, condition: str) -> "Sample":
+        return replace(self, sql=f"select * from {self.relation} where {condition}")
+
+    def of_cohorts(self, cohorts: Sequence[Month]) -> "Sample":
+        listed = ", ".join(str(cohort.number) for cohort in cohorts)
+        return self.where(f"cohort in ({listed})" if cohorts else "false")
+
+    def adding(self, **expressions: str) -> "Sample":
+        added = ", ".join(f"{sql} as {name}" for name, sql in expressions.items())
+        return replace(self, sql=f"select *, {added} from {self.relation}")
+
+    def scored(self, model: Model) -> "Sample":
+        """With the model's `score` and `pd`, both null for an account that it does not score."""
+        return self.adding(score=model.score_sql(stored_column)).adding(pd=model.pd_sql("score"))
+
+    def kept_as(self, table: str) -> "Sample":
+        """Worked out once, for the many queries that follow."""
+        self.database.execute(f"create or replace temp table {table} as {self.sql}")
+        return replace(self, sql=f"select * from {table}")
+
+    def is_empty(self) -> bool:
+        return not self.database.execute(f"select 1 from {self.relation} limit 1").fetchall()
+
+    def rows(self, query: str, /, **parts: Any) -> list[Row]:
+        return self.database.rows(query, sample=self.relation, **parts)
+
+    def arrays(self, query: str, /, **parts: Any) -> dict[str, Any]:
+        return self.database.arrays(query, sample=self.relation, **parts)
+
+    def score_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]]:
+        """Counts by score and outcome, and each cell's values of the columns in `by`."""
+        cells = self.arrays("score_counts", by=by)
+        risk = as_risk(cells["score"], higher_is)
+        return ScoreCounts(
+            risk, cells["is_bad"], cells["accounts"], cells["weight"], cells["weight_sq"]
+        ), cells
+
+
+def as_risk(scores: Any, higher_is: str) -> Any:
+    return np.asarray(scores, dtype=float) * (1 if higher_is == "riskier" else -1)

@@ -1,0 +1,47 @@
+"""A version of the model with its baseline, as the warehouse keeps it."""
+
+from typing import Any
+
+from monitoring.measure.baseline import Baseline
+from monitoring.measure.sample import Sample
+from monitoring.models.bins import Stored
+from monitoring.models.documents import MODEL_FORMAT, Model, model_from_document
+from monitoring.months import Month
+from monitoring.settings.schema import MonthField
+from monitoring.warehouse.database import Database, render
+
+
+class Version(Stored):
+    """A superset of a model file, so that either reads as a model."""
+
+    format: int = MODEL_FORMAT
+    version: str
+    as_of: MonthField
+    model: Model
+    statistics: dict[str, Any] | None = None
+    baseline: Baseline
+    # The cohorts of its PSI baseline, and those that gave its development Gini.
+    development_cohorts: tuple[MonthField, ...]
+    gini_cohorts: tuple[MonthField, ...]
+    # It is judged only on later cohorts than this.
+    trained_through: MonthField
+    # With these, its development sample can be drawn again whatever has been corrected since.
+    snapshots: tuple[str, ...]
+    development_load: int | None = None
+    settings: dict[str, Any]
+    warnings: tuple[str, ...] = ()
+
+
+def save_version(database: Database, version: Version, population: Sample) -> None:
+    name, as_of = version.version, str(version.as_of)
+    scores = render("score_weights", sample=population.relation)
+    with database.transaction():
+        database.insert("models", version=name, as_of=as_of, document=version.model_dump(mode="json"))
+        database.execute(
+            f"insert into baseline_scores select ?, ?, score, weight from (\n{scores}\n)", [name, as_of]
+        )
+
+
+def load_version(database: Database, version: str, as_of: Month) -> Version:
+    document = database.select("models", version=version, as_of=str(as_of))[0]["document"]
+    return Version.model_validate(document | {"model": model_from_document(document, version)})

@@ -1,0 +1,51 @@
+"""Models as versioned JSON."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from monitoring.errors import InputError
+from monitoring.files import require_file
+from monitoring.models.outside import PdColumn, ScoreColumn, Unfitted
+from monitoring.models.scorecard import Scorecard
+
+MODEL_FORMAT = 1
+
+Model = Annotated[Scorecard | ScoreColumn | PdColumn | Unfitted, Field(discriminator="kind")]
+
+
+def model_document(model: Model, statistics: dict[str, Any] | None = None) -> dict[str, Any]:
+    return {"format": MODEL_FORMAT, "model": model.model_dump(mode="json"), "statistics": statistics}
+
+
+def model_from_document(document: Any, source: str) -> Model:
+    if (
+        not isinstance(document, dict)
+        or not isinstance(document.get("format"), int)
+        or "model" not in document
+    ):
+        raise InputError(f"{source} is not a Scorewatch model.")
+    if document["format"] > MODEL_FORMAT:
+        raise InputError(f"{source} is in model format {document['format']}. Upgrade Scorewatch to read it.")
+    try:
+        return TypeAdapter(Model).validate_python(document["model"])
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"]))
+        raise InputError(f"{source} is not a usable model: {place}: {fault['msg']}.") from None
+
+
+def read_model(path: Path) -> Model:
+    try:
+        return model_from_document(json.loads(require_file(path).read_bytes()), path.name)
+    except ValueError as error:
+        raise InputError(f"{path.name} is not valid JSON: {error}.") from None
+
+
+def model_hash(model: Model) -> str:
+    """Leaves out defaults, so that a field added by a later release does not change it."""
+    content = model.model_dump(mode="json", exclude_defaults=True)
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

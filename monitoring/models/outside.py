@@ -1,0 +1,87 @@
+"""Champions that Scorewatch knows only by a column of the lender's files."""
+
+from typing import Literal
+
+from monitoring.models.bins import Stored
+from monitoring.models.scorecard import SCORE_DECIMALS, ColumnSql, logistic_sql
+from monitoring.settings import Scale
+from monitoring.warehouse.sqltext import literal
+
+
+class _Column(Stored):
+    column: str
+    special: tuple[float, ...] = ()
+
+    @property
+    def inputs(self) -> dict[str, bool]:
+        return {self.column: True}
+
+    def _value_sql(self, column: ColumnSql) -> str:
+        value, codes = column(self.column, True), ", ".join(map(literal, self.special))
+        return f"case when {value} not in ({codes}) then {value} end" if codes else value
+
+
+class ScoreColumn(_Column):
+    """An outside score. Its PDs come from a logit of the development outcome on it."""
+
+    kind: Literal["score column"] = "score column"
+    family: str = "score column"
+    higher_is: Literal["safer", "riskier"]
+    intercept: float | None = None
+    slope: float | None = None
+
+    def score_sql(self, column: ColumnSql) -> str:
+        return self._value_sql(column)
+
+    def pd_sql(self, score: str) -> str:
+        if self.intercept is None or self.slope is None:
+            return "cast(null as double)"
+        return logistic_sql(f"{literal(self.intercept)} + {literal(self.slope)} * {score}")
+
+
+class PdColumn(_Column):
+    """An outside PD. It is its own score, unless the rating grades are in points on a `scale`."""
+
+    kind: Literal["pd column"] = "pd column"
+    family: str = "PD column"
+    months: int | None = None
+    scale: Scale | None = None
+
+    @property
+    def higher_is(self) -> str:
+        return "safer" if self.scale else "riskier"
+
+    def score_sql(self, column: ColumnSql) -> str:
+        pd = self._value_sql(column)
+        if not self.scale:
+            return pd
+        # A PD of exactly 0 or 1 has no odds. least() and greatest() skip nulls, hence the case.
+        inside = f"least(greatest({pd}, 1e-15), 1 - 1e-15)"
+        points = (
+            f"{literal(self.scale.offset)} + {literal(self.scale.factor)} * ln((1 - {inside}) / {inside})"
+        )
+        return f"case when {pd} is not null then round({points}, {SCORE_DECIMALS}) end"
+
+    def pd_sql(self, score: str) -> str:
+        if not self.scale:
+            return score
+        return logistic_sql(f"({literal(self.scale.offset)} - {score}) / {literal(self.scale.factor)}")
+
+
+class Unfitted(Stored):
+    """Stands in for a first model while the development sample has no outcomes to fit it to."""
+
+    kind: Literal["unfitted"] = "unfitted"
+    family: str = "not fitted yet"
+    higher_is: Literal["safer"] = "safer"
+    reason: str
+
+    @property
+    def inputs(self) -> dict[str, bool]:
+        return {}
+
+    def score_sql(self, column: ColumnSql) -> str:
+        return "cast(null as double)"
+
+    def pd_sql(self, score: str) -> str:
+        return "cast(null as double)"

@@ -1,0 +1,55 @@
+"""Scores for accounts that the model behind them has not seen."""
+
+import zlib
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitoring.errors import FitError
+from monitoring.models.training import Fit, TrainingSet
+
+FOLDS = 5
+
+
+def out_of_fold_pds(
+    training: TrainingSet, borrowers: Iterable[str], fit: Callable[[TrainingSet], Fit]
+) -> NDArray[np.float64]:
+    """Each account's PD from a model fitted, bins and all, without its borrower's fold."""
+    folds = _folds(borrowers, training.is_bad)
+    pds = np.full(len(folds), np.average(training.is_bad, weights=training.weight))
+    for fold in range(FOLDS):
+        held_out = folds == fold
+        try:
+            model = fit(training.take(~held_out)).model
+        except FitError:
+            # Where nothing can be fitted nothing is ranked, and that belongs in the estimate.
+            continue
+        pds[held_out] = model.pds(model.scores(training.rows[held_out]))
+    return pds
+
+
+def _folds(borrowers: Iterable[str], is_bad: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Deal borrowers out in turn, those with most bads first, so that the folds have like bad rates."""
+    hashes, borrower = np.unique([zlib.crc32(name.encode()) for name in borrowers], return_inverse=True)
+    order = np.argsort(-np.bincount(borrower, is_bad), kind="stable")
+    fold = np.empty(len(hashes), dtype=np.intp)
+    fold[order] = np.arange(len(hashes)) % FOLDS
+    return fold[borrower]
+
+
+def logit_on_score(
+    score: NDArray[np.float64], is_bad: NDArray[np.bool_], weight: NDArray[np.float64]
+) -> tuple[float, float]:
+    """Intercept and slope of the log-odds of bad on a score."""
+    from statsmodels.genmod.families import Binomial
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    goods, bads = score[~is_bad], score[is_bad]
+    if not len(goods) or not len(bads) or goods.min() >= bads.max() or bads.min() >= goods.max():
+        raise FitError("the scores of goods and bads do not overlap, so no PD can be fitted to them")
+    centre, spread = score.mean(), score.std()
+    inputs = np.column_stack([np.ones(len(score)), (score - centre) / spread])
+    fitted = GLM(is_bad.astype(float), inputs, Binomial(), var_weights=weight / weight.mean()).fit(tol=1e-12)
+    slope = float(fitted.params[1] / spread)
+    return float(fitted.params[0] - slope * centre), slope

@@ -1,0 +1,27 @@
+"""What to do with a challenger. The machine recommends; a named person decides."""
+
+from monitoring.results import Figures
+from monitoring.settings import Policy
+
+
+def recommend(test: Figures, policy: Policy) -> Figures:
+    criteria = {
+        "gain": test["gain"] >= policy.min_gain,
+        "significant": test["p_value"] <= policy.alpha,
+        "floor": test["challenger_gini"] >= policy.gini_floor,
+    }
+    recommendation = "promote" if all(criteria.values()) else "keep"
+    return {"criteria": criteria, "recommendation": recommendation, "reason": _reason(test, criteria, policy)}
+
+
+def _reason(test: Figures, criteria: dict[str, bool], policy: Policy) -> str:
+    floor = f"{policy.gini_floor * 100:g}% floor"
+    if all(criteria.values()):
+        return f"The challenger ranks significantly and materially better, and reaches the {floor}."
+    if max(test["champion_gini"], test["challenger_gini"]) < policy.gini_floor:
+        return f"Neither model reaches the {floor} on the hold-out."
+    if test["gain"] <= 0:
+        return "The challenger ranks no better than the champion."
+    if not criteria["gain"]:
+        return f"The gain is less than the {policy.min_gain * 100:g} points of Gini that a change must bring."
+    return "The gain could be chance: the paired test does not pass."

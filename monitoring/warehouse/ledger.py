@@ -1,0 +1,65 @@
+"""Stored results: every revision of every month."""
+
+from dataclasses import dataclass
+
+from monitoring.months import Month
+from monitoring.results import Figures
+from monitoring.warehouse.database import Database
+from monitoring.warehouse.snapshots import Snapshot, signature, visible_at
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A month's latest revision, without its bulky figures."""
+
+    month: Month
+    revision: int
+    loads: list[str]
+    published: bool
+    summary: Figures
+
+    @property
+    def refresh_state(self) -> str:
+        return self.summary["trigger"]["state"]
+
+    def is_stale(self, snapshots: list[Snapshot]) -> bool:
+        """Whether a snapshot that it should rest on has arrived or been replaced since."""
+        return self.loads != signature(visible_at(snapshots, self.month))
+
+
+def entries(database: Database) -> dict[Month, Entry]:
+    """The months that have been run, oldest first."""
+    rows = database.select("results", "month, revision, loads, published, summary")
+    ordered = sorted(rows, key=lambda row: (row["month"], row["revision"]))
+    return {entry.month: entry for entry in (Entry(Month.parse(row.pop("month")), **row) for row in ordered)}
+
+
+def result(database: Database, month: Month, revision: int) -> Figures:
+    return database.select("results", "document", month=str(month), revision=revision)[0]["document"]
+
+
+def add_result(database: Database, month: Month, revision: int, loads: list[str], document: Figures) -> None:
+    database.insert("results", month=str(month), revision=revision, loads=loads, **_content(document))
+
+
+def amend_result(database: Database, month: Month, revision: int, document: Figures) -> None:
+    """Complete a result with its refresh."""
+    database.update("results", _content(document), month=str(month), revision=revision)
+
+
+def mark_published(database: Database, month: Month, revision: int) -> None:
+    database.update("results", {"published": True}, month=str(month), revision=revision, published=False)
+
+
+def _content(document: Figures) -> Figures:
+    refresh = document["refresh"]
+    summary = {
+        "month": document["month"],
+        "champion": document["champion"],
+        "status": document["status"],
+        "gini": document["discrimination"]["gini"],
+        "psi": document["stability"]["score"]["psi"],
+        "trigger": document["trigger"],
+        "refresh": refresh and {key: refresh[key] for key in ("challenger", "recommendation")},
+    }
+    return {"document": document, "summary": summary, "published": False}

@@ -1,0 +1,71 @@
+"""Versions of the model, the decisions on them, and so which is champion in each month."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from monitoring.months import Month
+from monitoring.warehouse.database import Database, Row, now
+from monitoring.warehouse.ledger import Entry
+
+FIRST_VERSION = "v1"
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Each change of champion, in the order decided: the month it takes effect, and the version."""
+
+    changes: tuple[tuple[Month, str], ...]
+
+    def champion(self, month: Month) -> str:
+        in_force = [version for effective, version in self.changes if effective <= month]
+        return in_force[-1] if in_force else FIRST_VERSION
+
+
+def timeline(database: Database) -> Timeline:
+    changes = [row for row in decisions(database) if row["action"] != "reject"]
+    return Timeline(tuple((Month.parse(row["effective"]), row["version"]) for row in changes))
+
+
+def decisions(database: Database) -> list[Row]:
+    return sorted(database.select("decisions"), key=lambda row: row["sequence"])
+
+
+def record_decision(
+    database: Database, action: str, version: str, effective: Month, by: str, reason: str, is_override: bool
+) -> None:
+    database.insert(
+        "decisions",
+        sequence=len(decisions(database)) + 1,
+        action=action,
+        version=version,
+        effective=str(effective),
+        decided_by=by,
+        reason=reason,
+        is_override=is_override,
+        decided_at=now(),
+    )
+
+
+def versions(database: Database) -> dict[str, Month]:
+    """Each version, oldest first, with the latest month at which it was frozen."""
+    rows = sorted(
+        database.select("models", "version, as_of"), key=lambda r: (int(r["version"][1:]), r["as_of"])
+    )
+    return {row["version"]: Month.parse(row["as_of"]) for row in rows}
+
+
+def next_version(database: Database) -> str:
+    return f"v{len(versions(database).keys() | {FIRST_VERSION}) + 1}"
+
+
+def undecided(database: Database, entries: Iterable[Entry]) -> Row | None:
+    """The newest challenger of these months, unless it has been decided or the champion has changed since."""
+    newest = next((entry for entry in reversed(list(entries)) if entry.summary["refresh"]), None)
+    if newest is None:
+        return None
+    refresh = newest.summary["refresh"]
+    for decision in decisions(database):
+        changed = decision["action"] != "reject" and Month.parse(decision["effective"]) > newest.month
+        if changed or decision["version"] == refresh["challenger"]:
+            return None
+    return refresh | {"month": str(newest.month)}

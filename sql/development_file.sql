@@ -1,0 +1,11 @@
+-- One row for each account in a development file, shaped like those of outcomes.sql.
+select
+    cast(line as varchar) as account,
+    borrower,
+    {{ cohort }} as cohort,
+    coalesce(weight, 1e0) as weight,
+    target as is_bad,
+    false as left_early
+    {% for column in columns %}, {{ column }}{% endfor %}
+from snapshot_rows
+where load_id = {{ load_id }}

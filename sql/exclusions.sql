@@ -1,0 +1,6 @@
+-- One row: the accounts that are left out of Gini, and the goods that were not seen to the end.
+select
+    count(*) filter (where score is null) as not_scored,
+    count(*) filter (where score is not null and is_bad is null) as unknown,
+    count(*) filter (where score is not null and not is_bad and left_early) as left_early
+from {{ sample }}
