@@ -44,6 +44,12 @@ def build_parser() -> Parser:
 
     demo = command("demo", "build a workspace with a simulated crisis, and run the story", workspace=False)
     demo.add_argument("folder", metavar="DIR", nargs="?", default="demo", help="default: demo")
+    init = command(
+        "init", "write commented settings, with the columns guessed from a snapshot", workspace=False
+    )
+    init.add_argument("folder", metavar="DIR")
+    init.add_argument("--from", dest="file", metavar="FILE", required=True)
+    _input(init)
     _ingest(command("ingest", "check and store snapshots"))
     _run(command("run", "the monthly job; with no month, ingest the inbox and run what is new"))
     refresh = command("refresh", "build a challenger now")
@@ -81,6 +87,7 @@ def _compare(parser: Parser) -> None:
     parser.add_argument("--higher-is", choices=["safer", "riskier"])
     parser.add_argument("--target", metavar="COL", help="1 or yes for a bad; blank for not yet known")
     _roles(parser)
+    _input(parser)
     parser.add_argument("--out", metavar="DIR", help="write the report here")
     _fail_on(parser)
 
@@ -96,6 +103,25 @@ def _roles(parser: Parser) -> None:
         type=number,
         help="a code that is not an amount",
     )
+
+
+def _input(parser: Parser) -> None:
+    does = "an [input] setting, such as date_order=day-first"
+    parser.add_argument("--input", metavar="KEY=VALUE", action=_InputSetting, help=does)
+
+
+class _InputSetting(argparse.Action):
+    def __call__(
+        self, parser: Parser, namespace: argparse.Namespace, text: Any, flag: str | None = None
+    ) -> None:
+        key, equals, value = text.removeprefix("input.").partition("=")
+        if not equals:
+            parser.error(f'--input takes KEY=VALUE, but got "{text}"')
+        given = namespace.input = namespace.input or {}
+        if key == "missing":
+            given.setdefault(key, []).append(value)
+        else:
+            given[key] = int(value) if key == "header_line" and value.isdecimal() else value
 
 
 def _signed(parser: Parser) -> None:

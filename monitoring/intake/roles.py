@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from monitoring.errors import InputError
 from monitoring.intake.layout import Wanted, match_columns
+from monitoring.intake.limits import MOST_CATEGORIES
 from monitoring.intake.loose import usable_rows
 from monitoring.intake.reader import Field, Kind, Source
 from monitoring.names import suggestion
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
 
-MOST_CATEGORIES = 10_000
 # Text that differs in every row names accounts rather than groups them, once there are this many rows.
 FEWEST_IDENTIFIERS = 20
 

@@ -32,7 +32,7 @@ class Staged:
 def stage_snapshot(
     database: Database, settings: Settings, path: Path, declared: Month | None, is_history: bool
 ) -> Staged:
-    with open_source(database, path) as source:
+    with open_source(database, path, settings.input, declared) as source:
         fields = match_columns(source, snapshot_layout(settings))
         typed = source.typed(fields)
         if "month" in fields:
@@ -48,7 +48,7 @@ def stage_snapshot(
 
 
 def stage_development(database: Database, settings: Settings, path: Path) -> Staged:
-    with open_source(database, path) as source:
+    with open_source(database, path, settings.input) as source:
         fields = match_columns(source, development_layout(settings))
         typed = source.typed(fields)
         return Staged(source, fields, typed, _stage(database, source, typed.sql), {})

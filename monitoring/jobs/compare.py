@@ -1,7 +1,8 @@
 """Two files, no workspace: a development sample against a current one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from monitoring.errors import SettingsError
 from monitoring.files import sha256, write_whole
@@ -17,6 +18,7 @@ from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.policy.colours import judge
 from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
 from monitoring.settings import Policy
+from monitoring.settings.load import input_format
 from monitoring.warehouse.database import scratch_database
 
 
@@ -32,6 +34,7 @@ def compare(
     ignore: Sequence[str] = (),
     special: Sequence[float] = (),
     out: PathLike | None = None,
+    input: Mapping[str, Any] | None = None,
 ) -> Figures:
     """Stability, and with a `target` discrimination, of one file against another. `out` gets the report."""
     model = _model(score, higher_is, pd, tuple(special))
@@ -40,8 +43,8 @@ def compare(
     with (
         plain_faults(),
         scratch_database() as database,
-        open_source(database, paths[0]) as old_file,
-        open_source(database, paths[1]) as new_file,
+        open_source(database, paths[0], input_format(input)) as old_file,
+        open_source(database, paths[1], input_format(input)) as new_file,
     ):
         kinds, warnings = choose_characteristics(roles, old_file, new_file)
         old = read_sample(old_file, roles, kinds, "development")

@@ -49,10 +49,9 @@ def characteristic_profile(
 ) -> Profile:
     """The development sample in the champion's rows; failing those, in deciles or by category."""
     column = stored_column(name, numeric)
-    if scored:
-        bins = scored.bins
-    else:
-        bins = intervals(quantile_edges(sample, column, DECILES, special)) if numeric else ()
+    bins = scored.bins if scored else ()
+    if numeric and not scored:
+        bins = intervals(quantile_edges(sample, column, DECILES, special))
     # A special code is monitored apart even where the champion scores it as an amount.
     listed = {code for bin in bins for code in bin.codes}
     codes = [code for code in dict.fromkeys(special) if code not in listed]

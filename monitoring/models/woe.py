@@ -27,7 +27,7 @@ class Counts:
         cls, positions: NDArray[np.intp], is_bad: NDArray[np.bool_], weight: Floats, bins: int
     ) -> "Counts":
         cells = 2 * positions + is_bad
-        weights = np.bincount(cells, weight, 2 * bins)
+        weights = np.bincount(cells, weight, 2 * bins).astype(float)
         rows = np.bincount(cells, minlength=2 * bins).astype(float)
         return cls(weights[::2], weights[1::2], rows[::2], rows[1::2])
 

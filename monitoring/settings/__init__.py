@@ -1,6 +1,6 @@
 """A workspace's scorewatch.toml, validated."""
 
 from monitoring.settings.load import SETTINGS_FILE, load_settings
-from monitoring.settings.schema import Policy, Scale, Settings
+from monitoring.settings.schema import InputFormat, Policy, Scale, Settings
 
-__all__ = ["SETTINGS_FILE", "Policy", "Scale", "Settings", "load_settings"]
+__all__ = ["SETTINGS_FILE", "InputFormat", "Policy", "Scale", "Settings", "load_settings"]

@@ -2,15 +2,15 @@
 
 import codecs
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
 
 from monitoring.errors import SettingsError
 from monitoring.names import suggestion
-from monitoring.settings.schema import Settings
+from monitoring.settings.schema import InputFormat, Settings
 
 SETTINGS_FILE = "scorewatch.toml"
 
@@ -37,6 +37,15 @@ def load_settings(folder: Path) -> Settings:
         raise SettingsError("\n".join(f"{path}: {_explain(fault)}" for fault in error.errors())) from None
 
 
+def input_format(given: Mapping[str, Any] | None) -> InputFormat:
+    """The [input] section, for a command that has no settings file."""
+    try:
+        return InputFormat.model_validate(dict(given or {}))
+    except ValidationError as error:
+        faults = [dict(fault) | {"loc": ("input", *fault["loc"])} for fault in error.errors()]
+        raise SettingsError("\n".join(map(_explain, faults))) from None
+
+
 def known_keys(section: type[BaseModel] = Settings, prefix: str = "") -> list[str]:
     """The dotted name of every section and setting."""
     keys = []
@@ -57,7 +66,7 @@ def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _explain(fault: ErrorDetails) -> str:
+def _explain(fault: Mapping[str, Any]) -> str:
     key = ".".join(part for part in fault["loc"] if isinstance(part, str))
     match fault["type"]:
         case "extra_forbidden":

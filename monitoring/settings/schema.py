@@ -201,6 +201,40 @@ class Policy(Section):
         return self
 
 
+class InputFormat(Section):
+    """What the reader would otherwise work out from each file."""
+
+    encoding: Name | None = None
+    separator: Annotated[str, Field(min_length=1, max_length=4)] | None = None
+    header_line: Count | None = None
+    sheet: Name | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    missing: list[str] = []
+
+
+class Expectation(Section):
+    """A Great Expectations expectation. Its other keys are that expectation's own arguments."""
+
+    model_config = ConfigDict(extra="allow")
+
+    type: Name
+    action: Literal["refuse", "warn", "set aside"] = "refuse"
+
+
+Check = Literal["row_count", "missing_share", "constant", "rescaled", "repeat", "returned"]
+
+
+class Quality(Section):
+    """The checks against the month before warn, unless they are listed under `refuse`."""
+
+    refuse: list[Check] = []
+    row_change: float = Field(default=0.25, gt=0)
+    missing_change: float = Field(default=0.10, gt=0)
+    scale_change: float = Field(default=5, gt=1)
+    expectations: list[Expectation] = []
+
+
 class Email(Section):
     to: list[Address] = []
     sender: Address = "scorewatch@localhost"
@@ -208,6 +242,8 @@ class Email(Section):
 
 class WarehouseLimits(Section):
     lock_wait_seconds: float = Field(default=60, ge=0)
+    memory_mb: int = Field(default=1024, ge=128)
+    threads: Count | None = None
 
 
 class Settings(Section):
@@ -221,6 +257,8 @@ class Settings(Section):
     development: Development
     champion: Champion = Champion()
     policy: Policy = Policy()
+    input: InputFormat = InputFormat()
+    quality: Quality = Quality()
     email: Email = Email()
     warehouse: WarehouseLimits = WarehouseLimits()
 

@@ -1,0 +1,57 @@
+"""What the two halves of the reader share: a file's raw cells, and the typed columns asked of it."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from monitoring.months import Month
+from monitoring.settings import InputFormat
+from monitoring.warehouse.database import Database
+
+
+class Kind(Enum):
+    """What a column holds. The value finishes the sentence "... is not"."""
+
+    TEXT = "text"
+    IDENTIFIER = "an identifier"
+    NUMBER = "a number"
+    DATE = "a date"
+    FLAG = "a yes or a no"
+
+
+@dataclass(frozen=True)
+class Field:
+    heading: str
+    kind: Kind
+
+
+@dataclass(frozen=True)
+class Typed:
+    """A query with `line`, and each field under its alias: VARCHAR, DOUBLE, DATE or BOOLEAN.
+
+    A month is its first day. Where a value cannot be read the field is null, and the column that `unread`
+    names for that alias holds the text. `notes` say what was assumed.
+    """
+
+    sql: str
+    unread: dict[str, str]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file's rows, with its titles, totals and quoting dealt with, but its values not yet read."""
+
+    database: Database
+    name: str
+    # The SQL column for each heading, and its type there: VARCHAR for text files.
+    columns: dict[str, tuple[str, str]]
+    # What goes after FROM, and the SQL for a row's line in the file.
+    relation: str
+    line: str
+    # What `line` counts, for messages: "line" in text, "row" elsewhere.
+    place: str
+    formats: InputFormat
+    # The snapshot's month and the file's separator, where known, are evidence of how values are written.
+    month: Month | None = None
+    separator: str | None = None
+    notes: tuple[str, ...] = ()
