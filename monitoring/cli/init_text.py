@@ -1,0 +1,71 @@
+"""What init says: its guesses, what needs a look, and the next commands."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from monitoring.intake.guess.settings_text import printable
+from monitoring.months import Month, in_words
+from monitoring.results import Figures
+
+_SHAPES = {
+    "snapshot": "one month's snapshot",
+    "months": "snapshots for several months",
+    "history": "a single extract with default dates",
+}
+
+
+def describe_init(outcome: Figures, options: dict[str, Any]) -> Iterator[str]:
+    months = in_words([Month.parse(month) for month in outcome["months"]])
+    shape = _SHAPES[outcome["shape"]] + (f" ({months})" if months else "")
+    yield printable(f"{outcome['file']} has {outcome['rows']:,} rows, and looks like {shape}.")
+    yield printable(f"Wrote {outcome['settings_file']}.")
+    yield from _section("Guessed:", _guesses(outcome))
+    yield from _section("Assumed in reading the file:", outcome["assumed"])
+    yield from _section("Left out:", (f'"{name}": {why}.' for name, why in outcome["left_out"].items()))
+    yield from _section(
+        "Warning: these look like the outcome in disguise, and are not characteristics:", _leaks(outcome)
+    )
+    yield from _section("Check before the first run, which fixes the baseline:", outcome["check"])
+    yield from _section("You must edit these before the next command will work:", outcome["must_edit"])
+    yield ""
+    yield "Then:" if outcome["must_edit"] else "Next:"
+    yield from (f"  {command}" for command in outcome["next"])
+
+
+def _guesses(outcome: Figures) -> Iterator[str]:
+    settings = outcome["settings"]
+    for key, value in (settings["columns"] | settings["outcome"] | settings["champion"]).items():
+        if value and isinstance(value, str):
+            yield f"{key}: {value}"
+    for key, value in settings["characteristics"].items():
+        if key == "special":
+            yield "special codes: " + "; ".join(f"{name} {codes}" for name, codes in value.items())
+        elif value:
+            yield f"{key}: {', '.join(value)}" + (
+                " (monitored, never modelled)" if key == "protected" else ""
+            )
+    development, bads = settings["development"], outcome["development_bads"]
+    if development["to"]:
+        count = "" if bads is None else f", with {bads:,} bads"
+        yield f"development: accounts opened {development['from']} to {development['to']}{count}"
+
+
+def _leaks(outcome: Figures) -> Iterator[str]:
+    settings = outcome["settings"]
+    for name, why in outcome["leaks"].items():
+        more = ""
+        if name == settings["columns"].get("weight"):
+            more = " It is kept as the sampling weight, which is right if bads were over-sampled."
+        elif name in settings["champion"].values():
+            more = " It is kept as the champion: make sure that it is the score given at opening."
+        yield f'"{name}": {why}.{more}'
+
+
+def _section(title: str, items: Iterable[str]) -> Iterator[str]:
+    for position, item in enumerate(items):
+        if not position:
+            yield from ("", title)
+        yield from textwrap.wrap(
+            printable(item), 100, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False
+        )

@@ -1,0 +1,1 @@
+"""First settings for a file, guessed from its headings and its contents."""

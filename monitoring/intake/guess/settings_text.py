@@ -1,0 +1,99 @@
+"""A guess as a commented scorewatch.toml."""
+
+import textwrap
+from typing import Any
+
+from monitoring.results import Figures
+
+_COLUMNS = {
+    "account": "identifies an account from month to month",
+    "opened": "when the account was opened, which gives its cohort",
+    "month": "the snapshot that a row belongs to",
+    "borrower": "joins one borrower's accounts",
+    "weight": "sampling weight: how many accounts a row stands for",
+    "balance": "owed at the month's end",
+    "limit": "credit limit",
+    "payment": "paid in the month",
+}
+_MEANINGS = {
+    "columns": _COLUMNS,
+    "characteristics": {
+        "numeric": "as known at opening",
+        "special": "codes that are not amounts",
+        "protected": "monitored, never modelled",
+    },
+    "outcome": {
+        "window_months": "CHECK: an account is bad if it defaults within this many months of opening",
+        "bad_from": "CHECK: this many days past due is a default",
+        "bad_values": "CHECK: the statuses that mean a default",
+    },
+    "champion": {"pd": "a probability of default, from 0 to 1", "special": "codes for not scored"},
+}
+_INTRODUCTIONS = {
+    "development": "The cohorts that give the baseline. If you have a model, use those that it was built on.",
+    "champion": "The model to watch: a score or pd column, or a points table. With none, Scorewatch fits one.",
+    "input": "How the files are written.",
+}
+
+
+def settings_text(guess: Figures) -> str:
+    lines = _comment(f"Guessed from {guess['file']}. Every setting is explained in docs/settings.md.")
+    lines += _comment(
+        "Check [characteristics], [outcome], [development] and [champion]: the first run fixes them."
+    )
+    lines += [line for edit in guess["must_edit"] for line in _comment(f"EDIT: {edit}")]
+    for section, values in guess["settings"].items():
+        if not isinstance(values, dict):
+            lines += ["", f"{section} = {toml_value(values)}"]
+            continue
+        lines += ["", *_comment(_INTRODUCTIONS.get(section, "")), f"[{section}]"]
+        for key, value in values.items():
+            meaning = "EDIT: fill this in" if value == "" else _MEANINGS.get(section, {}).get(key)
+            lines.append(f"{key} = {toml_value(value)}" + (f"  # {meaning}" if meaning else ""))
+        if section == "characteristics":
+            for name, reason in guess["leaks"].items():
+                lines += _comment(f'Left out, as it looks like the outcome: "{name}": {reason}.')
+            for name, reason in guess["left_out"].items():
+                lines += _comment(f'Left out: "{name}": {reason}.')
+        if section == "champion" and "score" in values:
+            lines += [
+                "# EDIT: remove the # from one of these.",
+                '# higher_is = "safer"',
+                '# higher_is = "riskier"',
+            ]
+        elif section == "champion" and not values:
+            lines.append('# points = "champion.csv"')
+    lines += ["", "[email]", '# to = ["model-risk@example.com"]']
+    return "\n".join(lines) + "\n"
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, str):
+        return '"' + printable(value.replace("\\", "\\\\").replace('"', '\\"')) + '"'
+    if isinstance(value, dict):
+        return (
+            "{ " + ", ".join(f"{toml_value(key)} = {toml_value(each)}" for key, each in value.items()) + " }"
+        )
+    if isinstance(value, list):
+        items = [toml_value(each) for each in value]
+        is_long = sum(map(len, items)) > 70 and isinstance(value[0], str)
+        return (
+            "[\n" + "".join(f"    {item},\n" for item in items) + "]" if is_long else f"[{', '.join(items)}]"
+        )
+    return str(value)
+
+
+def printable(text: str) -> str:
+    """With line ends and other control characters as TOML's escapes, so that text stays on its line."""
+    return "".join(letter if letter.isprintable() else _escape(ord(letter)) for letter in text)
+
+
+def _escape(code: int) -> str:
+    if 0xD800 <= code <= 0xDFFF:
+        # A byte of a file's name that is not text. TOML has no way to write it.
+        return "\ufffd"
+    return f"\\u{code:04X}" if code <= 0xFFFF else f"\\U{code:08X}"
+
+
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(printable(text), 108, break_on_hyphens=False)]

@@ -1,0 +1,133 @@
+"""The months that a file covers, and a development range that they can support."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from monitoring.intake.guess.columns import Cells, month_sql
+from monitoring.intake.guess.roles import Roles
+from monitoring.months import Month, in_words
+from monitoring.names import category_key
+from monitoring.settings import Policy
+from monitoring.settings.schema import Outcome
+from monitoring.warehouse.database import render
+
+WINDOW_MONTHS = 12
+BAD_FROM: int = Outcome.model_fields["bad_from"].default
+# A development sample is two years of cohorts, or up to five if it takes that to reach ample bads.
+USUAL_COHORTS, MOST_COHORTS = 24, 60
+AMPLE_BADS, FEWEST_TO_FIT = 500, 100
+
+
+@dataclass(frozen=True)
+class Timeline:
+    shape: Literal["snapshot", "months", "history"]
+    months: list[Month]
+    # Whether the file or its name says which month it is.
+    is_dated: bool
+
+
+@dataclass(frozen=True)
+class Development:
+    first: Month
+    last: Month
+    doubts: list[str]
+    # None where the file shows no mature cohort.
+    bads: int | None = None
+
+
+def guess_timeline(cells: Cells, roles: Roles, named: Month | None) -> Timeline:
+    month, opened, default = map(roles.columns.get, ("month", "opened", "default_date"))
+    if month:
+        numbers = cells.one(f"list(distinct {month_sql(month)}) filter ({month.sql} is not null)")
+        months = sorted(map(Month, numbers))
+    elif named:
+        months = [named]
+    else:
+        # Placeholders such as 9999-12-31 are not events.
+        latest = [
+            cells.one(f"max({month_sql(date)}) filter ({date.sql} <= current_date)")
+            for date in (opened, default)
+            if date
+        ]
+        months = sorted(Month(number) for number in latest if number)[-1:]
+    if len(months) > 1:
+        return Timeline("months", months, True)
+    is_history = bool(default and default.filled)
+    if default and opened and is_history and months:
+        # An old book with only recent defaults has dropped the loans that it wrote off.
+        is_old = months[0].number - cells.one(f"quantile_disc({month_sql(opened)}, 0.25)") > 24
+        is_history = not (is_old and months[0].number - cells.one(f"min({month_sql(default)})") <= 12)
+    return Timeline("history" if is_history else "snapshot", months, bool(month or named))
+
+
+def gather_accounts(cells: Cells, roles: Roles, timeline: Timeline) -> None:
+    """Make the temporary table `accounts`: each as first seen, with its cohort and month of default."""
+    months = {role: month_sql(column) for role, column in roles.columns.items()}
+    last = str(timeline.months[-1].number) if timeline.months else "0"
+    query = render(
+        "guess/accounts",
+        roles={role: column.sql for role, column in roles.columns.items()},
+        snapshot=months.get("month", last),
+        cohort=months.get("opened", "cast(null as integer)"),
+        default_month=months.get("default_date", "null"),
+        bad_from=BAD_FROM,
+        bad_values=list(map(category_key, roles.bad_values)),
+    )
+    cells.database.execute(f"create temp table accounts as {query}")
+
+
+def guess_development(cells: Cells, roles: Roles, timeline: Timeline) -> Development | None:
+    if "opened" not in roles.columns or not timeline.months:
+        return None
+    policy, end = Policy(), timeline.months[-1]
+    counts = cells.database.rows("guess/cohorts", window=WINDOW_MONTHS, last=end.number)
+    bads = {Month(row["cohort"]): row["bads"] for row in counts}
+    mature = [cohort for cohort in bads if _is_observed(cohort, timeline)]
+    if not mature:
+        return _without_outcomes(list(bads), roles, timeline) if bads else None
+    kept_back = min(policy.gini_cohorts, len(mature) // 3)
+    candidates = mature[: len(mature) - kept_back]
+    last, first = candidates[-1], candidates[-1]
+    found = 0
+    for cohort in reversed(candidates):
+        if last - cohort >= (USUAL_COHORTS if found >= AMPLE_BADS else MOST_COHORTS):
+            break
+        first, found = cohort, found + bads[cohort]
+    judged = sum(bads[each] for each in mature if each > max(last, end - WINDOW_MONTHS - policy.gini_cohorts))
+    remedy = "A longer window_months" + (" or a lower bad_from" if "days_past_due" in roles.columns else "")
+    doubts = []
+    if found < FEWEST_TO_FIT:
+        doubts.append(
+            f"The development cohorts hold {found:,} bads: too few for a sound model or baseline, which takes "
+            f"about {FEWEST_TO_FIT}. {remedy} would give more. If run cannot fit a model, name yours under "
+            "[champion]."
+        )
+    if judged < policy.min_bads:
+        doubts.append(
+            f"The cohorts to be judged in {end} hold {judged:,} bads, and Gini is grey below "
+            f"{policy.min_bads}. {remedy}, or more policy.gini_cohorts, would give more."
+        )
+    return Development(first, last, doubts, found)
+
+
+def _is_observed(cohort: Month, timeline: Timeline) -> bool:
+    if cohort + WINDOW_MONTHS > timeline.months[-1]:
+        return False
+    if timeline.shape == "history":
+        return True
+    # Older accounts are often given the first snapshot's month as their opening, so that cohort is skipped.
+    seen = set(timeline.months)
+    window = cohort.through(cohort + WINDOW_MONTHS)
+    return cohort > timeline.months[0] and all(m in seen or {m - 1, m + 1} <= seen for m in window)
+
+
+def _without_outcomes(cohorts: list[Month], roles: Roles, timeline: Timeline) -> Development:
+    has_champion = "score" in roles.columns or "pd" in roles.columns
+    # A champion can be compared with earlier cohorts at once. A model to be fitted needs cohorts seen whole.
+    chosen = (cohorts[:-1] if has_champion and len(cohorts) > 1 else cohorts)[-12:]
+    doubt = (
+        f"The file ({in_words(timeline.months)}) follows no cohort for {WINDOW_MONTHS} months, so the "
+        "development range is a baseline for stability only, and Gini starts grey. If you have earlier "
+        "snapshots, ingest them too and move [development] back before the first run."
+    )
+    return Development(chosen[0], chosen[-1], [doubt])
