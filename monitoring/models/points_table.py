@@ -2,20 +2,25 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from monitoring.errors import InputError
+from monitoring.intake.reader import Field, Kind, Source, open_source
 from monitoring.models.bin_text import clash, is_interval, parse_bin, parse_number, unquoted
 from monitoring.models.bins import Bin, category_text, number_text
 from monitoring.models.scorecard import DEFAULT_SCALE, Characteristic, Scorecard
 from monitoring.names import heading_key, suggestion
-from monitoring.settings import Scale
+from monitoring.settings import InputFormat, Scale
+from monitoring.warehouse.database import scratch_database
 
 COLUMNS = ("characteristic", "bin", "points")
 SCALE_COLUMNS = ("scale_points", "scale_odds", "scale_to_double")
 LINK = "logit"
+# With decimal commas, a semicolon parts the ends: [0,5;1,5).
+EUROPEAN_INTERVAL = re.compile(r"\[ *(-?\d+(,\d+)?|-inf) *; *(-?\d+(,\d+)?|\+?inf) *\)", re.IGNORECASE)
 
 # Cells by column, for each line number.
 Rows = dict[int, dict[str, str]]
@@ -28,7 +33,7 @@ def read_points_table(
 
     A scale written in the table wins over `scale`.
     """
-    rows = _named_cells(path, _read_rows(path))
+    rows = _read_rows(path)
     by_name: dict[str, Rows] = {}
     spellings = {heading_key(name): name for name in kinds or {}}
     for line, row in rows.items():
@@ -60,18 +65,27 @@ def points_table_csv(model: Scorecard) -> str:
     return text.getvalue()
 
 
-def _read_rows(path: Path) -> list[tuple[int, list[str]]]:
-    """The cells of each row, headings first, with its line number."""
+def _read_rows(path: Path) -> Rows:
+    if not path.is_file():
+        raise InputError(f"The points table {path} cannot be read: there is no such file.")
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            reader = csv.reader(file, strict=True)
-            return [(reader.line_num, cells) for cells in reader]
-    except OSError as error:
-        raise InputError(f"The points table {path} cannot be read: {error.strerror}.") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path.name} is not UTF-8 text. Save it as CSV in UTF-8.") from error
-    except csv.Error as error:
-        raise InputError(f"{path.name}, line {reader.line_num:,}: {error}. Check its quotes.") from error
+        with (
+            scratch_database() as database,
+            open_source(database, path, InputFormat(), is_typed_in=True) as source,
+        ):
+            rows = _named_cells(source)
+    except InputError as error:
+        if "input." not in str(error):
+            raise
+        raise InputError(
+            f"{error}\nThe input settings do not apply to a points table. UTF-8 CSV with commas between values "
+            "and decimal points needs none."
+        ) from None
+    if not rows:
+        raise InputError(
+            f"{path.name} has no rows. It needs the headings {','.join(COLUMNS)} and a row a bin."
+        )
+    return rows
 
 
 @contextmanager
@@ -83,31 +97,31 @@ def _at(path: Path, line: int) -> Iterator[None]:
         raise InputError(f"{path.name}, line {line:,}: {error}") from None
 
 
-def _named_cells(path: Path, lines: list[tuple[int, list[str]]]) -> Rows:
-    filled = [(line, [cell.strip() for cell in cells]) for line, cells in lines if "".join(cells).strip()]
-    if len(filled) < 2:
-        raise InputError(
-            f"{path.name} has no rows. It needs the headings {','.join(COLUMNS)} and a row a bin."
-        )
-    (first, headings), *body = filled
-    keys = [heading_key(heading) for heading in headings]
+def _named_cells(source: Source) -> Rows:
+    """Names and bins stay as they are written, so that "missing" and "NA" are not taken for blanks."""
     known = (*COLUMNS, *SCALE_COLUMNS, "link")
-    with _at(path, first):
-        for column in known:
-            if keys.count(heading_key(column)) > 1:
-                raise InputError(f'there are two columns "{column}". Remove one.')
-            if column in COLUMNS and column not in keys:
-                raise InputError(f'there is no column "{column}". The headings must be {",".join(COLUMNS)}.')
-    rows = {}
-    for line, cells in body:
-        with _at(path, line):
-            if any(cells[len(keys) :]):
-                raise InputError(
-                    f"there are {len(cells)} cells under {len(keys)} headings. "
-                    'Put double quotes round a bin that holds a comma, as in "[0,10)".'
-                )
-        by_key = dict(zip(keys, cells, strict=False))
-        rows[line] = {column: by_key.get(heading_key(column), "") for column in known}
+    found = {column: heading for column in known if (heading := source.find(column))}
+    for column in COLUMNS:
+        if column not in found:
+            raise InputError(
+                f'{source.name}: there is no column "{column}". The headings must be {",".join(COLUMNS)}.'
+            )
+    texts = ", ".join(f"cast({source.columns[heading][0]} as varchar)" for heading in found.values())
+    query = f"select {source.line}, {texts} from {source.relation} order by 1"
+    rows = {
+        line: dict.fromkeys(known, "")
+        | {column: (cell or "").strip() for column, cell in zip(found, cells, strict=True)}
+        for line, *cells in source.database.execute(query).fetchall()
+    }
+    for column in ("points", *SCALE_COLUMNS):
+        if any("," in row[column] for row in rows.values()):
+            typed = source.typed({"number": Field(found[column], Kind.NUMBER)})
+            for line, number in source.database.execute(f"select line, number from ({typed.sql})").fetchall():
+                if number is not None:
+                    rows[line][column] = repr(number)
+    for row in rows.values():
+        if EUROPEAN_INTERVAL.fullmatch(row["bin"]):
+            row["bin"] = row["bin"].replace(",", ".").replace(";", ",")
     return rows
 
 

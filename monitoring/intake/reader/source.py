@@ -1,8 +1,12 @@
 """A file as a table: its headings, and chosen columns of it as typed values."""
 
+import re
+import shutil
+import tempfile
+import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import duckdb
@@ -10,23 +14,42 @@ import duckdb
 from monitoring.errors import InputError
 from monitoring.files import require_file
 from monitoring.intake.reader import values
+from monitoring.intake.reader.cells import Cells
+from monitoring.intake.reader.headings import column_names
+from monitoring.intake.reader.parquet import describe_parquet, parquet_faults
 from monitoring.intake.reader.table import Field, Kind, Table, Typed
+from monitoring.intake.reader.text import load_text
+from monitoring.intake.reader.unpack import unpack
+from monitoring.intake.reader.workbook import load_workbook
 from monitoring.months import Month
 from monitoring.names import heading_key
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import Database
-from monitoring.warehouse.sqltext import literal, quote
 
 
 @dataclass(frozen=True)
 class Source(Table):
+    # The heading as written of each column that was renamed, because it was blank or not the only one.
+    renamed: dict[str, str] = field(default_factory=dict)
+
     @property
     def headings(self) -> list[str]:
         return list(self.columns)
 
     def find(self, name: str) -> str | None:
-        """The heading that a setting means, whatever its case or spacing."""
-        return next((heading for heading in self.columns if heading_key(heading) == heading_key(name)), None)
+        """The heading that a setting means, whatever its case or spacing. Refuses if it could mean two."""
+        key = heading_key(name)
+        found = [
+            heading
+            for heading in self.columns
+            if key in (heading_key(heading), heading_key(self.renamed.get(heading) or heading))
+        ]
+        if len(found) > 1:
+            raise InputError(
+                f'{self.name} has two columns "{name}" could mean: "{found[0]}" and "{found[1]}". '
+                "Remove or rename one."
+            )
+        return found[0] if found else None
 
     def kinds(self, headings: list[str]) -> dict[str, Kind | None]:
         return values.kinds(self, headings)
@@ -37,20 +60,66 @@ class Source(Table):
 
 @contextmanager
 def open_source(
-    database: Database, path: Path, formats: InputFormat, month: Month | None = None
+    database: Database,
+    path: Path,
+    formats: InputFormat,
+    month: Month | None = None,
+    *,
+    is_typed_in: bool = False,
 ) -> Iterator[Source]:
-    with require_file(path).open("rb") as file:
-        is_parquet = file.read(4) == b"PAR1"
-    if is_parquet:
-        relation, line = f"read_parquet({literal(str(path))})", "row_number() over ()"
-    else:
-        relation = f"read_csv({literal(str(path))}, all_varchar = true, header = true, delim = ',')"
-        line = "row_number() over () + 1"
-    try:
-        described = database.execute(f"from {relation} limit 0").description
-        columns = {name: (quote(name), str(kind)) for name, kind, *_ in described}
+    """The source lasts only as long as the `with`.
+
+    In a small table that `is_typed_in`, short rows end in blanks and no row is taken for a total.
+    """
+    name, separator = path.name, None
+    notes: list[str] = []
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="scorewatch-")))
+        data, form = unpack(_plainly_named(path, folder), name, folder, notes)
+        place = "line" if form == "text" else "row"
+        if form == "parquet":
+            stack.enter_context(parquet_faults(database, data, name))
+            relation, headings, types = describe_parquet(database, data, name)
+            filled = list(range(len(headings)))
+        else:
+            cells = Cells(database, f"source_{uuid.uuid4().hex}", name, place, folder, notes, is_typed_in)
+            stack.callback(_drop, database, cells.table)
+            if form == "text":
+                separator, filled = load_text(cells, data, formats)
+            else:
+                filled = load_workbook(cells, data, formats)
+            relation, headings, types = cells.relation, cells.headings, cells.types
+        names, renamed = column_names(headings)
+        columns = {
+            heading: (f"c{at}", types[at])
+            for at, heading in enumerate(names)
+            if renamed.get(heading) != "" or at in filled
+        }
+        if shown := ", ".join(f'"{heading}"' for heading in columns if heading in renamed):
+            notes.append(f"Columns with a blank or repeated heading are called {shown}.")
         yield Source(
-            database, path.name, columns, relation, line, "row" if is_parquet else "line", formats, month
+            database, name, columns, relation, "line", place, formats, month, separator, tuple(notes), renamed
         )
-    except duckdb.InvalidInputException as error:
-        raise InputError(f"{path.name} cannot be read: {str(error).splitlines()[0]}") from None
+
+
+def _plainly_named(path: Path, folder: Path) -> Path:
+    """A path to the file that DuckDB cannot take for a pattern or an address."""
+    try:
+        require_file(path).open("rb").close()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    whole = path.resolve()
+    if re.fullmatch(r"[\w/:. =-]+", whole.as_posix()):
+        return whole
+    link = folder / "file"
+    try:
+        link.symlink_to(whole)
+    except OSError:
+        shutil.copyfile(whole, link)
+    return link
+
+
+def _drop(database: Database, table: str) -> None:
+    # In a failed transaction this fails too, and the first error is the one to report.
+    with suppress(duckdb.Error):
+        database.execute(f"drop table if exists {table}")

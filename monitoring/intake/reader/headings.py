@@ -1,0 +1,129 @@
+"""Which of a file's first rows holds the headings, and what each column is called."""
+
+import re
+import statistics
+from collections import Counter
+from dataclasses import dataclass
+
+from monitoring.errors import InputError
+from monitoring.intake.limits import MOST_COLUMNS
+from monitoring.intake.reader.records import Row
+
+SAMPLE_ROWS = 200
+_MOST_TITLES = 30
+_FIGURE = re.compile(r"[\W_]*\d[\d\W]*([A-Za-z]{3}[\W\d]*\d|[eET][\d\W]+Z?)?")
+_CODE = re.compile(r"([^\W\d]{0,8}[ _.]?)\d+|[A-Z]{1,2}")
+_MISSING = re.compile(r"\W*(na|n/a|nan|null|none|nil|missing|unknown)?\W*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    row: Row
+    # The rows above it, and a row of units or descriptions below it.
+    titles: list[Row]
+    legend: Row | None = None
+
+    @property
+    def last_line(self) -> int:
+        return (self.legend or self.row).line
+
+
+def is_figure(cell: str) -> bool:
+    """Whether a cell looks like a number or a date, however it is written."""
+    return len(cell) < 50 and _FIGURE.fullmatch(cell.strip()) is not None
+
+
+def is_labels(row: Row) -> bool:
+    return not any(map(is_figure, row.filled))
+
+
+def find_header(sample: list[Row], name: str, given: int | None, place: str) -> Header:
+    rows = [row for row in sample if row.filled]
+    if not rows:
+        raise InputError(f"{name} is empty: it has no rows and no headings.")
+    at = next((at for at, row in enumerate(rows) if row.line == given), None) if given else _position(rows)
+    if at is None:
+        raise InputError(f"{name} has no headings on {place} {given:,}. Correct input.header_line.")
+    below = rows[at + 1 :]
+    has_legend = bool(below) and is_labels(below[0]) and _columns_headed(below[0], below[1:]) >= 2
+    return Header(rows[at], rows[:at], below[0] if has_legend else None)
+
+
+def _position(rows: list[Row]) -> int:
+    usual = statistics.median_high(len(row.filled) for row in rows)
+    width = Counter(len(row.cells) for row in rows if len(row.filled) > 1 or usual == 1).most_common(1)[0][0]
+    fewest = min(2, max(len(row.filled) for row in rows))
+    wide = [at for at, row in enumerate(rows) if len(row.filled) >= max(fewest, usual / 2)]
+    at = wide[0]
+    for later in wide[1:_MOST_TITLES]:
+        row, rival = rows[at], rows[later]
+        if not is_labels(rival) or len(set(rival.filled)) * 2 <= len(rival.filled):
+            if _could_head(row) and len(row.filled) >= len(rival.filled) and not _is_codes(row):
+                break
+            continue
+        headed = _columns_headed(rival, rows[later + 1 :])
+        is_fuller = len(rival.filled) > len(row.filled)
+        if (headed and (is_fuller or not _could_head(row) or _gives_way(row, rival, headed))) or (is_fuller and len(row.cells) < len(rival.cells) == width):
+            at = later
+        elif _could_head(row) and not is_fuller:
+            break
+    # With nothing like headings among the wide rows, the first row is the best reading.
+    is_data = all(map(is_figure, rows[at].filled))
+    return 0 if is_data else at
+
+
+def _could_head(row: Row) -> bool:
+    return sum(map(is_figure, row.filled)) * 2 < len(row.filled)
+
+
+def _gives_way(upper: Row, lower: Row, headed: int) -> bool:
+    """Whether the upper of two rows of labels holds a system's codes, and the lower the real headings."""
+    if len(lower.filled) < len(upper.filled):
+        return False
+    return _is_codes(upper) or (headed > 1 and _is_terse(upper) and not _is_terse(lower))
+
+
+def _is_terse(row: Row) -> bool:
+    return all(re.fullmatch(r"[A-Z0-9_]{1,8}", cell) for cell in row.filled)
+
+
+def _is_codes(row: Row) -> bool:
+    stems = Counter(match[1] for cell in row.filled if (match := _CODE.fullmatch(cell)))
+    return max(stems.values(), default=0) >= max(2, 0.7 * len(row.filled))
+
+
+def _columns_headed(row: Row, below: list[Row]) -> int:
+    """How many columns of figures have a word in this row. Zero if it could be an account's."""
+    headed = 0
+    for at, cell in enumerate(row.cells):
+        if _MISSING.fullmatch(cell[:50]):
+            continue
+        column = [each.cells[at] for each in below[:50] if at < len(each.cells) and each.cells != row.cells]
+        if cell in column:
+            return 0
+        values = [value for value in column if not _MISSING.fullmatch(value[:50])]
+        headed += bool(values) and sum(map(is_figure, values)) >= 0.6 * len(values)
+    return headed
+
+
+def check_width(columns: int, name: str) -> None:
+    if columns > MOST_COLUMNS:
+        raise InputError(
+            f"{name} has {columns:,} columns, over the limit of {MOST_COLUMNS:,}. Export only those needed."
+        )
+
+
+def column_names(cells: list[str]) -> tuple[list[str], dict[str, str]]:
+    """A different name for each column, and the heading as written of each that had to be renamed."""
+    written = [" ".join(cell.replace("\ufeff", "").replace("\u200b", "").split()) for cell in cells]
+    counts = Counter(heading.casefold() for heading in written)
+    names, renamed = [], {}
+    for number, heading in enumerate(written, start=1):
+        name = heading
+        if not heading or counts[heading.casefold()] > 1:
+            name = f"{heading} (column {number})" if heading else f"column {number}"
+            while name.casefold() in counts:
+                name += "'"
+            renamed[name] = heading
+        names.append(name)
+    return names, renamed
