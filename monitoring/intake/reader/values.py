@@ -1,42 +1,167 @@
-"""Raw cells to typed values."""
+"""Raw cells to typed values. One cheap scan finds the plain columns, and only the rest are looked at closely."""
 
+import re
 from collections.abc import Mapping
 
+from monitoring.intake.reader import dates, dates_order, numbers, numbers_stored, words, words_kinds
 from monitoring.intake.reader.table import Field, Kind, Table, Typed
+from monitoring.intake.reader.words import CELL, NO_VALUE, VALUE, Reading
+from monitoring.intake.reader.words_survey import Survey
 from monitoring.warehouse.sqltext import quote
 
-_CASTS = {
-    Kind.NUMBER: "case when isfinite(try_cast({0} as double)) then try_cast({0} as double) end",
-    Kind.DATE: "coalesce(try_cast({0} as date), try_cast({0} || '-01' as date))",
-    Kind.FLAG: "coalesce(try_cast({0} as boolean), "
-    "case try_cast({0} as double) when 1 then true when 0 then false end)",
-}
+_NAMES = (Kind.TEXT, Kind.IDENTIFIER)
+# Quoted text is matched first, so that a cell or a heading that spells a placeholder is left as it is.
+_PLACEHOLDER = re.compile(rf"""'[^']*'|"[^"]*"|{re.escape(CELL)}|{re.escape(VALUE)}""")
 
 
 def kinds(table: Table, headings: list[str]) -> dict[str, Kind | None]:
     """What each column seems to hold; None for one with no values."""
-    found: dict[str, Kind | None] = {}
-    for heading in headings:
-        text = _text(table, heading)
-        counts = ", ".join(f"count({_CASTS[kind].format(text)})" for kind in (Kind.NUMBER, Kind.DATE))
-        query = f"select count({text}), {counts} from {table.relation}"
-        values, numbers, dates = table.database.execute(query).fetchall()[0]
-        kind = Kind.NUMBER if numbers > values / 2 else Kind.DATE if dates > values / 2 else Kind.TEXT
-        found[heading] = kind if values else None
-    return found
+    survey = Survey(table)
+    probes = [_kind_probe(table, heading) for heading in headings]
+    found = dict(zip(headings, survey.scan(probes), strict=True))
+    survey.load(heading for heading, kind in found.items() if kind == "?")
+    return {
+        heading: words_kinds.of_text(survey, heading) if kind == "?" else Kind[kind] if kind else None
+        for heading, kind in found.items()
+    }
 
 
 def typed(table: Table, fields: Mapping[str, Field]) -> Typed:
-    columns, unread = [f"{table.line} as line"], {}
+    survey = Survey(table)
+    readings = {
+        alias: found for alias, field in fields.items() if (found := numbers_stored.read(table, field))
+    }
+    readings |= _plain(survey, {alias: field for alias, field in fields.items() if alias not in readings})
+    rest = {alias: field for alias, field in fields.items() if alias not in readings}
+    survey.load(field.heading for field in rest.values() if field.kind not in _NAMES)
+    markers = _markers(survey, [field.heading for field in rest.values() if field.kind in _NAMES])
+    readings |= {alias: _read(survey, alias, field, markers) for alias, field in rest.items()}
+
+    cells, values, columns, unread = [f"{table.line} as line"], ["*"], ["line"], {}
     for position, (alias, field) in enumerate(fields.items()):
-        text = _text(table, field.heading)
-        value = _CASTS.get(field.kind, "{0}").format(text)
-        columns.append(f"{value} as {quote(alias)}")
-        if field.kind in _CASTS:
+        reading, cell, value = readings[alias], f"cell_{position}", f"value_{position}"
+        cells.append(f"{reading.cell} as {cell}")
+        values.append(f"{_fill(reading.value, cell, value)} as {value}")
+        shown = dates.real(value) if field.kind is Kind.DATE and reading.unread else value
+        columns.append(f"{shown} as {quote(alias)}")
+        if reading.unread:
             unread[alias] = f"unread_{position}"
-            columns.append(f"case when {value} is null then {text} end as {unread[alias]}")
-    return Typed(f"select {', '.join(columns)} from {table.relation}", unread, list(table.notes))
+            fault = _fill(reading.unread, cell, value)
+            columns.append(f"case when {fault} then cast({cell} as varchar) end as {unread[alias]}")
+    sql = f"select {', '.join(cells)} from {table.relation}"
+    sql = f"select {', '.join(columns)} from (select {', '.join(values)} from ({sql}))"
+    notes = dict.fromkeys(note for alias in fields for note in readings[alias].notes)
+    return Typed(sql, unread, [*table.notes, *notes])
 
 
-def _text(table: Table, heading: str) -> str:
-    return f"nullif(trim(cast({table.columns[heading][0]} as varchar)), '')"
+def _fill(sql: str, cell: str, value: str) -> str:
+    return _PLACEHOLDER.sub(lambda found: {CELL: cell, VALUE: value}.get(found[0], found[0]), sql)
+
+
+def _every(table: Table, column: str, test: str) -> str:
+    """Whether every cell that is not empty passes the test, and none is listed as missing in the settings."""
+    if table.formats.missing:
+        test = f"{test} and not {words.is_missing(f'trim({column})', table.formats)}"
+    return f"bool_and(case when {column} <> '' then ({test}) is true else true end)"
+
+
+def _plain(survey: Survey, fields: Mapping[str, Field]) -> dict[str, Reading]:
+    """The columns that a plain cast reads rightly."""
+    table, trials = survey.table, []
+    for alias, field in fields.items():
+        column = survey.raw(field.heading)
+        if field.kind is Kind.NUMBER:
+            points = f"bool_or(contains({column}, '.'))"
+            proof = "false" if table.formats.decimal == "," else f"bool_or({numbers.proves_point(column)})"
+            settled = "true" if table.formats.decimal == "." else f"({points} is not true or {proof})"
+            test = f"{_every(table, column, numbers.is_plain(column))} and {settled}"
+            trials.append((alias, test, f"try_cast({column} as double)"))
+        elif field.kind is Kind.DATE:
+            trials.append(
+                (alias, _every(table, column, dates.is_plain(column)), f"try_cast({column} as date)")
+            )
+            month = f"try_cast({column} || '-01' as date)"
+            trials.append((alias, _every(table, column, dates.is_plain_month(column)), month))
+        elif field.kind is Kind.FLAG:
+            test = _every(table, column, f"{column} in ('0', '1')")
+            trials.append((alias, test, f"(nullif({column}, '') = '1')"))
+        else:
+            test = _every(table, column, words.is_plain_text(column, table.formats))
+            trials.append((alias, test, f"nullif({column}, '')"))
+    passed = survey.scan([test for _, test, _ in trials])
+    plain = {
+        alias: Reading(cast) for (alias, _, cast), is_plain in zip(trials, passed, strict=True) if is_plain
+    }
+    survey.plain |= {fields[alias].heading for alias in plain}
+    return plain
+
+
+def _read(survey: Survey, alias: str, field: Field, markers: dict[str, list[str]]) -> Reading:
+    heading = field.heading
+    if field.kind is Kind.NUMBER:
+        return numbers.read(survey, heading)
+    if field.kind is Kind.DATE:
+        return dates_order.read(survey, heading, alias)
+    if field.kind is Kind.FLAG:
+        seen = {shape.lowest.lower() for shape in survey.shapes(heading)}
+        return Reading(survey.cell(heading), words.flag(seen), NO_VALUE)
+    cell = survey.cell(heading, markers[heading])
+    notes = tuple(
+        f'{word.upper()} in "{heading}" is read as missing, as it is among the file\'s numbers or dates.'
+        for word in markers[heading]
+    )
+    if field.kind is Kind.TEXT:
+        return Reading(cell, words.category(), notes=notes)
+    return Reading(cell, words.identifier(), NO_VALUE, notes)
+
+
+def _markers(survey: Survey, headings: list[str]) -> dict[str, list[str]]:
+    """For each column of names, its words such as NA that the file also writes among numbers or dates."""
+    if not headings:
+        return {}
+    witnesses = [
+        heading
+        for heading, shapes in survey.glance().items()
+        if heading not in (*headings, *survey.plain)
+        and (not shapes or words_kinds.holds_amounts_or_dates(shapes))
+    ]
+    if not witnesses:
+        return {heading: [] for heading in headings}
+    probes = []
+    for heading in [*headings, *witnesses]:
+        text = words.tidy(survey.raw(heading))
+        is_word = f"list_contains({words.MAYBE_NAMES}, lower({text}))"
+        probes.append(f"list(distinct {text}) filter (where {is_word})")
+    found = dict(zip([*headings, *witnesses], (set(each or ()) for each in survey.scan(probes)), strict=True))
+    # A column that began empty may turn out to hold names, and then proves nothing.
+    unsure = [heading for heading in witnesses if found[heading] and not survey.glance()[heading]]
+    survey.load(unsure)
+    used = {
+        word
+        for heading in witnesses
+        if heading not in unsure or words_kinds.holds_amounts_or_dates(survey.shapes(heading))
+        for word in found[heading]
+    }
+    return {heading: sorted({word.lower() for word in found[heading] & used}) for heading in headings}
+
+
+def _kind_probe(table: Table, heading: str) -> str:
+    """An aggregate that gives a Kind's name, null for an empty column, or "?" for one that needs a closer look."""
+    column, stored_as = table.columns[heading]
+    if numbers_stored.is_number(stored_as):
+        number = f"nullif(cast({column} as double), 'nan'::double)"
+        is_dated = (
+            f"bool_and({words_kinds.is_compact_date(number)}) filter (where {number} not in (0, 99991231))"
+        )
+        return f"case when count({number}) = 0 then null when {is_dated} then 'DATE' else 'NUMBER' end"
+    if stored_as != "VARCHAR":
+        return f"case when count({column}) > 0 then '{'DATE' if numbers_stored.is_date(stored_as) else 'TEXT'}' end"
+    is_code = (
+        f"(({column} like '0_%' or strlen({column}) > 15) and not contains({column}, '.')) or {column} < '!'"
+    )
+    is_number = _every(table, column, f"{numbers.is_plain(column)} and not ({is_code})")
+    not_dated = f"bool_or(strlen({column}) not in (0, 6, 8, 10) and {column} not in ('0', '0.0'))"
+    return (
+        f"case when count(nullif({column}, '')) = 0 then null when {is_number} and {not_dated} then 'NUMBER' "
+        f"when {_every(table, column, dates.is_plain(column))} then 'DATE' else '?' end"
+    )

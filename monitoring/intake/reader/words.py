@@ -1,0 +1,108 @@
+"""Cells as words: white space, the words for missing and for yes and no, categories and identifiers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from monitoring.settings import InputFormat
+from monitoring.warehouse.sqltext import literal
+
+
+@dataclass(frozen=True)
+class Reading:
+    """SQL for one column, in steps: `value` may use `cell`, and `unread` may use `cell` and `value`."""
+
+    cell: str
+    value: str = "{cell}"
+    # When the cell is unread; None where every cell can be read.
+    unread: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+CELL, VALUE = "{cell}", "{value}"
+NO_VALUE = f"{VALUE} is null"
+
+_SPREADSHEET_ERRORS = (
+    "#n/a|#na|#n/a n/a|#value!|#div/0!|#ref!|#name?|#num!|#null!|#spill!|#calc!|#error!|#nv|#wert!|#bezug!|#zahl!|"
+    "#valeur!|#nom?|#nombre!|#nul!|#n/d|#¡valor!|#¡div/0!|#¡ref!|#¿nombre?|#¡num!|#¡nulo!|#valor!|#nome?|#núm!|"
+    "#nulo!|#valore!|#rif!|#n/b|#waarde!|#deel/0!|#verw!|#naam?|#getal!|#leeg!|#saknas!|#värdefel!|#i/t|"
+    "#division/0!|#n/d!|#arg!|#dziel/0!|#н/д|#знач!|#дел/0!"
+)
+# Missing in any column, in any case. NaN counts only as programs spell it, for Nan is a name.
+_NEVER_NAMES = f"|null|(null)|<null>|[null]|\\n|.|-|--|–|—|n/a|<na>|(blank)|{_SPREADSHEET_ERRORS}".split("|")
+_NOT_A_NUMBER = ["NaN", "nan", "NaT"]
+# Missing among numbers, dates and flags. Among categories they may be names: NA is Namibia.
+MAYBE_NAMES = [
+    "na",
+    "n.a.",
+    "n.a",
+    "none",
+    "nil",
+    "nan",
+    "missing",
+    "?",
+    "n/d",
+    "nd",
+    "n.d.",
+    "k.a.",
+    "n.v.t.",
+]
+
+_YES = "1|yes|y|true|t|bad|b|default|defaulted|ja|j|wahr|waar|oui|vrai|si|sí|sì|s|verdadero|vero|sim|verdadeiro|tak|да"
+_NO = "0|no|n|false|f|good|g|non-default|nein|nee|nej|nei|falsch|onwaar|non|faux|falso|não|nao|nie|нет"
+YES, NO = _YES.split("|"), _NO.split("|")
+
+_SPACE = r"[\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
+# Three zeros are left alone: 1.000 may be a thousand.
+_WHOLE = r"^(-?\d+)[.,](?:00?|0{4,})$"
+_RUINED = r"\d(?:[.,]\d+[eE]\+?|[eE]\+)\d+"
+
+
+def _listed(words: Iterable[str]) -> str:
+    return f"({', '.join(map(literal, words))})"
+
+
+def _is_tidy(column: str) -> str:
+    """Cheaply true of most cells: ASCII, with nothing at either end to take off."""
+    return (
+        f"({column} >= '!' and ascii({column}) not in (39, 61) and strlen({column}) = length({column}) "
+        f"and {column}[-1] > ' ' and not contains({column}, chr(0)))"
+    )
+
+
+def tidy(column: str) -> str:
+    """Trimmed and normalised, and without the ="007" or '007 that keeps a spreadsheet from dropping zeros."""
+    text = f"regexp_replace(replace({column}, chr(0), ''), '^{_SPACE}+|{_SPACE}+$', '', 'g')"
+    text = f"""regexp_replace({text}, '^="\\s*([^"]*?)\\s*"$|^''(-?\\d[^'']*)$', '\\1\\2')"""
+    return f"case when {_is_tidy(column)} then {column} else nfc_normalize({text}) end"
+
+
+def is_missing(text: str, formats: InputFormat, names: Iterable[str] = MAYBE_NAMES) -> str:
+    """Whether tidy text stands for no value. `names` are the words that count although they could be names."""
+    words = [*_NEVER_NAMES, *names, *(word.strip().lower() for word in formats.missing)]
+    # A list is searched in place, where a long IN would become a join and could reorder the rows.
+    found = f"list_contains([{', '.join(map(literal, words))}], lower({text}))"
+    could_be = "true" if formats.missing else f"({text} < '0' or {text} >= ':')"
+    return f"case when {could_be} then {found} or {text} in {_listed(_NOT_A_NUMBER)} else false end"
+
+
+def is_plain_text(column: str, formats: InputFormat) -> str:
+    """Whether a cell is a category or an identifier just as it stands."""
+    odd_number = f"contains({column}, '.') or contains({column}, ',') or contains({column}, '+')"
+    return f"{_is_tidy(column)} and not {is_missing(column, formats)} and not ({column} < ':' and ({odd_number}))"
+
+
+def category() -> str:
+    return f"case when suffix({CELL}, '0') then regexp_replace({CELL}, '{_WHOLE}', '\\1') else {CELL} end"
+
+
+def identifier() -> str:
+    """Null for one that a spreadsheet has rounded to 1.23E+15: its digits are lost."""
+    return f"case when not regexp_full_match({CELL}, '{_RUINED}') then {category()} end"
+
+
+def flag(seen: set[str]) -> str:
+    # O is "oui" beside N, and a mistyped zero anywhere else.
+    yes = [*YES, "o"] if seen == {"o", "n"} else YES
+    word = f"regexp_replace(lower({CELL}), '^([01])[.,]0+$', '\\1')"
+    tests = [f"list_contains([{', '.join(map(literal, words))}], {word})" for words in (yes, NO)]
+    return f"case when {tests[0]} then true when {tests[1]} then false end"

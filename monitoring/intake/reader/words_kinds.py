@@ -1,0 +1,69 @@
+"""What a column seems to hold, for commands that have no settings to say."""
+
+import re
+
+from monitoring.intake.reader import dates, numbers, numbers_forms
+from monitoring.intake.reader.table import Kind
+from monitoring.intake.reader.words_survey import Shape, Survey
+
+# With no more different numbers than this, words beside them are codes of the same kind.
+_FEW = 20
+# More digits than a double keeps.
+_LONG = 16
+_CODE = re.compile(r"[^\W\d]{1,3}\d{0,2}|\d{1,2}[^\W\d]|[<>]=? ?\d+.*|\d+ ?\+.*|\d+ ?- ?\d+")
+
+
+def is_compact_date(number: str) -> str:
+    """Whether a number is plainly yyyymmdd or yyyymm."""
+    digits = f"cast(cast({number} as bigint) as varchar)"
+    return (
+        f"case when {number} <> floor({number}) then false "
+        f"when {number} between 19000101 and 20991231 then try_strptime({digits}, '%Y%m%d') is not null "
+        f"when {number} between 195001 and 209912 then {number} % 100 between 1 and 12 else false end"
+    )
+
+
+def of_text(survey: Survey, heading: str) -> Kind | None:
+    """For a column that is not all plain numbers or dates."""
+    shapes, filled = survey.shapes(heading), survey.filled[heading]
+    if not filled:
+        return None
+    dated = [shape for shape in shapes if shape.highest != "0"]
+    if dates.looks_dated(dated) and 2 * sum(shape.rows for shape in shapes) > filled:
+        return Kind.DATE
+    numeric = [shape for shape in shapes if _is_number(shape)]
+    rows = sum(shape.rows for shape in numeric)
+    if 2 * rows <= filled:
+        return Kind.TEXT
+    if all(re.fullmatch(r"\d+(\.0)?", shape.lowest) for shape in numeric):
+        if rows == filled and _all_compact_dates(survey, heading, numeric):
+            return Kind.DATE
+        if any(re.match(rf"0\d|\d{{{_LONG}}}", shape.lowest) for shape in numeric):
+            return Kind.IDENTIFIER
+    junk = [shape for shape in shapes if not _is_number(shape)]
+    if junk and sum(shape.distinct for shape in numeric) <= _FEW:
+        codes = sum(s.rows for s in junk if _CODE.fullmatch(s.lowest) and s.lowest.lower() != "inf")
+        repeated = sum(shape.rows for shape in junk if shape.rows > shape.distinct)
+        if codes > 1 or 10 * (codes + repeated) > filled:
+            return Kind.TEXT
+    return Kind.NUMBER
+
+
+def holds_amounts_or_dates(shapes: list[Shape]) -> bool:
+    return numbers.looks_numeric(shapes) or dates.looks_dated(shapes)
+
+
+def _is_number(shape: Shape) -> bool:
+    parts = numbers_forms.split(shape.highest)
+    # 1B and 2D are more often grades than a billion and two days.
+    return parts is not None and not (re.fullmatch("[A-JL-Za-j]", parts[0].after) and not parts[0].is_money)
+
+
+def _all_compact_dates(survey: Survey, heading: str, shapes: list[Shape]) -> bool:
+    if not any(len(shape.highest.partition(".")[0]) in (6, 8) for shape in shapes):
+        return False
+    query = f"""
+        select bool_and({is_compact_date("number")})
+        from (select try_cast(cell as double) as number from ({survey.cells(heading)}))
+        where number not in (0, 99991231, 99999999)"""
+    return bool(survey.table.database.execute(query).fetchall()[0][0])
