@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from monitoring.jobs.decide import promote
     from monitoring.jobs.demo import demo
     from monitoring.jobs.ingest import ingest
+    from monitoring.jobs.init import init
     from monitoring.jobs.refresh import refresh
     from monitoring.jobs.run import run
     from monitoring.jobs.status import status
@@ -25,6 +26,7 @@ __all__ = [
     "compare",
     "demo",
     "ingest",
+    "init",
     "promote",
     "refresh",
     "run",

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from pathlib import Path
 
 from monitoring.errors import InputError
@@ -37,6 +38,10 @@ def require_file(path: Path) -> Path:
     return path
 
 
-def sha256(path: Path) -> str:
+def sha256(path: Path, length: int = sys.maxsize) -> str:
+    """Of the file, or of its first `length` bytes."""
+    digest = hashlib.sha256()
     with require_file(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        while block := file.read(min(2**20, length - file.tell())):
+            digest.update(block)
+    return digest.hexdigest()

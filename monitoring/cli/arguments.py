@@ -69,12 +69,18 @@ def _ingest(parser: Parser) -> None:
     parser.add_argument(
         "--history", action="store_true", help="one extract stands for all months up to its own"
     )
+    parser.add_argument(
+        "--replace", action="store_true", help="correct a stored month; the old version is kept"
+    )
 
 
 def _run(parser: Parser) -> None:
     _month(parser, "--month", "run this month")
     _month(parser, "--from", "run each stored month from this one", dest="first")
     _month(parser, "--to", "to this one", dest="last")
+    parser.add_argument(
+        "--restate", action="store_true", help="measure a reported month again under new settings"
+    )
     _fail_on(parser)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from monitoring.cli.init_text import describe_init
 from monitoring.months import Month, in_words
 from monitoring.results import Figures
 
@@ -14,6 +15,7 @@ Options = dict[str, Any]
 def describe(command: str, outcome: Any, options: Options) -> Iterator[str]:
     speakers: dict[str, Callable[[Any, Options], Iterator[str]]] = {
         "demo": _demo,
+        "init": describe_init,
         "ingest": _ingest,
         "run": _months,
         "refresh": _months,
@@ -116,6 +118,8 @@ def _status(status: Figures, options: Options) -> Iterator[str]:
         yield f"Challenger: {which} awaits a decision (recommended: {waiting['recommendation']})"
     if status["refreshes_due"]:
         yield f"Refresh:    due for {_listed(status['refreshes_due'])}"
+    if status["out_of_date"]:
+        yield f"Out of date: {_listed(status['out_of_date'])}; run them again to restate them"
     if status["unsent_alerts"]:
         yield f"Alerts:     {status['unsent_alerts']} not sent yet"
     for decision in status["decisions"]:

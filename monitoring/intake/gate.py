@@ -23,6 +23,8 @@ class Finding:
     action: str
     detail: str | None = None
     rows: int | None = None
+    # Where it concerns one month of the file.
+    month: str | None = None
 
     @property
     def figures(self) -> Figures:
@@ -33,9 +35,11 @@ def check_rows(database: Database, source: Source, rules: list[Rule], total: int
     """Run the rules over `staged`, and leave the rows to set aside in `faults`."""
     database.execute("create or replace temp table faults (line bigint, rule integer)")
     size = max(BATCH_CELLS // (len(rules) + 1), 1)
-    for start in progress(range(0, total, size), f"Checking {source.name}"):
+    for start in progress(range(0, total if rules else 0, size), f"Checking {source.name}"):
         _check_batch(database, rules, start, size)
-    broken = {row["rule"]: row for row in database.rows("intake/faults_by_rule", rules=rules)}
+    broken = {
+        row["rule"]: row for row in (database.rows("intake/faults_by_rule", rules=rules) if rules else [])
+    }
     findings, remedies = [], []
     for position, row in broken.items():
         rule = rules[position]

@@ -1,6 +1,7 @@
 """Which columns the settings ask of a file, and where each goes in the warehouse."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from monitoring.errors import InputError
 from monitoring.intake.reader import Field, Kind, Source
@@ -15,6 +16,8 @@ class Wanted:
     kind: Kind
     setting: str
     required: bool = True
+    # False where months stored without the column can still be measured.
+    essential: bool = True
 
 
 def snapshot_layout(settings: Settings) -> dict[str, Wanted]:
@@ -22,16 +25,16 @@ def snapshot_layout(settings: Settings) -> dict[str, Wanted]:
     roles = {
         "account": Wanted(columns.account, Kind.IDENTIFIER, "columns.account"),
         "opened": Wanted(columns.opened, Kind.DATE, "columns.opened"),
-        "month": Wanted(columns.month, Kind.DATE, "columns.month", required=False),
+        "month": Wanted(columns.month, Kind.DATE, "columns.month", required=False, essential=False),
         "default_date": Wanted(outcome.default_date, Kind.DATE, "outcome.default_date"),
         "days_past_due": Wanted(outcome.days_past_due, Kind.NUMBER, "outcome.days_past_due"),
         "status": Wanted(outcome.status, Kind.TEXT, "outcome.status"),
         "weight": Wanted(columns.weight, Kind.NUMBER, "columns.weight"),
-        "borrower": Wanted(columns.borrower, Kind.IDENTIFIER, "columns.borrower"),
-        "product": Wanted(columns.product, Kind.TEXT, "columns.product"),
-        "balance": Wanted(columns.balance, Kind.NUMBER, "columns.balance"),
-        "credit_limit": Wanted(columns.limit, Kind.NUMBER, "columns.limit"),
-        "payment": Wanted(columns.payment, Kind.NUMBER, "columns.payment"),
+        "borrower": Wanted(columns.borrower, Kind.IDENTIFIER, "columns.borrower", essential=False),
+        "product": Wanted(columns.product, Kind.TEXT, "columns.product", essential=False),
+        "balance": Wanted(columns.balance, Kind.NUMBER, "columns.balance", essential=False),
+        "credit_limit": Wanted(columns.limit, Kind.NUMBER, "columns.limit", essential=False),
+        "payment": Wanted(columns.payment, Kind.NUMBER, "columns.payment", essential=False),
     }
     return {alias: wanted for alias, wanted in roles.items() if wanted.name} | _lender_layout(settings)
 
@@ -54,8 +57,26 @@ def _lender_layout(settings: Settings, groups: bool = True) -> dict[str, Wanted]
         is_group = not numeric and name not in listed.kinds
         setting = "characteristics" if name in listed.stored else "champion"
         kind = Kind.NUMBER if numeric else Kind.TEXT
-        layout[stored_name(name, numeric)] = Wanted(name, kind, setting, required=groups or not is_group)
+        layout[stored_name(name, numeric)] = Wanted(
+            name, kind, setting, required=groups or not is_group, essential=not is_group
+        )
     return layout
+
+
+def reading(layout: dict[str, Wanted], settings: Settings) -> dict[str, Any]:
+    """All that decides what is stored from a file."""
+    columns = {alias: wanted.name for alias, wanted in layout.items()}
+    return {"columns": columns, "input": settings.input.model_dump(exclude_defaults=True)}
+
+
+def lacking(settings: Settings, load: dict[str, Any]) -> dict[str, Wanted]:
+    """The columns that the settings now ask for, but did not when a file was stored."""
+    read = load["reading"]["columns"]
+    return {
+        alias: wanted
+        for alias, wanted in snapshot_layout(settings).items()
+        if wanted.essential and alias not in read
+    }
 
 
 def match_columns(source: Source, layout: dict[str, Wanted]) -> dict[str, Field]:

@@ -27,7 +27,7 @@ def usable_rows(
 ) -> Loose:
     """The gate's rules on types and ranges, applied in SQL: Great Expectations takes seconds to load."""
     database, typed = source.database, source.typed(fields)
-    total = database.execute(f"create or replace temp table {table} as {typed.sql}").fetchall()[0][0]
+    total = database.keep(table, typed.sql)
     if not total:
         raise InputError(f"{source.name} has headings but no rows.")
     rules = value_rules(fields, typed, pd_alias, special)

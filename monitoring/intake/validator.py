@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from monitoring.errors import SettingsError
+from monitoring.names import suggestion
 
 Expectation = tuple[str, dict[str, Any]]
 
@@ -28,19 +29,47 @@ def _batches() -> Any:
     return asset.add_batch_definition_whole_dataframe("batch")
 
 
-def validate(frame: Any, expectations: Sequence[Expectation]) -> list[Any]:
+def _build(expectation: Expectation, position: int = 0) -> Any:
+    from great_expectations.expectations.registry import (
+        get_expectation_impl,
+        list_registered_expectation_implementations,
+    )
+
+    name, arguments = expectation
+    known = list_registered_expectation_implementations()
+    if name not in known:
+        raise SettingsError(f'Great Expectations has no "{name}".{suggestion(name, known)}')
+    try:
+        return get_expectation_impl(name)(**arguments | {"meta": {"position": position}})
+    except Exception as error:
+        raise SettingsError(
+            f"The arguments of {name} cannot be used: {' '.join(str(error).split())}"
+        ) from None
+
+
+def judges_each_row(expectation: Expectation) -> bool:
+    """Whether a row passes or fails whatever the other rows hold, so that batches give the right answer."""
+    _batches()
+    from great_expectations.expectations.expectation import ColumnMapExpectation, ColumnPairMapExpectation
+
+    name, arguments = expectation
+    across_rows = "mostly" in arguments or any(
+        word in name for word in ("unique", "creasing", "z_score", "type")
+    )
+    return (
+        isinstance(_build(expectation), ColumnMapExpectation | ColumnPairMapExpectation) and not across_rows
+    )
+
+
+def validate(frame: Any, expectations: Sequence[Expectation], detail: str = "COMPLETE") -> list[Any]:
     """Each expectation's result on the frame, in order."""
     with _ONE_AT_A_TIME:
         definition = _batches()
         from great_expectations import ExpectationSuite
-        from great_expectations.expectations.registry import get_expectation_impl
 
-        built = [
-            get_expectation_impl(name)(**arguments, meta={"position": position})
-            for position, (name, arguments) in enumerate(expectations)
-        ]
+        built = [_build(expectation, position) for position, expectation in enumerate(expectations)]
         suite = ExpectationSuite(name="gate", expectations=built)
-        report = definition.get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE")
+        report = definition.get_batch({"dataframe": frame}).validate(suite, result_format=detail)
     results = sorted(report.results, key=lambda result: result.expectation_config.meta["position"])
     for (name, _), result in zip(expectations, results, strict=True):
         # One that raises comes back as a plain failure, which would blame the data.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitoring.errors import FitError, SettingsError
+from monitoring.jobs.frozen import source_hashes
 from monitoring.jobs.ingest import development_load
 from monitoring.jobs.workspace import Workspace
 from monitoring.measure.baseline import freeze, performance_of
@@ -89,6 +90,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         snapshots=development.snapshots,
         development_load=development.load_id,
         settings=settings.model_dump(mode="json"),
+        sources=source_hashes(workspace.folder, settings),
         warnings=warnings,
     )
     if not isinstance(model, Unfitted):
@@ -119,7 +121,7 @@ def _declared_model(workspace: Workspace) -> Model | None:
 def _from_file(workspace: Workspace) -> _Development:
     development = workspace.settings.development
     load_id = development_load(workspace, workspace.folder / str(development.file))
-    columns = lender_columns(workspace.settings)
+    columns = lender_columns(workspace.database, workspace.settings)
     sql = render("development_file", load_id=load_id, cohort=development.last.number, columns=columns)
     cohorts = development.first.through(development.last) if development.first else []
     return _Development(Sample(workspace.database, sql), cohorts, cohorts, load_id=load_id)

@@ -80,8 +80,7 @@ def compare(
                 "month": None,
                 "champion": None,
                 **judge(figures, policy),
-                "trigger": None,
-                "refresh": None,
+                **dict.fromkeys(("data", "trigger", "refresh", "restatement")),
                 "provenance": made_from({"policy": policy.model_dump()}, model, None, files),
             }
         )

@@ -6,7 +6,9 @@ import logging
 from monitoring.errors import FitError, InputError, SettingsError
 from monitoring.jobs.challenge import challenge
 from monitoring.jobs.champion import version_at
-from monitoring.jobs.provenance import provenance
+from monitoring.jobs.frozen import differences
+from monitoring.jobs.provenance import arrivals, data_warnings, provenance
+from monitoring.jobs.restatement import baseline_warnings, restatement
 from monitoring.jobs.workspace import MACHINE_FAULTS, Workspace
 from monitoring.measure.month import measure_month
 from monitoring.measure.portfolio import Portfolio, portfolio_at
@@ -44,14 +46,29 @@ class MonthJob:
     def result(self) -> Figures:
         return ledger.result(self.database, self.month, self.entry.revision)
 
-    def measure(self) -> None:
-        """Measure and judge the month, unless that has been done."""
+    def measure(self, restate: bool = False) -> None:
+        """Measure and judge the month. A stored result stands until its snapshots change, or `restate` is asked."""
         entries = ledger.entries(self.database)
-        if self.month in entries:
-            return
+        previous, settings = entries.get(self.month), self.settings.model_dump(mode="json")
+        if previous and not previous.is_stale(current_snapshots(self.database)):
+            changed = differences(self.result["provenance"]["settings"], settings)
+            if changed and not restate:
+                log.warning(
+                    "%s stands as reported, though %s changed since. To measure it again, add --restate.",
+                    self.month,
+                    ", ".join(changed),
+                )
+            if not (changed and restate):
+                return
         require_runnable(self.workspace, self.month)
+        data = arrivals(self.workspace, self.month)
         champion = self.champion_in(self.month)
-        figures = judge(measure_month(self.portfolio, self.champion_in), self.settings.policy)
+        loads = signature(list(self.portfolio.calendar.snapshots))
+        figures = measure_month(self.portfolio, self.champion_in)
+        figures["warnings"] += data_warnings(self.workspace, self.month, data) + baseline_warnings(
+            champion, loads
+        )
+        figures = judge(figures, self.settings.policy)
         earlier = [entry for entry in entries.values() if entry.month < self.month]
         document = {
             "format": RESULT_FORMAT,
@@ -60,12 +77,27 @@ class MonthJob:
             "month": str(self.month),
             "champion": None if isinstance(champion.model, Unfitted) else champion.version,
             **figures,
+            "data": data,
             "trigger": self._trigger(figures["discrimination"]["gini"], earlier),
             "refresh": None,
-            "provenance": provenance(self.database, self.portfolio, champion),
+            "restatement": restatement(self.database, previous, loads, settings) if previous else None,
+            "provenance": provenance(
+                self.database, self.portfolio, champion, earlier[-1] if earlier else None
+            ),
         }
-        loads = signature(list(self.portfolio.calendar.snapshots))
-        ledger.add_result(self.database, self.month, 1, loads, rounded(document))
+        if previous and self._has_settled_refresh(previous):
+            document |= {key: self.result[key] for key in ("trigger", "refresh")}
+            document["warnings"].append(
+                "The challenger and its test are as first reported, since it is no longer open."
+            )
+        ledger.add_result(
+            self.database, self.month, previous.revision + 1 if previous else 1, loads, rounded(document)
+        )
+
+    def _has_settled_refresh(self, entry: ledger.Entry) -> bool:
+        """A challenger that was decided or superseded is history, and a restatement does not build it again."""
+        waiting = registry.undecided(self.database, ledger.entries(self.database).values())
+        return bool(entry.summary["refresh"]) and not (waiting and waiting["month"] == str(entry.month))
 
     def _trigger(self, gini: float | None, earlier: list[ledger.Entry]) -> Figures:
         refreshed = [entry.month for entry in earlier if entry.refresh_state in ("pending", "done")]

@@ -28,11 +28,20 @@ def publish(job: MonthJob, server: MailServer | None) -> Figures:
     pages = {"monitoring.html": monitoring_page(result).encode()}
     if result["refresh"]:
         pages["comparison.html"] = comparison_page(result).encode()
+    first = result["restatement"] and ledger.result(job.database, job.month, 1)
+    if first:
+        write_whole(folder / "first-reported.html", monitoring_page(first))
+        write_whole(folder / "first-reported.json", to_json(first))
+    if not result["refresh"]:
+        (folder / "comparison.html").unlink(missing_ok=True)
     for name, page in pages.items():
         write_whole(folder / name, page)
     write_whole(folder / "result.json", to_json(result))
     with job.database.transaction():
-        if result["status"] in ("amber", "red") and result["trigger"]["state"] != "pending":
+        # Whoever was alerted to a month must hear if it is restated as sound.
+        if {result["status"], first and first["status"]} & {"amber", "red"} and result["trigger"][
+            "state"
+        ] != "pending":
             write_whole(folder / "alert.eml", _alert(job.workspace, result, pages, server))
         ledger.mark_published(job.database, job.month, job.entry.revision)
     return result

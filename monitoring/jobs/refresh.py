@@ -1,6 +1,7 @@
 """Build a challenger now."""
 
 from monitoring.errors import FitError, InputError
+from monitoring.jobs.frozen import require_unchanged
 from monitoring.jobs.month import MonthJob, runnable_months
 from monitoring.jobs.publish import deliver, mail_server, publish
 from monitoring.jobs.workspace import PathLike, open_workspace
@@ -16,6 +17,7 @@ def refresh(workspace: PathLike, *, month: str | None = None, smtp_url: str | No
     """
     server = mail_server(smtp_url)
     with open_workspace(workspace) as opened:
+        require_unchanged(opened)
         known = list(ledger.entries(opened.database)) or runnable_months(opened)
         if not month and not known:
             raise InputError("There is nothing to refresh: ingest a snapshot first.")

@@ -3,6 +3,7 @@
 from typing import overload
 
 from monitoring.errors import InputError, SettingsError
+from monitoring.jobs.frozen import require_unchanged
 from monitoring.jobs.ingest import ingest_inbox
 from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
 from monitoring.jobs.publish import deliver, mail_server, publish
@@ -11,12 +12,17 @@ from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
 from monitoring.warehouse import ledger
-from monitoring.warehouse.snapshots import current_snapshots
+from monitoring.warehouse.snapshots import current_snapshots, loads
 
 
 @overload
 def run(
-    workspace: PathLike, *, month: str, defer_refresh: bool = ..., smtp_url: str | None = ...
+    workspace: PathLike,
+    *,
+    month: str,
+    restate: bool = ...,
+    defer_refresh: bool = ...,
+    smtp_url: str | None = ...,
 ) -> Figures: ...
 @overload
 def run(
@@ -24,6 +30,7 @@ def run(
     *,
     first: str | None = ...,
     last: str | None = ...,
+    restate: bool = ...,
     defer_refresh: bool = ...,
     smtp_url: str | None = ...,
 ) -> list[Figures]: ...
@@ -33,18 +40,21 @@ def run(
     month: str | None = None,
     first: str | None = None,
     last: str | None = None,
+    restate: bool = False,
     defer_refresh: bool = False,
     smtp_url: str | None = None,
 ) -> Figures | list[Figures]:
     """Run one month and return its result, or run several and return a list.
 
     With no month, ingest the inbox and run each stored month after the last one run (the first time, only
-    the latest). With `defer_refresh`, a refresh that is due, and that month's alert, are left to `refresh`.
+    the latest). `restate` measures a reported month again under changed settings. With `defer_refresh`, a
+    refresh that is due, and that month's alert, are left to `refresh`.
     """
     if (month and (first or last)) or bool(first) != bool(last):
         raise SettingsError("Give one month, or both the first and the last of a range.")
     server = mail_server(smtp_url)
     with open_workspace(workspace) as opened:
+        require_unchanged(opened)
         try:
             start, end = month or first, month or last
             months = (
@@ -55,7 +65,7 @@ def run(
             results = []
             for each in progress(months, "Running months"):
                 job = MonthJob(opened, each)
-                job.measure()
+                job.measure(restate)
                 if not defer_refresh:
                     job.refresh_if_due()
                 results.append(publish(job, server))
@@ -70,7 +80,7 @@ def run(
 def _range(workspace: Workspace, first: Month, last: Month) -> list[Month]:
     if first > last:
         raise SettingsError(f"The range runs backwards, from {first} to {last}.")
-    if last not in runnable_months(workspace):
+    if not set(first.through(last)) <= set(runnable_months(workspace)):
         ingest_inbox(workspace)
     require_runnable(workspace, first)
     require_runnable(workspace, last)
@@ -91,4 +101,13 @@ def _due(workspace: Workspace, defer_refresh: bool) -> list[Month]:
         for entry in entries.values()
         if not entry.published or (entry.refresh_state == "pending" and not defer_refresh)
     ]
-    return unfinished + [month for month in stored if month > max(entries)]
+    # A month that was run on part of a file is unfinished too, now that the rest has arrived.
+    completed = {load_id for load_id, load in loads(workspace.database).items() if load["completes"]}
+    partial = [each.month for each in current_snapshots(workspace.database) if each.load_id in completed]
+    stale = ledger.stale_months(workspace.database)
+    due = {
+        *unfinished,
+        *(month for month in stale if month in partial),
+        *(m for m in stored if m > max(entries)),
+    }
+    return sorted(due.intersection(stored))

@@ -27,6 +27,7 @@ def status(workspace: PathLike) -> Figures:
             "refreshes_due": [
                 str(month) for month, entry in entries.items() if entry.refresh_state == "pending"
             ],
+            "out_of_date": [str(month) for month in ledger.stale_months(database)],
             "unsent_alerts": len(outbox.unsent(database)),
             "decisions": [described(decision) for decision in registry.decisions(database)],
         }

@@ -44,6 +44,7 @@ def open_workspace(path: PathLike) -> Iterator[Workspace]:
     with plain_faults():
         settings = load_settings(folder)
         with open_warehouse(folder, settings.warehouse.lock_wait_seconds) as database:
+            database.limit(settings.warehouse.memory_mb, settings.warehouse.threads)
             yield Workspace(folder, settings, database)
 
 

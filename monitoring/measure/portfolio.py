@@ -9,7 +9,7 @@ from monitoring.names import category_key
 from monitoring.settings import Settings
 from monitoring.warehouse.database import Database, render
 from monitoring.warehouse.snapshots import current_snapshots, visible_at
-from monitoring.warehouse.sqltext import stored_column
+from monitoring.warehouse.sqltext import stored_column, stored_name
 
 
 @dataclass(frozen=True)
@@ -58,10 +58,16 @@ def portfolio_at(
         outcome=settings.outcome,
         bad_values=[category_key(value) for value in settings.outcome.bad_values],
         weighted=settings.columns.weight is not None,
-        columns=lender_columns(settings),
+        columns=lender_columns(database, settings),
     )
     return Portfolio(settings, Calendar(month, tuple(visible)), Sample(database, sql).kept_as(table))
 
 
-def lender_columns(settings: Settings) -> list[str]:
-    return [stored_column(name, numeric) for name, numeric in settings.lender_columns]
+def lender_columns(database: Database, settings: Settings) -> list[str]:
+    """A segment that was added to the settings after every stored file is missing throughout."""
+    stored = {name.lower() for name in database.columns("snapshot_rows")}
+    return [
+        ("" if stored_name(name, numeric).lower() in stored else "cast(null as varchar) as ")
+        + stored_column(name, numeric)
+        for name, numeric in settings.lender_columns
+    ]

@@ -41,7 +41,7 @@ class Sample:
 
     def kept_as(self, table: str) -> "Sample":
         """Worked out once, for the many queries that follow."""
-        self.database.execute(f"create or replace temp table {table} as {self.sql}")
+        self.database.keep(table, self.sql)
         return replace(self, sql=f"select * from {table}")
 
     def is_empty(self) -> bool:

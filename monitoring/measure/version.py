@@ -29,6 +29,8 @@ class Version(Stored):
     snapshots: tuple[str, ...]
     development_load: int | None = None
     settings: dict[str, Any]
+    # The hash of each file that the settings name.
+    sources: dict[str, str] = {}
     warnings: tuple[str, ...] = ()
 
 

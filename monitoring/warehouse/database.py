@@ -55,6 +55,22 @@ class Database:
         """A query's columns as NumPy arrays."""
         return self.execute(render(query, **parts)).fetchnumpy()
 
+    def keep(self, table: str, sql: str) -> int:
+        """Work a query out into a temporary table. Returns its number of rows."""
+        return self.execute(f"create or replace temp table {table} as {sql}").fetchall()[0][0]
+
+    def append(self, table: str, sql: str) -> int:
+        return self.execute(f"insert into {table} by name {sql}").fetchall()[0][0]
+
+    def columns(self, relation: str) -> list[str]:
+        return [name for name, *_ in self.execute(f"select * from {relation} limit 0").description]
+
+    def limit(self, memory_mb: int, threads: int | None) -> None:
+        """Past its memory limit DuckDB spills to disk."""
+        self.execute(f"set memory_limit = '{memory_mb}MB'")
+        if threads:
+            self.execute(f"set threads = {threads}")
+
     def select(self, table: str, columns: str = "*", /, **equal: Any) -> list[Row]:
         """The rows of a small table whose columns have these values, with JSON decoded."""
         sql = f"select {columns} from {quote(table)} where {_all_equal(equal)} order by rowid"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from monitoring.months import Month
 from monitoring.results import Figures
 from monitoring.warehouse.database import Database
-from monitoring.warehouse.snapshots import Snapshot, signature, visible_at
+from monitoring.warehouse.snapshots import Snapshot, current_snapshots, signature, visible_at
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,11 @@ def entries(database: Database) -> dict[Month, Entry]:
     rows = database.select("results", "month, revision, loads, published, summary")
     ordered = sorted(rows, key=lambda row: (row["month"], row["revision"]))
     return {entry.month: entry for entry in (Entry(Month.parse(row.pop("month")), **row) for row in ordered)}
+
+
+def stale_months(database: Database) -> list[Month]:
+    snapshots = current_snapshots(database)
+    return [month for month, entry in entries(database).items() if entry.is_stale(snapshots)]
 
 
 def result(database: Database, month: Month, revision: int) -> Figures:

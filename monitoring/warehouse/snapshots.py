@@ -24,7 +24,7 @@ def current_snapshots(database: Database) -> list[Snapshot]:
         Snapshot(
             row["load_id"], Month.parse(row["month"]), row["is_history"], row["accounts"], row["set_aside"]
         )
-        for row in database.select("snapshots", replaced_by=None)
+        for row in database.select("snapshots", "* exclude (profile)", replaced_by=None)
     ]
     return sorted(stored, key=lambda snapshot: snapshot.month)
 
@@ -41,3 +41,39 @@ def signature(snapshots: list[Snapshot]) -> list[str]:
 
 def loads(database: Database) -> dict[int, Row]:
     return {row["load_id"]: row for row in database.select("loads")}
+
+
+def months_of(database: Database, load_id: int) -> list[Month]:
+    """The months that a load brought, whether or not they have been replaced."""
+    return sorted(Month.parse(row["month"]) for row in database.select("snapshots", "month", load_id=load_id))
+
+
+def rows_of(snapshot: Snapshot) -> str:
+    return f"(select * from snapshot_rows where load_id = {snapshot.load_id} and month = '{snapshot.month}')"
+
+
+def profile_of(database: Database, snapshot: Snapshot) -> Row:
+    return database.select("snapshots", "profile", load_id=snapshot.load_id, month=str(snapshot.month))[0][
+        "profile"
+    ]
+
+
+def add_snapshots(
+    database: Database, load_id: int, profiles: dict[Month, Row], is_history: bool, replaced: list[Snapshot]
+) -> None:
+    for old in replaced:
+        database.update("snapshots", {"replaced_by": load_id}, load_id=old.load_id, month=str(old.month))
+    aside = {
+        row["month"]: row["accounts"] for row in database.rows("intake/set_aside_counts", load_id=load_id)
+    }
+    for month, profile in profiles.items():
+        set_aside = aside.get(str(month), 0)
+        database.insert(
+            "snapshots",
+            load_id=load_id,
+            month=str(month),
+            is_history=is_history,
+            accounts=profile["rows"] - set_aside,
+            set_aside=set_aside,
+            profile=profile,
+        )

@@ -6,6 +6,9 @@ create table loads (
     kind varchar not null,          -- snapshot, history or development
     name varchar not null,
     sha256 varchar not null,
+    size bigint not null,
+    modified bigint not null,       -- with the size, spares hashing every file in the inbox each month
+    completes integer,              -- the load of this file from when only part of it had arrived
     stored_at timestamp not null,   -- UTC; for the record, and never used in a figure
     reading json not null,          -- the settings under which the file was read
     summary json not null           -- counts of rows, the gate's results and what was assumed
@@ -18,6 +21,7 @@ create table snapshots (
     is_history boolean not null,
     accounts bigint not null,
     set_aside bigint not null,
+    profile json not null,          -- how each column is filled, for the checks on the next month
     replaced_by integer             -- the load that took its place
 );
 

@@ -1,0 +1,39 @@
+"""A month measured again, beside what was first reported."""
+
+from monitoring.jobs.frozen import differences
+from monitoring.measure.version import Version
+from monitoring.months import Month, in_words
+from monitoring.results import Figures
+from monitoring.warehouse import ledger
+from monitoring.warehouse.database import Database
+
+
+def restatement(database: Database, entry: ledger.Entry, loads: list[str], settings: Figures) -> Figures:
+    """`entry` is the revision that is being replaced."""
+    [first] = database.select("results", month=str(entry.month), revision=1)
+    result = first["document"]
+    ranking = result["discrimination"]
+    return {
+        "revision": entry.revision + 1,
+        "changed_months": [str(month) for month in _months(set(loads) - set(first["loads"]))],
+        "changed_settings": differences(result["provenance"]["settings"], settings),
+        "first_reported": {
+            "status": result["status"],
+            "psi": result["stability"]["score"]["psi"],
+            **{key: ranking[key] for key in ("accounts", "bads", "gini", "ks")},
+            "challenger": result["refresh"] and result["refresh"]["challenger"],
+            "recommendation": result["refresh"] and result["refresh"]["recommendation"],
+        },
+    }
+
+
+def baseline_warnings(champion: Version, loads: list[str]) -> list[str]:
+    """A correction never alters a frozen baseline, so say when one has passed it by."""
+    first = min(champion.development_cohorts, default=champion.as_of)
+    replaced = [month for month in _months(set(champion.snapshots) - set(loads)) if month >= first]
+    said = f"The baseline of {champion.version} was frozen before {in_words(replaced)} was corrected, and is unchanged."
+    return [said] if replaced else []
+
+
+def _months(signature: set[str]) -> list[Month]:
+    return sorted({Month.parse(part.partition(":")[0]) for part in signature})
