@@ -68,9 +68,12 @@ def _is_real(date: str) -> str:
 def is_unread() -> str:
     """For a column whose VALUE still holds its placeholders."""
     return (
-        f"case when {VALUE} is null then not regexp_full_match({CELL}, '{_NO_DATE}') "
-        f"else not ({_is_real(VALUE)} or {is_placeholder(VALUE)}) end"
+        f"case when {VALUE} is null then not regexp_full_match({CELL}, '{_NO_DATE}') else {is_far_off()} end"
     )
+
+
+def is_far_off() -> str:
+    return f"case when not {_is_real(VALUE)} then not {is_placeholder(VALUE)} end"
 
 
 def last_year(month: Month | None) -> int:

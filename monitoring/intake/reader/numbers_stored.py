@@ -47,7 +47,7 @@ def _date(column: str, stored_as: str, field: Field) -> Reading:
         column = f"case when isfinite({column}) then make_timestamp(epoch_us({column})) end"
         notes = (f'Times in "{field.heading}" are read in UTC.',)
     if field.kind is Kind.DATE:
-        return Reading(f"cast({column} as date)", CELL, dates.is_unread(), notes)
+        return Reading(f"cast({column} as date)", CELL, dates.is_far_off(), notes)
     if field.kind in (Kind.TEXT, Kind.IDENTIFIER):
         return Reading(f"replace(cast({column} as varchar), ' 00:00:00', '')", notes=notes)
     return Reading(column, "null::double" if field.kind is Kind.NUMBER else "null::boolean", NO_VALUE)
