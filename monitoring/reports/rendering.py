@@ -4,7 +4,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
-from monitoring.reports import charts, findings, selection, trend, wording
+from monitoring.reports import charts, findings, outcome_charts, outcome_findings, selection, trend, wording
 from monitoring.reports.verdict import verdict
 from monitoring.results import Figures
 
@@ -27,6 +27,7 @@ def _environment() -> Environment:
     )
     environment.filters.update({each.__name__: each for each in FILTERS}, counted=wording.count)
     environment.globals.update(charts=charts, trend=trend, say=findings, pick=selection)
+    environment.globals.update(outcome_say=outcome_findings, outcome_charts=outcome_charts)
     return environment
 
 

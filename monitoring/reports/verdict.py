@@ -4,16 +4,11 @@ from dataclasses import dataclass
 
 from monitoring.reports import findings as say
 from monitoring.reports import wording as w
+from monitoring.reports.finding import Finding
 from monitoring.reports.selection import ALARMS, moved_characteristics, ranked_characteristics
 from monitoring.results import Figures
 
 WORST_FIRST = ("red", "amber", "grey", "green")
-
-
-@dataclass(frozen=True)
-class Finding:
-    status: str
-    text: str
 
 
 @dataclass(frozen=True)

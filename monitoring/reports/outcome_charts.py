@@ -1,0 +1,1 @@
+"""Charts of calibration, early warning and groups."""
