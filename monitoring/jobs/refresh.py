@@ -1,9 +1,10 @@
 """Build a challenger now."""
 
 from monitoring.errors import FitError, InputError
+from monitoring.jobs.alerts import deliver, mail_server
 from monitoring.jobs.frozen import require_unchanged
 from monitoring.jobs.month import MonthJob, runnable_months
-from monitoring.jobs.publish import deliver, mail_server, publish
+from monitoring.jobs.publish import publish
 from monitoring.jobs.workspace import PathLike, open_workspace
 from monitoring.months import Month
 from monitoring.results import Figures

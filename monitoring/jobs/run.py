@@ -3,10 +3,11 @@
 from typing import overload
 
 from monitoring.errors import InputError, SettingsError
+from monitoring.jobs.alerts import deliver, mail_server
 from monitoring.jobs.frozen import require_unchanged
 from monitoring.jobs.ingest import ingest_inbox
 from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
-from monitoring.jobs.publish import deliver, mail_server, publish
+from monitoring.jobs.publish import publish
 from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
 from monitoring.months import Month
 from monitoring.progress import progress
