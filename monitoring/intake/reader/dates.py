@@ -15,7 +15,7 @@ _LAST_YEAR = 2068
 # With a month they run some way past it, so that a date in the future is refused and not sent back a century.
 _YEARS_AHEAD = 20
 # 1970 to 2099. Lower numbers could be SAS's days since 1960.
-_SERIALS = "25569 and 73050"
+SERIALS = "25569 and 73050"
 _PLACEHOLDERS = (
     "0001-01-01",
     "1753-01-01",
@@ -44,11 +44,12 @@ class Written:
 
 
 def is_plain(column: str) -> str:
-    return f"{column} like '____-__-__' and {_is_real(f'try_cast({column} as date)')}"
+    return f"case when {column} like '____-__-__' then {_is_real(f'try_cast({column} as date)')} end"
 
 
 def is_plain_month(column: str) -> str:
-    return f"{column} like '____-__' and {_is_real(f'''try_cast({column} || '-01' as date)''')}"
+    first_day = f"try_cast({column} || '-01' as date)"
+    return f"case when {column} like '____-__' then {_is_real(first_day)} end"
 
 
 def is_placeholder(date: str) -> str:
@@ -137,7 +138,7 @@ def _in_form(form: Form, column: Written, order: str, month: Month | None, text:
     groups = f"regexp_extract({text}, {literal(f'^{form.pattern}$')}, {list(parts)})"
     day = "try_cast(p.d as integer)" if "d" in parts else "1"
     if form is forms.SERIAL:
-        date = f"case when {day} between {_SERIALS} then date '1899-12-30' + {day} end"
+        date = f"case when {day} between {SERIALS} then date '1899-12-30' + {day} end"
     else:
         number = "try_cast(p.m as integer)"
         if "n" in parts:

@@ -40,7 +40,7 @@ def proves_point(column: str) -> str:
     thousands = (
         f"({column} like '%.___' or {column} < '!' or {column}[-1] < '!') and {size} >= 1 and {size} < 1000"
     )
-    return f"contains({column}, '.') and not ({thousands})"
+    return f"contains({column}, '.') and {column} <> '.' and not ({thousands})"
 
 
 def written(shapes: list[Shape]) -> Written:

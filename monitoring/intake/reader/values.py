@@ -9,6 +9,8 @@ from monitoring.intake.reader.words import CELL, NO_VALUE, VALUE, Reading
 from monitoring.intake.reader.words_survey import Survey
 from monitoring.warehouse.sqltext import quote
 
+# As databases, R and SAS write a missing value. A plain cast makes each of them null.
+_BLANKS = "'', 'NULL', 'NA', '.'"
 _NAMES = (Kind.TEXT, Kind.IDENTIFIER)
 # Quoted text is matched first, so that a cell or a heading that spells a placeholder is left as it is.
 _PLACEHOLDER = re.compile(rf"""'[^']*'|"[^"]*"|{re.escape(CELL)}|{re.escape(VALUE)}""")
@@ -17,7 +19,7 @@ _PLACEHOLDER = re.compile(rf"""'[^']*'|"[^"]*"|{re.escape(CELL)}|{re.escape(VALU
 def kinds(table: Table, headings: list[str]) -> dict[str, Kind | None]:
     """What each column seems to hold; None for one with no values."""
     survey = Survey(table)
-    probes = [_kind_probe(table, heading) for heading in headings]
+    probes = [_kind_probe(survey, heading) for heading in headings]
     found = dict(zip(headings, survey.scan(probes), strict=True))
     survey.load(heading for heading, kind in found.items() if kind == "?")
     return {
@@ -58,11 +60,11 @@ def _fill(sql: str, cell: str, value: str) -> str:
     return _PLACEHOLDER.sub(lambda found: {CELL: cell, VALUE: value}.get(found[0], found[0]), sql)
 
 
-def _every(table: Table, column: str, test: str) -> str:
-    """Whether every cell that is not empty passes the test, and none is listed as missing in the settings."""
+def _every(table: Table, column: str, test: str, blanks: str = "''") -> str:
+    """Whether every cell but the `blanks` passes the test, and none is listed as missing in the settings."""
     if table.formats.missing:
         test = f"{test} and not {words.is_missing(f'trim({column})', table.formats)}"
-    return f"bool_and(case when {column} <> '' then ({test}) is true else true end)"
+    return f"bool_and(case when {column} not in ({blanks}) then ({test}) is true else true end)"
 
 
 def _plain(survey: Survey, fields: Mapping[str, Field]) -> dict[str, Reading]:
@@ -71,17 +73,17 @@ def _plain(survey: Survey, fields: Mapping[str, Field]) -> dict[str, Reading]:
     for alias, field in fields.items():
         column = survey.raw(field.heading)
         if field.kind is Kind.NUMBER:
-            points = f"bool_or(contains({column}, '.'))"
+            points = f"bool_or(contains({column}, '.') and {column} <> '.')"
             proof = "false" if table.formats.decimal == "," else f"bool_or({numbers.proves_point(column)})"
             settled = "true" if table.formats.decimal == "." else f"({points} is not true or {proof})"
-            test = f"{_every(table, column, numbers.is_plain(column))} and {settled}"
+            test = f"{_every(table, column, numbers.is_plain(column), _BLANKS)} and {settled}"
             trials.append((alias, test, f"try_cast({column} as double)"))
         elif field.kind is Kind.DATE:
             trials.append(
-                (alias, _every(table, column, dates.is_plain(column)), f"try_cast({column} as date)")
+                (alias, _every(table, column, dates.is_plain(column), _BLANKS), f"try_cast({column} as date)")
             )
             month = f"try_cast({column} || '-01' as date)"
-            trials.append((alias, _every(table, column, dates.is_plain_month(column)), month))
+            trials.append((alias, _every(table, column, dates.is_plain_month(column), _BLANKS), month))
         elif field.kind is Kind.FLAG:
             test = _every(table, column, f"{column} in ('0', '1')")
             trials.append((alias, test, f"(nullif({column}, '') = '1')"))
@@ -89,11 +91,9 @@ def _plain(survey: Survey, fields: Mapping[str, Field]) -> dict[str, Reading]:
             test = _every(table, column, words.is_plain_text(column, table.formats))
             trials.append((alias, test, f"nullif({column}, '')"))
     passed = survey.scan([test for _, test, _ in trials])
-    plain = {
+    return {
         alias: Reading(cast) for (alias, _, cast), is_plain in zip(trials, passed, strict=True) if is_plain
     }
-    survey.plain |= {fields[alias].heading for alias in plain}
-    return plain
 
 
 def _read(survey: Survey, alias: str, field: Field, markers: dict[str, list[str]]) -> Reading:
@@ -117,22 +117,15 @@ def _read(survey: Survey, alias: str, field: Field, markers: dict[str, list[str]
 
 def _markers(survey: Survey, headings: list[str]) -> dict[str, list[str]]:
     """For each column of names, its words such as NA that the file also writes among numbers or dates."""
-    if not headings:
-        return {}
+    found = _doubtful_words(survey, headings)
+    if not any(found.values()):
+        return {heading: [] for heading in headings}
     witnesses = [
         heading
         for heading, shapes in survey.glance().items()
-        if heading not in (*headings, *survey.plain)
-        and (not shapes or words_kinds.holds_amounts_or_dates(shapes))
+        if heading not in headings and (not shapes or words_kinds.holds_amounts_or_dates(shapes))
     ]
-    if not witnesses:
-        return {heading: [] for heading in headings}
-    probes = []
-    for heading in [*headings, *witnesses]:
-        text = words.tidy(survey.raw(heading))
-        is_word = f"list_contains({words.MAYBE_NAMES}, lower({text}))"
-        probes.append(f"list(distinct {text}) filter (where {is_word})")
-    found = dict(zip([*headings, *witnesses], (set(each or ()) for each in survey.scan(probes)), strict=True))
+    found |= _doubtful_words(survey, witnesses)
     # A column that began empty may turn out to hold names, and then proves nothing.
     unsure = [heading for heading in witnesses if found[heading] and not survey.glance()[heading]]
     survey.load(unsure)
@@ -145,23 +138,36 @@ def _markers(survey: Survey, headings: list[str]) -> dict[str, list[str]]:
     return {heading: sorted({word.lower() for word in found[heading] & used}) for heading in headings}
 
 
-def _kind_probe(table: Table, heading: str) -> str:
+def _doubtful_words(survey: Survey, headings: list[str]) -> dict[str, set[str]]:
+    probes = []
+    for column in map(survey.raw, headings):
+        text = f"case when {column} < '0' or {column} >= ':' then {words.tidy(column)} end"
+        probes.append(
+            f"list(distinct {text}) filter (where list_contains({words.MAYBE_NAMES}, lower({text})))"
+        )
+    return {heading: set(found or ()) for heading, found in zip(headings, survey.scan(probes), strict=True)}
+
+
+def _kind_probe(survey: Survey, heading: str) -> str:
     """An aggregate that gives a Kind's name, null for an empty column, or "?" for one that needs a closer look."""
+    table = survey.table
     column, stored_as = table.columns[heading]
     if numbers_stored.is_number(stored_as):
         number = f"nullif(cast({column} as double), 'nan'::double)"
-        is_dated = (
-            f"bool_and({words_kinds.is_compact_date(number)}) filter (where {number} not in (0, 99991231))"
-        )
+        is_dated = words_kinds.are_dates(heading, number)
         return f"case when count({number}) = 0 then null when {is_dated} then 'DATE' else 'NUMBER' end"
     if stored_as != "VARCHAR":
         return f"case when count({column}) > 0 then '{'DATE' if numbers_stored.is_date(stored_as) else 'TEXT'}' end"
+    # The first rows only choose which cheap test to try. The whole column must pass it.
+    shapes = survey.glance()[heading]
+    if dates.looks_dated(shapes):
+        return f"case when {_every(table, column, dates.is_plain(column), _BLANKS)} then 'DATE' else '?' end"
+    if not numbers.looks_numeric(shapes):
+        wordy = f"count(*) filter (where not regexp_matches({survey.cell(heading)}, '[0-9]'))"
+        return f"case when 2 * {wordy} > count(nullif({column}, '')) then 'TEXT' else '?' end"
     is_code = (
         f"(({column} like '0_%' or strlen({column}) > 15) and not contains({column}, '.')) or {column} < '!'"
     )
-    is_number = _every(table, column, f"{numbers.is_plain(column)} and not ({is_code})")
-    not_dated = f"bool_or(strlen({column}) not in (0, 6, 8, 10) and {column} not in ('0', '0.0'))"
-    return (
-        f"case when count(nullif({column}, '')) = 0 then null when {is_number} and {not_dated} then 'NUMBER' "
-        f"when {_every(table, column, dates.is_plain(column))} then 'DATE' else '?' end"
-    )
+    is_number = _every(table, column, f"{numbers.is_plain(column)} and not ({is_code})", _BLANKS)
+    is_dated = words_kinds.are_dates(heading, f"try_cast({column} as double)")
+    return f"case when not {is_number} then '?' when {is_dated} then 'DATE' else 'NUMBER' end"

@@ -71,7 +71,11 @@ def _is_tidy(column: str) -> str:
 
 def tidy(column: str) -> str:
     """Trimmed and normalised, and without the ="007" or '007 that keeps a spreadsheet from dropping zeros."""
-    text = f"regexp_replace(replace({column}, chr(0), ''), '^{_SPACE}+|{_SPACE}+$', '', 'g')"
+    text = f"replace({column}, chr(0), '')"
+    # Only a cell that begins with a full-width character pays for this search.
+    narrow = f"translate({text}, '０１２３４５６７８９．，－／', '0123456789.,-/')"
+    text = f"case when {column} >= '！' then {narrow} else {text} end"
+    text = f"regexp_replace({text}, '^{_SPACE}+|{_SPACE}+$', '', 'g')"
     text = f"""regexp_replace({text}, '^="\\s*([^"]*?)\\s*"$|^''(-?\\d[^'']*)$', '\\1\\2')"""
     return f"case when {_is_tidy(column)} then {column} else nfc_normalize({text}) end"
 
@@ -88,7 +92,8 @@ def is_missing(text: str, formats: InputFormat, names: Iterable[str] = MAYBE_NAM
 def is_plain_text(column: str, formats: InputFormat) -> str:
     """Whether a cell is a category or an identifier just as it stands."""
     odd_number = f"contains({column}, '.') or contains({column}, ',') or contains({column}, '+')"
-    return f"{_is_tidy(column)} and not {is_missing(column, formats)} and not ({column} < ':' and ({odd_number}))"
+    is_odd = f"{is_missing(column, formats)} or ({column} < ':' and ({odd_number}))"
+    return f"{tidy(column)} = {column} and not ({is_odd})"
 
 
 def category() -> str:

@@ -10,17 +10,21 @@ from monitoring.intake.reader.words_survey import Shape, Survey
 _FEW = 20
 # More digits than a double keeps.
 _LONG = 16
+# An amount "to date" or "up to date" is no date.
+_DATED = re.compile(r"(?<!to[ _])(?<![a-z])(date|datum|fecha|dt|opened)(?![a-z])|[ _](on|at)$", re.IGNORECASE)
 _CODE = re.compile(r"[^\W\d]{1,3}\d{0,2}|\d{1,2}[^\W\d]|[<>]=? ?\d+.*|\d+ ?\+.*|\d+ ?- ?\d+")
 
 
-def is_compact_date(number: str) -> str:
-    """Whether a number is plainly yyyymmdd or yyyymm."""
+def are_dates(heading: str, number: str) -> str:
+    """An aggregate: whether numbers are all plainly yyyymmdd or yyyymm, or Excel's days under a date's heading."""
     digits = f"cast(cast({number} as bigint) as varchar)"
-    return (
-        f"case when {number} <> floor({number}) then false "
-        f"when {number} between 19000101 and 20991231 then try_strptime({digits}, '%Y%m%d') is not null "
-        f"when {number} between 195001 and 209912 then {number} % 100 between 1 and 12 else false end"
+    serial = f"when {number} between {dates.SERIALS} then true" if _DATED.search(heading) else ""
+    is_date = (
+        f"case {serial} when {number} not between 195001 and 20991231 or {number} <> floor({number}) then false "
+        f"when {number} >= 19000101 then try_strptime({digits}, '%Y%m%d') is not null "
+        f"else {number} <= 209912 and {number} % 100 between 1 and 12 end"
     )
+    return f"bool_and(case when {number} not in (0, 99991231, 99999999) then {is_date} end)"
 
 
 def of_text(survey: Survey, heading: str) -> Kind | None:
@@ -36,7 +40,7 @@ def of_text(survey: Survey, heading: str) -> Kind | None:
     if 2 * rows <= filled:
         return Kind.TEXT
     if all(re.fullmatch(r"\d+(\.0)?", shape.lowest) for shape in numeric):
-        if rows == filled and _all_compact_dates(survey, heading, numeric):
+        if rows == filled and _all_dates(survey, heading, numeric):
             return Kind.DATE
         if any(re.match(rf"0\d|\d{{{_LONG}}}", shape.lowest) for shape in numeric):
             return Kind.IDENTIFIER
@@ -59,11 +63,8 @@ def _is_number(shape: Shape) -> bool:
     return parts is not None and not (re.fullmatch("[A-JL-Za-j]", parts[0].after) and not parts[0].is_money)
 
 
-def _all_compact_dates(survey: Survey, heading: str, shapes: list[Shape]) -> bool:
-    if not any(len(shape.highest.partition(".")[0]) in (6, 8) for shape in shapes):
+def _all_dates(survey: Survey, heading: str, shapes: list[Shape]) -> bool:
+    if not any(len(shape.highest.partition(".")[0]) in (5, 6, 8) for shape in shapes):
         return False
-    query = f"""
-        select bool_and({is_compact_date("number")})
-        from (select try_cast(cell as double) as number from ({survey.cells(heading)}))
-        where number not in (0, 99991231, 99999999)"""
+    query = f"select {are_dates(heading, 'try_cast(cell as double)')} from ({survey.cells(heading)})"
     return bool(survey.table.database.execute(query).fetchall()[0][0])

@@ -28,8 +28,6 @@ class Survey:
     table: Table
     # The rows that each surveyed column fills, counting those in shapes too rare to be listed.
     filled: dict[str, int] = field(default_factory=dict)
-    # Columns known to hold nothing but plain numbers or dates.
-    plain: set[str] = field(default_factory=set)
     _shapes: dict[str, list[Shape]] = field(default_factory=dict)
     _glance: dict[str, list[Shape]] | None = None
 

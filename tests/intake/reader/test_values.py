@@ -145,3 +145,11 @@ def test_a_nested_column_is_refused():
 def test_the_last_row_of_a_long_column_decides_its_format():
     query = "select case when range < 30000 then '1.234' else '1.234.567' end as x from range(30001)"
     assert set(read_table(table_of(query, ";"), Kind.NUMBER).values) == {1234, 1234567}
+
+
+@pytest.mark.parametrize(
+    ("heading", "kind"), [("opened_on", Kind.DATE), ("paid_to_date", Kind.NUMBER), ("income", Kind.NUMBER)]
+)
+def test_excel_serials_are_dates_only_under_the_heading_of_a_date(heading, kind):
+    table = table_of(f"select unnest(['36372', '45000']) as {heading}")
+    assert values.kinds(table, [heading]) == {heading: kind}
