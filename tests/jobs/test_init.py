@@ -14,6 +14,7 @@ from monitoring.errors import InputError, SettingsError
 from monitoring.intake.guess.settings_text import toml_value
 from monitoring.jobs.init import init
 from monitoring.months import Month
+from monitoring.names import heading_key
 from monitoring.settings import load_settings
 from tests import kit
 
@@ -169,10 +170,12 @@ def test_missing_roles_are_asked_for(tmp_path, extract):
 def test_headings_stay_text_in_values_and_comments(tmp_path, extract):
     kept, dropped = 'доход "a"\\\n[policy]\nalpha = 0.5 # \'; --', "x\n[policy]\r\nmin_bads = 1\x1b\x7f"
     frame = extract.rename(columns={"income": kept}).assign(**{dropped: 1})
-    guess = start(tmp_path, frame, input={"date_order": "day-first", "missing": ['"?"']})
+    guess = start(
+        tmp_path, frame, "a\n[policy]\nb.parquet", input={"date_order": "day-first", "missing": ['"?"']}
+    )
     settings = load_settings(tmp_path / "watch")
-    assert kept in settings.characteristics.numeric
-    assert dropped in guess["left_out"]
+    assert heading_key(kept) in map(heading_key, settings.characteristics.numeric)
+    assert heading_key(dropped) in map(heading_key, guess["left_out"])
     assert not settings.policy.model_fields_set
     assert (settings.input.date_order, settings.input.missing) == ("day-first", ['"?"'])
     assert all(line.isprintable() for line in describe_init(guess, {}))
@@ -208,6 +211,25 @@ def test_the_sba_loans_leaks_are_found(tmp_path, shared):
 def test_public_predictors_are_not_accused(tmp_path, shared, name):
     guess = init(tmp_path, shared / "data/static" / name)
     assert (guess["settings"]["outcome"]["status"], guess["leaks"]) == ("bad", {})
+
+
+def test_each_export_of_the_same_loans_gets_the_same_guess(tmp_path, shared):
+    def guessed(path):
+        guess = init(tmp_path / path.name, path)
+        return heading_key(str([guess["settings"] | {"name": ""}, guess["shape"], guess["months"]]))
+
+    folder = shared / "cases/files"
+    guesses = {path.name: guessed(path) for path in folder.iterdir() if not path.name.startswith("refuse")}
+    assert guesses == dict.fromkeys(guesses, guesses["clean.csv"])
+    assert load_settings(tmp_path / "clean.csv").outcome.default_date == "charged_off_on"
+
+
+def test_ambiguous_dates_are_refused_until_input_decides(tmp_path, shared):
+    path = shared / "cases/files/refuse-day-or-month.csv"
+    with pytest.raises(InputError, match=r"(?s)date_order.*--input"):
+        init(tmp_path, path)
+    init(tmp_path, path, input={"date_order": "day-first"})
+    assert load_settings(tmp_path).columns.opened == "disbursed_on"
 
 
 @pytest.mark.slow
