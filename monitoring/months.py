@@ -58,7 +58,8 @@ def span(months: Sequence[Month]) -> list[str] | None:
 
 def holes(months: Sequence[Month]) -> list[str]:
     """The months between the first and the last that are not among them."""
-    return [str(m) for m in min(months).through(max(months)) if m not in months] if months else []
+    present = set(months)
+    return [str(m) for m in min(months).through(max(months)) if m not in present] if months else []
 
 
 def in_words(months: Sequence[Month]) -> str:

@@ -1,8 +1,9 @@
 -- One row for each account, with its outcome after so many months on book: bad, good, or null for unknown.
+-- `is_observed` says whether the snapshots show its cohort for so long.
 select
     *,
     case
-        when cohort not in ({{ cohorts | map(attribute="number") | join(", ") or -1 }}) then null
+        when not is_observed then null
         when default_age <= {{ months }} then true
         when first_age > {{ months }} then null
         -- Extracts often drop written-off loans, so one that vanishes in arrears is not taken for good.

@@ -1,7 +1,7 @@
--- One row for each distinct score, whatever the outcome.
+-- One row for each distinct score, whatever the outcome, within each group if `by` names any.
 {% from "macros.sql" import tally %}
-select score, {{ tally() }}
+select {% for column in by %}{{ column }}, {% endfor %}score, {{ tally() }}
 from {{ sample }}
 where score is not null
-group by score
-order by score
+group by all
+order by all

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from monitoring.errors import FitError
-from monitoring.measure.baseline import freeze, performance_of
+from monitoring.measure.baseline import freeze
 from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
@@ -44,14 +44,14 @@ def challenge(portfolio: Portfolio, champion: Version, name: str) -> Challenge:
     holdout = portfolio.sample(held_out).kept_as("holdout")
     test = head_to_head(holdout, champion.model, fit.model)
     population = training.scored(fit.model)
-    performance = performance_of(holdout.scored(fit.model), fit.model.higher_is)
-    listed = settings.characteristics
     version = Version(
         version=name,
         as_of=portfolio.month,
         model=fit.model,
         statistics=fit.statistics,
-        baseline=freeze(fit.model, population, performance, listed.kinds, listed.special),
+        baseline=freeze(
+            fit.model, population, holdout.scored(fit.model), settings.characteristics, (), portfolio.window
+        ),
         development_cohorts=tuple(trained),
         gini_cohorts=tuple(held_out),
         trained_through=held_out[0] - 1,

@@ -7,7 +7,7 @@ from monitoring.errors import FitError, SettingsError
 from monitoring.jobs.frozen import source_hashes
 from monitoring.jobs.ingest import development_load
 from monitoring.jobs.workspace import Workspace
-from monitoring.measure.baseline import freeze, performance_of
+from monitoring.measure.baseline import freeze
 from monitoring.measure.fitting import calibrated, fit_with_unseen_scores
 from monitoring.measure.portfolio import lender_columns, portfolio_at
 from monitoring.measure.sample import Sample
@@ -73,17 +73,17 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
     elif isinstance(model, ScoreColumn):
         model = calibrated(model, sample)
     population = sample.scored(model).kept_as("development_scored")
-    performance = performance_of(unseen or population, model.higher_is)
-    if unseen is None and performance.gini and performance.gini.value < 0:
-        raise SettingsError(_backwards(model, performance.gini.value))
     bands = () if isinstance(model, Unfitted) else settings.champion.bands
-    listed = settings.characteristics
+    listed, window = settings.characteristics, settings.outcome.window_months
+    baseline = freeze(model, population, unseen or population, listed, bands, window)
+    if unseen is None and (gini := baseline.performance.gini) and gini.value < 0:
+        raise SettingsError(_backwards(model, gini.value))
     version = Version(
         version=FIRST_VERSION,
         as_of=as_of,
         model=model,
         statistics=statistics,
-        baseline=freeze(model, population, performance, listed.kinds, listed.special, bands),
+        baseline=baseline,
         development_cohorts=tuple(development.cohorts),
         gini_cohorts=tuple(development.with_outcomes),
         trained_through=settings.development.last,

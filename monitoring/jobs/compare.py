@@ -10,15 +10,14 @@ from monitoring.intake.reader import open_source
 from monitoring.intake.roles import Roles, choose_characteristics, read_sample
 from monitoring.jobs.provenance import made_from
 from monitoring.jobs.workspace import PathLike, plain_faults
-from monitoring.measure.baseline import freeze, performance_of
-from monitoring.measure.discrimination import measure_discrimination
+from monitoring.measure.pair import measure_pair
 from monitoring.measure.sample import Sample
-from monitoring.measure.stability import measure_stability
 from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.policy.colours import judge
 from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
 from monitoring.settings import Policy
 from monitoring.settings.load import input_format
+from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import scratch_database
 
 
@@ -50,27 +49,16 @@ def compare(
         old = read_sample(old_file, roles, kinds, "development")
         new = read_sample(new_file, roles, kinds, "current_sample", needs_target=False)
         then, now = (Sample(database, rows.sql).scored(model) for rows in (old, new))
-        performance = performance_of(then, model.higher_is)
-        baseline = freeze(model, then, performance, old.characteristics, dict.fromkeys(old.numeric, special))
-        ranked = measure_discrimination(performance, now, model.higher_is, policy)
+        listed = Characteristics.model_construct(
+            numeric=old.numeric,
+            categorical=[name for name in old.characteristics if name not in old.numeric],
+            special={name: list(special) for name in old.numeric},
+        )
+        no_outcomes = None
         if not (target and new_file.find(target)):
-            ranked["reason"] = (
-                f'{new_file.name} has no column "{target}"' if target else "no --target was given"
-            )
-        if performance.gini and performance.gini.value < 0:
-            warnings.append("The development Gini is negative: the score ranks backwards. Check --higher-is.")
-        figures = {
-            "stability": {"cohorts": None, "development_cohorts": None}
-            | measure_stability(baseline, now, policy.alpha),
-            "discrimination": {
-                "cohorts": None,
-                "left_out": [],
-                **ranked,
-                "overlaps_development": False,
-                "trend": [],
-            },
-            "warnings": warnings + old.notes + new.notes,
-        }
+            no_outcomes = f'{new_file.name} has no column "{target}"' if target else "no --target was given"
+        figures = measure_pair(model, then, now, listed, policy, no_outcomes)
+        figures["warnings"] += warnings + old.notes + new.notes
         files = [{"name": path.name, "sha256": sha256(path), "months": None} for path in paths]
         result = rounded(
             {

@@ -10,7 +10,7 @@ from monitoring.jobs.frozen import differences
 from monitoring.jobs.provenance import arrivals, data_warnings, provenance
 from monitoring.jobs.restatement import baseline_warnings, restatement
 from monitoring.jobs.workspace import MACHINE_FAULTS, Workspace
-from monitoring.measure.month import measure_month
+from monitoring.measure.month import cohort_states, measure_month
 from monitoring.measure.portfolio import Portfolio, portfolio_at
 from monitoring.measure.version import Version, save_version
 from monitoring.models.outside import Unfitted
@@ -77,7 +77,7 @@ class MonthJob:
             "month": str(self.month),
             "champion": None if isinstance(champion.model, Unfitted) else champion.version,
             **figures,
-            "data": data,
+            "data": data | {"cohorts": cohort_states(self.portfolio, champion)},
             "trigger": self._trigger(figures["discrimination"]["gini"], earlier),
             "refresh": None,
             "restatement": restatement(self.database, previous, loads, settings) if previous else None,

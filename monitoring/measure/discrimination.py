@@ -1,40 +1,51 @@
 """The discrimination figures of a result."""
 
 from monitoring.errors import UndefinedError
-from monitoring.measure.baseline import Performance
+from monitoring.measure.bands import Graded, bad_rate_by_band
+from monitoring.measure.baseline import Baseline
+from monitoring.measure.information import information_values
 from monitoring.measure.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings import Policy
+from monitoring.stats.calibration import bad_rate
 from monitoring.stats.discrimination import (
     Discrimination,
     Estimate,
     ScoreCounts,
+    cap_curve,
     discrimination,
     fall_p_value,
+    ks_reading,
+    roc_curve,
 )
 
 
-def measure_discrimination(
-    development: Performance, judged: Sample, higher_is: str, policy: Policy
-) -> Figures:
-    """Gini and KS of a scored sample, and the test against development."""
-    counts, _ = judged.score_counts(higher_is)
-    figures, found = ranking(counts, policy.min_bads)
-    then = development.gini
-    exclusions = judged.rows("exclusions")[0]
-    return (
-        figures
-        | exclusions
-        | {
-            "auc": found.auc if found else None,
-            "ks": found.ks if found else None,
-            "floor": policy.gini_floor,
-            "development_gini": then.value if then else None,
-            "p_value": fall_p_value(then, found.gini) if then and found else None,
-            "ecb_p_value": fall_p_value(Estimate(then.value, 0), found.gini) if then and found else None,
-            "gini_if_unknown": _with_unknowns(judged, higher_is) if found and exclusions["unknown"] else None,
-        }
-    )
+def measure_discrimination(baseline: Baseline, judged: Sample, higher_is: str, policy: Policy) -> Figures:
+    """How a scored sample is ranked, and the test against development."""
+    graded = Graded.of(judged, higher_is)
+    figures, found = ranking(graded.counts, policy.min_bads)
+    then, exclusions = baseline.performance.gini, judged.rows("exclusions")[0]
+    roc = roc_curve(graded.counts) if found else []
+    return {
+        **figures,
+        **exclusions,
+        "auc": found.auc if found else None,
+        "ks": found.ks if found else None,
+        "ks_reading": ks_reading(found.ks) if found else None,
+        "floor": policy.gini_floor,
+        "development_gini": then.value if then else None,
+        "p_value": fall_p_value(then, found.gini) if then and found else None,
+        "ecb_p_value": fall_p_value(Estimate(then.value, 0), found.gini) if then and found else None,
+        "gini_if_unknown": _with_unknowns(judged, higher_is) if found and exclusions["unknown"] else None,
+        "roc": for_drawing(roc),
+        "cap": for_drawing(cap_curve(roc, bad_rate(graded.counts).value)) if found else [],
+        "bands": bad_rate_by_band(graded, baseline.score, higher_is, policy.alpha),
+        "information_value": information_values(baseline, judged if found else None),
+    }
+
+
+def for_drawing(curve: list[tuple[float, float]]) -> list[list[float]]:
+    return [[round(x, 5), round(y, 5)] for x, y in curve]
 
 
 def ranking(counts: ScoreCounts, min_bads: int) -> tuple[Figures, Discrimination | None]:

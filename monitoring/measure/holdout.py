@@ -1,8 +1,7 @@
 """The hold-out, and the fair test of a challenger against the champion on it."""
 
-import numpy as np
-
 from monitoring.errors import FitError
+from monitoring.measure.discrimination import for_drawing
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample, as_risk
 from monitoring.measure.version import Version
@@ -54,8 +53,8 @@ def head_to_head(holdout: Sample, champion: Model, challenger: Model) -> Figures
         | {
             "p_value": upper_tail(gain.value, gain.variance),
             "roc": {
-                "champion": np.round(roc_curve(counts), 5).tolist(),
-                "challenger": np.round(roc_curve(rival), 5).tolist(),
+                "champion": for_drawing(roc_curve(counts)),
+                "challenger": for_drawing(roc_curve(rival)),
             },
         }
     )

@@ -2,52 +2,118 @@
 
 from collections.abc import Callable
 
+from monitoring.measure.bands import Graded
+from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.discrimination import measure_discrimination
+from monitoring.measure.distribution import Distribution, measure_concentration
+from monitoring.measure.early import early_warning
+from monitoring.measure.groups import measure_groups
+from monitoring.measure.history import stability_history
 from monitoring.measure.portfolio import Portfolio
+from monitoring.measure.sample import Sample
 from monitoring.measure.stability import measure_stability, no_shift
-from monitoring.measure.trend import gini_trend
-from monitoring.measure.version import Version
-from monitoring.models.outside import Unfitted
+from monitoring.measure.trend import gini_by_cohort, gini_trend
+from monitoring.measure.version import Version, development_scores
+from monitoring.models.outside import PdColumn, Unfitted
 from monitoring.months import Month, holes, span
 from monitoring.results import Figures
 
 
 def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version]) -> Figures:
-    champion = champion_in(portfolio.month)
-    policy = portfolio.settings.policy
-    first_judged = portfolio.settings.development.last + 1 + portfolio.window
-    ranked = _discrimination(portfolio, champion)
+    champion, settings = champion_in(portfolio.month), portfolio.settings
+    model, baseline, policy = champion.model, champion.baseline, settings.policy
+    newest = portfolio.sample(portfolio.newest_cohorts(portfolio.month)).scored(model).kept_as("newest")
+    cohorts = portfolio.judged_cohorts(champion.trained_through)
+    judged = portfolio.sample(cohorts).scored(model).kept_as("judged")
+    scores = development_scores(newest.database, champion), Distribution.of(newest)
+    ranked = _discrimination(portfolio, champion, judged, cohorts)
+    trend = gini_trend(portfolio, champion_in, first=settings.development.last + 1 + portfolio.window)
+    calibration, priced = _calibration(portfolio, champion, judged)
+
+    def groups(names: list[str]) -> Figures:
+        samples, tested = (newest, judged, priced), not ranked["overlaps_development"]
+        return {
+            name: list(measure_groups(name, baseline, samples, model.higher_is, policy, tested))
+            for name in names
+        }
+
     return {
-        "stability": _stability(portfolio, champion),
-        "discrimination": ranked | {"trend": gini_trend(portfolio, champion_in, first_judged)},
-        "warnings": [
-            *champion.warnings,
-            *portfolio.calendar.warnings(since=portfolio.month - portfolio.window - policy.gini_cohorts + 1),
-        ],
+        "stability": _stability(portfolio, champion, newest, scores),
+        "discrimination": ranked | {"trend": trend, "by_cohort": gini_by_cohort(portfolio, champion)},
+        "calibration": calibration,
+        "concentration": measure_concentration(*scores, baseline.score),
+        "early_warning": early_warning(portfolio, champion, newest),
+        "segments": groups(settings.characteristics.segments),
+        "fairness": groups(settings.characteristics.protected),
+        "warnings": [*champion.warnings, *portfolio.calendar.warnings(since=_pool_start(portfolio))],
     }
 
 
-def _stability(portfolio: Portfolio, champion: Version) -> Figures:
-    cohorts = portfolio.newest_cohorts()
-    newest = portfolio.sample(cohorts).scored(champion.model).kept_as("newest")
-    figures = measure_stability(champion.baseline, newest, portfolio.settings.policy.alpha)
+def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
+    """The cohorts from the start of the judged pool on, and why each is or is not judged."""
+    calendar, cohorts = portfolio.calendar, _pool_start(portfolio).through(portfolio.month)
+    counted = {Month(row.pop("cohort")): row for row in portfolio.sample(cohorts).rows("cohorts")}
+    states = []
+    for cohort in sorted(counted):
+        matures = cohort + portfolio.window
+        if cohort <= champion.trained_through:
+            state = "development"
+        elif calendar.first_complete and cohort < calendar.first_complete:
+            state = "survivors"
+        elif matures > portfolio.month:
+            state = "immature"
+        else:
+            state = "judged" if calendar.is_observed(cohort, portfolio.window) else "gap"
+        hidden = {} if state == "judged" else dict.fromkeys(("bads", "unknown", "left_early"))
+        states.append(
+            {"cohort": str(cohort), "state": state, "matures": str(matures)} | counted[cohort] | hidden
+        )
+    return states
+
+
+def _pool_start(portfolio: Portfolio) -> Month:
+    return portfolio.month - portfolio.window - portfolio.settings.policy.gini_cohorts + 1
+
+
+def _stability(
+    portfolio: Portfolio, champion: Version, newest: Sample, scores: tuple[Distribution, Distribution]
+) -> Figures:
+    figures = measure_stability(champion.baseline, newest, scores, portfolio.settings.policy.alpha)
     if isinstance(champion.model, Unfitted):
         figures["score"] = no_shift(champion.model.reason)
-    return {"cohorts": span(cohorts), "development_cohorts": span(champion.development_cohorts)} | figures
+    return figures | {
+        "cohorts": span(portfolio.newest_cohorts(portfolio.month)),
+        "development_cohorts": span(champion.development_cohorts),
+        "history": stability_history(portfolio, champion),
+    }
 
 
-def _discrimination(portfolio: Portfolio, champion: Version) -> Figures:
-    cohorts = portfolio.judged_cohorts(champion.trained_through)
-    judged = portfolio.sample(cohorts).scored(champion.model).kept_as("judged")
+def _discrimination(portfolio: Portfolio, champion: Version, judged: Sample, cohorts: list[Month]) -> Figures:
     figures = measure_discrimination(
-        champion.baseline.performance, judged, champion.model.higher_is, portfolio.settings.policy
+        champion.baseline, judged, champion.model.higher_is, portfolio.settings.policy
     )
+    return figures | {
+        "cohorts": span(cohorts),
+        "left_out": holes(cohorts),
+        "overlaps_development": bool(set(cohorts) & set(champion.gini_cohorts)),
+        "reason": _why_not(portfolio, champion, cohorts, portfolio.window) or figures["reason"],
+    }
+
+
+def _calibration(portfolio: Portfolio, champion: Version, judged: Sample) -> tuple[Figures, Sample]:
+    """PDs are judged over their own horizon, where that is not the window."""
+    model, policy = champion.model, portfolio.settings.policy
+    months = model.months if isinstance(model, PdColumn) and model.months else portfolio.window
+    cohorts = portfolio.calendar.latest(policy.gini_cohorts, months, champion.trained_through)
+    sample = judged if months == portfolio.window else portfolio.sample(cohorts, months).scored(model)
+    figures = measure_calibration(
+        Graded.of(sample, model.higher_is), champion.baseline.score, model.higher_is, policy
+    )
+    reason = _why_not(portfolio, champion, cohorts, months) or figures["reason"]
+    return figures | {"months": months, "cohorts": span(cohorts), "reason": reason}, sample
+
+
+def _why_not(portfolio: Portfolio, champion: Version, cohorts: list[Month], months: int) -> str | None:
     if not cohorts:
-        figures["reason"] = portfolio.calendar.why_none(portfolio.window, champion.trained_through)
-    elif isinstance(champion.model, Unfitted):
-        figures["reason"] = champion.model.reason
-    return (
-        {"cohorts": span(cohorts), "left_out": holes(cohorts)}
-        | figures
-        | {"overlaps_development": bool(set(cohorts) & set(champion.gini_cohorts))}
-    )
+        return portfolio.calendar.why_none(months, champion.trained_through)
+    return champion.model.reason if isinstance(champion.model, Unfitted) else None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from monitoring.measure.calendar import Calendar
-from monitoring.measure.sample import Sample
+from monitoring.measure.sample import Sample, in_cohorts
 from monitoring.months import Month
 from monitoring.names import category_key
 from monitoring.settings import Settings
@@ -33,17 +33,15 @@ class Portfolio:
         """
         months = months or self.window
         observed = self.calendar.observed(cohorts, months)
-        accounts = self.accounts.of_cohorts(cohorts).relation
-        return Sample(
-            self.accounts.database, render("outcomes", accounts=accounts, cohorts=observed, months=months)
-        )
+        accounts = self.accounts.of_cohorts(cohorts).adding(is_observed=in_cohorts(observed)).relation
+        return Sample(self.accounts.database, render("outcomes", accounts=accounts, months=months))
 
     def judged_cohorts(self, after: Month) -> list[Month]:
         return self.calendar.latest(self.settings.policy.gini_cohorts, self.window, after)
 
-    def newest_cohorts(self) -> list[Month]:
-        """Those whose stability is measured."""
-        last = self.month - self.settings.policy.booking_lag_months
+    def newest_cohorts(self, month: Month) -> list[Month]:
+        """Those whose stability is measured in a month."""
+        last = month - self.settings.policy.booking_lag_months
         return (last - self.settings.policy.stability_cohorts + 1).through(last)
 
 

@@ -23,6 +23,8 @@ class Cell(Stored):
     bads: int = 0
     good_weight: float = 0
     bad_weight: float = 0
+    good_weight_sq: float = 0
+    bad_weight_sq: float = 0
 
 
 class Profile(Stored):
@@ -100,17 +102,20 @@ def count_cells(sample: Sample, binning: Binning, column: str) -> dict[str, Cell
     totals: dict[str, dict[str, float]] = {}
     places: dict[str, tuple[int, str]] = {}
     for position, row in zip(positions, rows, strict=True):
+        key = cell_key(binning, position, row["bin"])
         if position != NO_BIN:
-            key, label = str(position), _label(binning.bins[position])
-        elif binning.numeric:
-            key, label = str(NO_BIN), "no row"
+            label = bin_label(binning.bins[position])
         else:
-            key, label = f"={row['bin']}", Bin(categories=(row["spelling"],)).label
+            label = "no row" if binning.numeric else Bin(categories=(row["spelling"],)).label
         places[key] = min(places.get(key, (position, label)), (position, label))
         amounts = {name: row[name] for name in ("accounts", "weight", "weight_sq")}
         if row["is_bad"] is not None:
             side = "bad" if row["is_bad"] else "good"
-            amounts |= {f"{side}s": row["accounts"], f"{side}_weight": row["weight"]}
+            amounts |= {
+                f"{side}s": row["accounts"],
+                f"{side}_weight": row["weight"],
+                f"{side}_weight_sq": row["weight_sq"],
+            }
         total = totals.setdefault(key, {})
         for name, amount in amounts.items():
             total[name] = total.get(name, 0) + amount
@@ -120,7 +125,11 @@ def count_cells(sample: Sample, binning: Binning, column: str) -> dict[str, Cell
     }
 
 
-def _label(bin: Bin) -> str:
+def cell_key(binning: Binning, position: int, category: object) -> str:
+    return f"={category}" if position == NO_BIN and not binning.numeric else str(position)
+
+
+def bin_label(bin: Bin) -> str:
     if bin.low is not None and bin.high == math.nextafter(bin.low, math.inf):
         return Bin(codes=(bin.low,)).label
     return bin.label

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from monitoring.models.documents import Model
-from monitoring.months import Month
+from monitoring.months import Month, holes
 from monitoring.stats.discrimination import ScoreCounts
 from monitoring.warehouse.database import Database, Row
 from monitoring.warehouse.sqltext import stored_column
@@ -28,8 +28,7 @@ class Sample:
         return replace(self, sql=f"select * from {self.relation} where {condition}")
 
     def of_cohorts(self, cohorts: Sequence[Month]) -> "Sample":
-        listed = ", ".join(str(cohort.number) for cohort in cohorts)
-        return self.where(f"cohort in ({listed})" if cohorts else "false")
+        return self.where(in_cohorts(cohorts))
 
     def adding(self, **expressions: str) -> "Sample":
         added = ", ".join(f"{sql} as {name}" for name, sql in expressions.items())
@@ -64,3 +63,10 @@ class Sample:
 
 def as_risk(scores: Any, higher_is: str) -> Any:
     return np.asarray(scores, dtype=float) * (1 if higher_is == "riskier" else -1)
+
+
+def in_cohorts(cohorts: Sequence[Month]) -> str:
+    if not cohorts:
+        return "false"
+    within = f"cohort between {min(cohorts).number} and {max(cohorts).number}"
+    return within + "".join(f" and cohort <> {Month.parse(hole).number}" for hole in holes(cohorts))

@@ -4,6 +4,7 @@ import numpy as np
 
 from monitoring.errors import UndefinedError
 from monitoring.measure.baseline import Baseline
+from monitoring.measure.distribution import Distribution, distribution_tests
 from monitoring.measure.profile import Cell, Profile, count_cells, count_score_cells, side_by_side
 from monitoring.measure.sample import Sample
 from monitoring.results import Figures
@@ -13,13 +14,17 @@ from monitoring.warehouse.sqltext import stored_column
 _FIGURES = ("psi", "critical_psi", "chi_square", "degrees_of_freedom", "p_value")
 
 
-def measure_stability(baseline: Baseline, current: Sample, alpha: float) -> Figures:
+def measure_stability(
+    baseline: Baseline, current: Sample, scores: tuple[Distribution, Distribution], alpha: float
+) -> Figures:
     """A scored sample against the baseline, for the score and every characteristic."""
     score_cells = count_score_cells(current, baseline.score.binning)
     characteristics = {}
     for name, profile in baseline.characteristics.items():
         cells = count_cells(current, profile.binning, stored_column(name, profile.binning.numeric))
-        characteristics[name] = shift(profile, cells, alpha) | {
+        moved = shift(profile, cells, alpha)
+        characteristics[name] = moved | {
+            "points_shift": _points_shift(moved["bins"]) if profile.points and moved["bins"] else None,
             "in_model": profile.points is not None,
             "unmatched": sum(cell.accounts for cell in cells.values() if profile.is_unmatched(cell)),
         }
@@ -27,8 +32,13 @@ def measure_stability(baseline: Baseline, current: Sample, alpha: float) -> Figu
         "accounts": sum(cell.accounts for cell in score_cells.values()),
         "development_accounts": baseline.accounts,
         "score": shift(baseline.score, score_cells, alpha),
+        "distribution": distribution_tests(*scores, alpha),
         "characteristics": characteristics,
     }
+
+
+def _points_shift(bins: list[Figures]) -> float:
+    return sum((each["share"] - each["development_share"]) * each["points"] for each in bins)
 
 
 def shift(profile: Profile, current: dict[str, Cell], alpha: float) -> Figures:

@@ -13,6 +13,9 @@ from monitoring.months import Month, span
 from monitoring.results import Figures
 
 TREND_MONTHS = 120
+COHORTS_SHOWN = 36
+# One cohort takes no colour, and its interval shows how little it says, so it needs fewer bads.
+FEWEST_COHORT_BADS = 10
 
 
 def gini_trend(portfolio: Portfolio, champion_in: Callable[[Month], Version], first: Month) -> list[Figures]:
@@ -40,3 +43,15 @@ def _reign(portfolio: Portfolio, version: Version, months: list[Month]) -> list[
         figures, _ = ranking(counts.take(chosen), portfolio.settings.policy.min_bads)
         points.append({"month": str(month), "champion": version.version, "cohorts": span(cohorts)} | figures)
     return points
+
+
+def gini_by_cohort(portfolio: Portfolio, champion: Version) -> list[Figures]:
+    cohorts = portfolio.calendar.latest(COHORTS_SHOWN, portfolio.window, champion.trained_through)
+    counts, cells = (
+        portfolio.sample(cohorts).scored(champion.model).score_counts(champion.model.higher_is, "cohort")
+    )
+    needed = min(FEWEST_COHORT_BADS, portfolio.settings.policy.min_bads)
+    return [
+        {"cohort": str(Month(number))} | ranking(counts.take(cells["cohort"] == number), needed)[0]
+        for number in np.unique(cells["cohort"]).tolist()
+    ]

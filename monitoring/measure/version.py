@@ -3,6 +3,7 @@
 from typing import Any
 
 from monitoring.measure.baseline import Baseline
+from monitoring.measure.distribution import Distribution
 from monitoring.measure.sample import Sample
 from monitoring.models.bins import Stored
 from monitoring.models.documents import MODEL_FORMAT, Model, model_from_document
@@ -36,14 +37,22 @@ class Version(Stored):
 
 def save_version(database: Database, version: Version, population: Sample) -> None:
     name, as_of = version.version, str(version.as_of)
-    scores = render("score_weights", sample=population.relation)
+    scores = render("score_weights", sample=population.relation, by=())
     with database.transaction():
         database.insert("models", version=name, as_of=as_of, document=version.model_dump(mode="json"))
         database.execute(
-            f"insert into baseline_scores select ?, ?, score, weight from (\n{scores}\n)", [name, as_of]
+            f"insert into baseline_scores select ?, ?, score, accounts, weight, weight_sq from (\n{scores}\n)",
+            [name, as_of],
         )
 
 
 def load_version(database: Database, version: str, as_of: Month) -> Version:
     document = database.select("models", version=version, as_of=str(as_of))[0]["document"]
     return Version.model_validate(document | {"model": model_from_document(document, version)})
+
+
+def development_scores(database: Database, version: Version) -> Distribution:
+    stored = "select * from baseline_scores where version = ? and as_of = ? order by score"
+    return Distribution.from_cells(
+        database.execute(stored, [version.version, str(version.as_of)]).fetchnumpy()
+    )

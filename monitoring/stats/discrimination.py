@@ -89,6 +89,28 @@ def roc_curve(counts: ScoreCounts, most_points: int = 101) -> list[tuple[float, 
     return list(zip(x[kept].tolist(), y[kept].tolist(), strict=True))
 
 
+def cap_curve(roc: list[tuple[float, float]], bad_rate: float) -> list[tuple[float, float]]:
+    """The same cut-offs as shares of all accounts and of bads."""
+    return [(goods * (1 - bad_rate) + bads * bad_rate, bads) for goods, bads in roc]
+
+
+def expected_gini(risk: Floats, pds: Floats, weight: Floats) -> float:
+    """The Gini of a ranking if every PD in it were right."""
+    _, step = np.unique(risk, return_inverse=True)
+    goods, bads = np.bincount(step, weight * (1 - pds)), np.bincount(step, weight * pds)
+    if not goods.sum() or not bads.sum():
+        raise UndefinedError("no PDs")
+    return float(bads @ (2 * np.cumsum(goods) - goods) / goods.sum() / bads.sum() - 1)
+
+
+def ks_reading(ks: float) -> str:
+    """Halim and Humira's words for it."""
+    readings = {0.15: "not useful", 0.20: "poor, to be evaluated", 0.28: "poor but useful", 0.35: "average"}
+    return next(
+        (words for limit, words in readings.items() if ks < limit), "high" if ks <= 0.45 else "very high"
+    )
+
+
 def _steps(counts: ScoreCounts) -> tuple[NDArray[np.intp], Floats, Floats]:
     """Each cell's step, and the shares of goods and of bads at each step, safest first."""
     for kind, rows in (("bad", counts.bads), ("good", counts.accounts - counts.bads)):

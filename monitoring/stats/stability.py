@@ -53,16 +53,24 @@ def stability(development: BinCounts, current: BinCounts, alpha: float) -> Stabi
 
 
 def divergence_terms(expected: BinCounts, actual: BinCounts) -> NDArray[np.float64]:
-    """(a - e) ln(a / e) for each bin, where an empty bin counts as half a row."""
-    e, a = (np.where(side.weights > 0, side.shares, 0.5 / side.rows) for side in (expected, actual))
+    e, a = floored_shares(expected), floored_shares(actual)
     return (a - e) * np.log(a / e)
+
+
+def floored_shares(counts: BinCounts) -> NDArray[np.float64]:
+    """An empty bin counts as half a row, and the other shares are left as they are."""
+    return np.where(counts.weights > 0, counts.shares, 0.5 / counts.rows)
 
 
 def critical_psi(n: float, m: float, bins: int, alpha: float) -> float:
     """The PSI that two samples of one population pass with probability `alpha` (Yurdakul and Naranjo)."""
+    return (1 / n + 1 / m) * critical_chi_square(bins - 1, alpha)
+
+
+def critical_chi_square(freedom: int, alpha: float) -> float:
     from scipy.special import chdtri
 
-    return float((1 / n + 1 / m) * chdtri(bins - 1, alpha)) if bins > 1 else 0.0
+    return float(chdtri(freedom, alpha)) if freedom > 0 else 0.0
 
 
 def chi_square(development: BinCounts, current: BinCounts) -> ChiSquare:
@@ -81,3 +89,35 @@ def chi_square(development: BinCounts, current: BinCounts) -> ChiSquare:
     expected = np.outer(sizes, observed.sum(axis=0)) / sizes.sum()
     statistic = float(((observed - expected) ** 2 / expected).sum())
     return ChiSquare(statistic, freedom, float(chdtrc(freedom, statistic)))
+
+
+@dataclass(frozen=True)
+class KolmogorovSmirnov:
+    statistic: float
+    critical: float
+    p_value: float
+
+
+def two_sample_ks(
+    old_values: NDArray[np.float64],
+    old: BinCounts,
+    new_values: NDArray[np.float64],
+    new: BinCounts,
+    alpha: float,
+) -> KolmogorovSmirnov:
+    """From the weight at each distinct value, lowest first. Asymptotic, and conservative where values tie."""
+    from scipy.special import kolmogi, kolmogorov
+
+    values = np.concatenate([old_values, new_values])
+    then, now = (
+        np.concatenate([[0], np.cumsum(counts.shares)])[np.searchsorted(own, values, side="right")]
+        for own, counts in ((old_values, old), (new_values, new))
+    )
+    gap, error = float(np.abs(then - now).max()), (1 / old.effective_size + 1 / new.effective_size) ** 0.5
+    return KolmogorovSmirnov(gap, float(kolmogi(alpha)) * error, float(kolmogorov(gap / error)))
+
+
+def equal_weight_edges(values: NDArray[np.float64], counts: BinCounts, parts: int) -> NDArray[np.float64]:
+    """Edge k is the smallest value with at least k parts of the weight below it, as in edges.sql."""
+    parts_below = np.floor((np.cumsum(counts.shares) - counts.shares) * parts + 1e-10)
+    return values[1:] if len(values) <= parts else values[1:][np.diff(parts_below) > 0]

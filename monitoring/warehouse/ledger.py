@@ -57,13 +57,14 @@ def mark_published(database: Database, month: Month, revision: int) -> None:
 
 
 def _content(document: Figures) -> Figures:
-    refresh = document["refresh"]
+    refresh, ranking = document["refresh"], document["discrimination"]
     summary = {
         "month": document["month"],
         "champion": document["champion"],
         "status": document["status"],
-        "gini": document["discrimination"]["gini"],
+        **{key: ranking[key] for key in ("gini", "gini_low", "gini_high", "floor")},
         "psi": document["stability"]["score"]["psi"],
+        "checks": document["checks"],
         "trigger": document["trigger"],
         "refresh": refresh and {key: refresh[key] for key in ("challenger", "recommendation")},
     }

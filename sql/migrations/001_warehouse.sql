@@ -69,7 +69,9 @@ create table baseline_scores (
     version varchar not null,
     as_of varchar not null,
     score double not null,
-    weight double not null
+    accounts bigint not null,
+    weight double not null,
+    weight_sq double not null
 );
 
 -- One row for each time that a month was measured. Revision 1 is what was first reported.

@@ -22,9 +22,18 @@ def judged(score=(0.01, 0.5), characteristics=(), **ranking):
         "overlaps_development": False,
         "gini_if_unknown": None,
     }
-    return judge({"stability": stability, "discrimination": sound | ranking, "warnings": []}, Policy())[
-        "status"
-    ]
+    return judge(
+        {
+            "stability": stability | {"history": None},
+            "discrimination": sound | ranking,
+            "warnings": [],
+            "calibration": None,
+            "early_warning": None,
+            "segments": {},
+            "fairness": {},
+        },
+        Policy(),
+    )["status"]
 
 
 @pytest.mark.parametrize(

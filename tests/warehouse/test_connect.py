@@ -12,7 +12,9 @@ from tests import kit
 def test_a_failed_step_leaves_nothing(tmp_path):
     with open_warehouse(tmp_path, 1) as database:
         with pytest.raises(ZeroDivisionError), database.transaction():
-            database.insert("baseline_scores", version="v1", as_of="2020-01", score=1, weight=1)
+            database.insert(
+                "baseline_scores", version="v1", as_of="2020-01", score=1, accounts=1, weight=1, weight_sq=1
+            )
             raise ZeroDivisionError
         assert database.select("baseline_scores") == []
 
@@ -37,7 +39,9 @@ def test_a_second_user_waits_its_turn(tmp_path):
         thread.start()
         with pytest.raises(TemporaryError), open_warehouse(tmp_path, 0.3):
             pass
-        database.insert("baseline_scores", version="v1", as_of="2020-01", score=1, weight=1)
+        database.insert(
+            "baseline_scores", version="v1", as_of="2020-01", score=1, accounts=1, weight=1, weight_sq=1
+        )
     thread.join()
     assert seen == [1]
 

@@ -1,0 +1,63 @@
+"""Each characteristic's information value, then and now: which one stopped working."""
+
+import math
+
+import numpy as np
+
+from monitoring.measure.baseline import Baseline
+from monitoring.measure.profile import Cell, count_cells, side_by_side
+from monitoring.measure.sample import Sample
+from monitoring.results import Figures
+from monitoring.stats.information import Split, kept_information
+from monitoring.stats.significance import Z_95
+from monitoring.stats.stability import BinCounts
+from monitoring.warehouse.sqltext import stored_column
+
+# The trade's rules of thumb: under 0.02 is not predictive, and from 0.1 is of real use.
+PREDICTIVE, USEFUL = 0.02, 0.1
+# Shares of its information below which a characteristic has weakened, or stopped.
+WEAKER, STOPPED = 2 / 3, 1 / 3
+
+
+def information_values(baseline: Baseline, judged: Sample | None) -> Figures:
+    """`judged` is None where there are too few outcomes to read."""
+    figures = {}
+    for name, profile in baseline.characteristics.items():
+        cells = (
+            count_cells(judged, profile.binning, stored_column(name, profile.binning.numeric))
+            if judged
+            else {}
+        )
+        pairs = side_by_side(profile.cells, cells)
+        then, now = (_split([pair[side] for pair in pairs]) for side in (0, 1))
+        figures[name] = {
+            "development": then.information_value if then else None,
+            "now": now.information_value if now else None,
+        } | (_change(then, now) if then and now else {"kept": None, "reading": None})
+    return figures
+
+
+def _split(cells: list[Cell]) -> Split | None:
+    sides = [
+        BinCounts(
+            np.array([getattr(cell, f"{side}_weight") for cell in cells]),
+            sum(getattr(cell, f"{side}s") for cell in cells),
+            sum(getattr(cell, f"{side}_weight_sq") for cell in cells),
+        )
+        for side in ("good", "bad")
+    ]
+    return Split(*sides) if all(side.rows for side in sides) else None
+
+
+def _change(then: Split, now: Split) -> Figures:
+    kept, variance = kept_information(then, now)
+    real, margin = then.information_value - then.noise, Z_95 * math.sqrt(variance)
+    if real < PREDICTIVE:
+        reading = "emerged" if now.information_value - 2 * now.noise >= USEFUL else "weak"
+    elif kept + margin < 0:
+        reading = "reversed"
+    elif kept + margin < real and kept < WEAKER * real:
+        reading = "stopped" if kept < STOPPED * real else "weaker"
+    else:
+        reading = "holds"
+    return {"kept": kept, "reading": reading}

@@ -1,0 +1,43 @@
+"""One sample against another: a month's figures, less those that need a history."""
+
+from monitoring.measure.bands import Graded
+from monitoring.measure.baseline import freeze
+from monitoring.measure.calibration import measure_calibration
+from monitoring.measure.discrimination import measure_discrimination
+from monitoring.measure.distribution import Distribution, measure_concentration
+from monitoring.measure.sample import Sample
+from monitoring.measure.stability import measure_stability
+from monitoring.models.documents import Model
+from monitoring.models.outside import PdColumn
+from monitoring.results import Figures
+from monitoring.settings.schema import Characteristics, Policy
+
+
+def measure_pair(
+    model: Model, then: Sample, now: Sample, listed: Characteristics, policy: Policy, no_outcomes: str | None
+) -> Figures:
+    """Both samples are scored. `no_outcomes` says why the current one has none, if that is known."""
+    baseline = freeze(model, then, then, listed)
+    scores = Distribution.of(then), Distribution.of(now)
+    undated = {"cohorts": None} | ({"reason": no_outcomes} if no_outcomes else {})
+    calibration = None
+    if isinstance(model, PdColumn):
+        graded = Graded.of(now, model.higher_is)
+        calibration = (
+            measure_calibration(graded, baseline.score, model.higher_is, policy) | undated | {"months": None}
+        )
+    is_backwards = baseline.performance.gini and baseline.performance.gini.value < 0
+    backwards = "The development Gini is negative: the score ranks backwards. Check --higher-is."
+    return {
+        "stability": measure_stability(baseline, now, scores, policy.alpha)
+        | dict.fromkeys(("cohorts", "development_cohorts", "history")),
+        "discrimination": measure_discrimination(baseline, now, model.higher_is, policy)
+        | undated
+        | {"left_out": [], "overlaps_development": False, "trend": [], "by_cohort": []},
+        "calibration": calibration,
+        "concentration": measure_concentration(*scores, baseline.score),
+        "early_warning": None,
+        "segments": {},
+        "fairness": {},
+        "warnings": [backwards] if is_backwards else [],
+    }

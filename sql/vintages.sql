@@ -1,0 +1,11 @@
+-- One row for each cohort and course of life: enough to give its bad rate at any age within the window.
+select
+    cohort,
+    least(coalesce(default_age, {{ months + 1 }}), {{ months + 1 }}) as default_age,
+    least(case when in_doubt then last_age else {{ months }} end, {{ months }}) as known_to,
+    least(first_age, {{ months + 1 }}) as known_from,
+    count(*) as accounts,
+    fsum(weight) as weight
+from {{ sample }}
+group by 1, 2, 3, 4
+order by 1, 2, 3, 4
