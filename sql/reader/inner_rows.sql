@@ -1,3 +1,3 @@
 {# A condition: the rows that start like the headings or like a subtotal. -#}
 c0 = {{ heading | literal }} or regexp_matches(c0, {{ ("(?i)^ *" ~ total ~ "($|[ :])") | literal }})
-order by line limit 10000
+limit 10000

@@ -107,7 +107,7 @@ class Cells:
             self.notes.append(
                 f"Left out {blanks:,} {'row' if blanks == 1 else 'rows'} with every value blank."
             )
-        stored = self._rows(f"line > {(last or 0) - 1000} order by line desc limit {3 * MOST_FOOTERS}")
+        stored = self._rows(f"line > {(last or 0) - 5 * MOST_FOOTERS}")
         tail = sorted(stored + self.ragged)
         dropped = [] if self.is_typed_in else footer(tail, len(self.headings), is_ended)
         for row in self.ragged:
@@ -160,7 +160,7 @@ class Cells:
     def _rows(self, where: str) -> list[Row]:
         found = self._fetch(f"from {self.relation} where {where}")
         rows = (Row(line, [cell or "" for cell in cells]) for line, *cells in found)
-        return [row for row in rows if row.filled]
+        return sorted(row for row in rows if row.filled)
 
     def _drop(self, rows: list[Row], why: str) -> None:
         if rows:

@@ -72,4 +72,7 @@ def _fit(path: Path, name: str, dialect: Dialect, start: int) -> tuple[bool, flo
     )
     if count * 2 < len(rows) and len(rows[0].cells) == 1 and not (is_headed and count > 1):
         return False, 0, 0
+    # One column of numbers with decimal commas.
+    if len(rows[0].cells) == 1 and not is_headed and (dialect.separator, width) == (",", 2):
+        return False, 0, 0
     return is_headed and count * 4 >= len(rows), count / len(rows), width

@@ -13,9 +13,11 @@ TOTAL = (
 _SUMMARY = re.compile(
     rf"\W*({TOTAL}|average|mean|count|trailer|trl)\b(?P<more>.*)", re.IGNORECASE | re.DOTALL
 )
+# A letter, a date or a number with leading zeros, none of which comes of adding up.
+_NO_SUM = re.compile(r"[^\W\d]$|0\d|\d+[-/]\w|\d+\.\d\d?\.\d|\d+ ?[A-Za-z]{3} ?\d|(19|20)\d\d[01]\d[0-3]\d$")
 _NOTE = re.compile(
     r"\W*((source|notes?|generated|exported|printed|created|report|end of|eof|confidential|page \d|copyright"
-    r"|(row|record)s?( count)?|number of)\b|\d[\d,.]* (rows?|records?|accounts|loans)\b)|[#©*]|[-=_ +|]{3,}$",
+    r"|(row|record)s?( count)?|number of)\b|\d[\d,.]* (rows?|records?|accounts|loans)\b)|[#©*]|[-=_ +|`]{3,}$",
     re.IGNORECASE,
 )
 
@@ -26,7 +28,10 @@ def is_total(row: Row, accounts: list[Row]) -> bool:
     match = _SUMMARY.match(label)
     if not match or not all(is_figure(cell) or len(cell) < 2 or _has_unit(cell) for cell in others):
         return False
-    return _has_gaps(row, accounts) or not (re.search(r"\w", match["more"]) or _recurs(row, accounts))
+    if _has_gaps(row, accounts):
+        return True
+    is_particular = re.search(r"\w", match["more"]) or any(map(_NO_SUM.match, others))
+    return not (is_particular or _recurs(row, accounts))
 
 
 def footer(tail: list[Row], width: int, is_ended: bool) -> list[Row]:

@@ -13,6 +13,7 @@ SAMPLE_ROWS = 200
 _MOST_TITLES = 30
 _FIGURE = re.compile(r"[\W_]*\d[\d\W]*([A-Za-z]{3}[\W\d]*\d|[eET][\d\W]+Z?)?")
 _CODE = re.compile(r"([^\W\d]{0,8}[ _.]?)\d+|[A-Z]{1,2}")
+_UNIT = re.compile(r"[(\[]?([$€£¥%]|USD|EUR|GBP|days|months|years|-)[)\]]?")
 _MISSING = re.compile(r"\W*(na|n/a|nan|null|none|nil|missing|unknown)?\W*", re.IGNORECASE)
 
 
@@ -45,8 +46,16 @@ def find_header(sample: list[Row], name: str, given: int | None, place: str) -> 
     if at is None:
         raise InputError(f"{name} has no headings on {place} {given:,}. Correct input.header_line.")
     below = rows[at + 1 :]
-    has_legend = bool(below) and is_labels(below[0]) and _columns_headed(below[0], below[1:]) >= 2
+    has_legend = bool(below) and _is_legend(below[0], below[1:])
     return Header(rows[at], rows[:at], below[0] if has_legend else None)
+
+
+def _is_legend(row: Row, below: list[Row]) -> bool:
+    """Whether a row holds units, descriptions or a rule of dashes."""
+    if not row.cells[0].strip(" -") and all(map(_UNIT.fullmatch, row.filled)):
+        return not any(each.filled == row.filled for each in below)
+    is_rule = all(re.fullmatch("[-=]{2,}", cell) for cell in row.filled)
+    return is_rule or (is_labels(row) and _columns_headed(row, below) >= 2)
 
 
 def _position(rows: list[Row]) -> int:
@@ -63,7 +72,8 @@ def _position(rows: list[Row]) -> int:
             continue
         headed = _columns_headed(rival, rows[later + 1 :])
         is_fuller = len(rival.filled) > len(row.filled)
-        if (headed and (is_fuller or not _could_head(row) or _gives_way(row, rival, headed))) or (is_fuller and len(row.cells) < len(rival.cells) == width):
+        is_title = is_fuller and len(row.cells) < len(rival.cells) == width
+        if is_title or (headed and (is_fuller or not _could_head(row) or _gives_way(row, rival, headed))):
             at = later
         elif _could_head(row) and not is_fuller:
             break

@@ -11,7 +11,7 @@ from monitoring.intake.reader.encoding import Text, as_utf8
 from monitoring.intake.reader.headings import check_width, find_header
 from monitoring.intake.reader.records import Dialect, records
 from monitoring.settings import InputFormat
-from monitoring.warehouse.database import render
+from monitoring.warehouse.database import Database, render
 
 
 def load_text(cells: Cells, path: Path, formats: InputFormat) -> tuple[str, list[int]]:
@@ -38,6 +38,10 @@ def _load_regular(cells: Cells, text: Text, dialect: Dialect, first: int) -> boo
     parts = {"path": str(text.path), "columns": cells.columns, "longest": LONGEST_LINE}
     query = render("reader/regular", dialect=dialect, skip=first - 1, **parts)
     try:
+        if _in_transaction(cells.database):
+            # A failed read would abort the caller's transaction, so it is tried outside first.
+            with cells.database.connection.cursor() as trial:
+                trial.execute(f"select count(columns(*)) from ({query})").fetchall()
         rows = cells.database.execute(f"create temp table {cells.table} as {query}").fetchall()[0][0]
     except duckdb.InvalidInputException:
         return False
@@ -47,3 +51,8 @@ def _load_regular(cells: Cells, text: Text, dialect: Dialect, first: int) -> boo
     start = cells.database.execute(f"select min(rowid) from {cells.table}").fetchall()[0][0]
     cells.line = f"(rowid + {first - start})"
     return True
+
+
+def _in_transaction(database: Database) -> bool:
+    first, second = (database.execute("select txid_current()").fetchall() for _ in range(2))
+    return first == second

@@ -40,17 +40,17 @@ def unpack(path: Path, name: str, folder: Path, notes: list[str]) -> tuple[Path,
         inner = folder / f"unpacked-{depth}"
         try:
             if start.startswith(b"\x1f\x8b"):
-                with gzip.open(path) as packed:
-                    _copy(packed, inner, name, size)
+                with path.open("rb") as raw, gzip.open(raw) as packed:
+                    _copy(packed, raw, inner, name, size)
             elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                with zipfile.ZipFile(path) as archive:
+                with path.open("rb") as raw, zipfile.ZipFile(raw) as archive:
                     if _WORKBOOK_PARTS & set(archive.namelist()):
                         _check_workbook(archive, name, size)
                         return path, "workbook"
                     member = _data_file(archive, name, notes)
                     _check_size(member.file_size, name, size)
                     with _open(archive, member, name) as content:
-                        _copy(content, inner, name, size)
+                        _copy(content, raw, inner, name, size)
             else:
                 return path, _form(start, name)
         except _DAMAGE as error:
@@ -96,11 +96,11 @@ def _open(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> IO[by
     return archive.open(member)
 
 
-def _copy(packed: IO[bytes] | BufferedIOBase, target: Path, name: str, size: int) -> None:
-    """Counts what comes out, since a header can lie."""
+def _copy(packed: IO[bytes] | BufferedIOBase, raw: IO[bytes], target: Path, name: str, size: int) -> None:
+    """Counts what comes out against what has gone in, since a header can lie."""
     with target.open("wb") as file:
         while chunk := packed.read(2**20):
-            _check_size(file.tell() + len(chunk), name, size)
+            _check_size(file.tell() + len(chunk), name, min(size, raw.tell()))
             file.write(chunk)
 
 

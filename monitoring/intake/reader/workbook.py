@@ -55,9 +55,10 @@ def _sheets(path: Path, cells: Cells, wanted: str | None) -> list[dict[str, Any]
     arguments = [path, cells.folder, wanted or "", MOST_COLUMNS, MOST_WORKBOOK_MEMORY]
     command = [sys.executable, "-P", Path(__file__).with_name("sheets.py"), *arguments]
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, errors="replace")
-    if "memory" in done.stderr.lower() and done.returncode:
+    is_starved = done.returncode and "memory" in done.stderr.lower()
+    if is_starved or done.stdout.startswith('{"fault": "Cell limit'):
         raise InputError(
-            f"{cells.name} has a sheet that spans more cells than fit in the limit of "
+            f"{cells.name} has a sheet that spans more than the limit of 100 million cells or "
             f"{MOST_WORKBOOK_MEMORY / 2**30:g} GB. Delete any stray cells far from the table, or save it as CSV."
         )
     answer: dict[str, Any]
