@@ -89,6 +89,8 @@ def _model(
 
 def _write(result: Figures, folder: Path) -> None:
     from monitoring.reports.pages import monitoring_page
+    from monitoring.reports.workbook import workbook
 
     write_whole(folder / "monitoring.html", monitoring_page(result))
     write_whole(folder / "result.json", to_json(result))
+    write_whole(folder / "monitoring.xlsx", workbook(result))

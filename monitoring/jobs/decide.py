@@ -1,11 +1,11 @@
 """Decisions on models. Each carries a name and a reason."""
 
 from monitoring.errors import SettingsError
+from monitoring.jobs.index import write_index
 from monitoring.jobs.workspace import PathLike, open_workspace
 from monitoring.months import Month
 from monitoring.results import Figures
 from monitoring.warehouse import ledger, registry
-from monitoring.warehouse.database import Row
 
 
 def promote(
@@ -22,7 +22,7 @@ def promote(
             raise SettingsError(f'There is no version "{version}". Stored: {", ".join(known) or "none"}.')
         if decisions and decisions[-1]["version"] == version:
             if effective in (None, decisions[-1]["effective"]):
-                return described(decisions[-1])
+                return registry.described(decisions[-1])
             raise SettingsError(f"{version} has already been promoted, from {decisions[-1]['effective']}.")
         entries = ledger.entries(database)
         waiting = registry.undecided(database, entries.values())
@@ -38,15 +38,5 @@ def promote(
             )
         is_override = waiting["recommendation"] != "promote"
         registry.record_decision(database, "promote", version, start, by, reason, is_override)
-        return described(registry.decisions(database)[-1])
-
-
-def described(decision: Row) -> Figures:
-    return {
-        "action": decision["action"],
-        "version": decision["version"],
-        "effective": decision["effective"],
-        "by": decision["decided_by"],
-        "reason": decision["reason"],
-        "override": decision["is_override"],
-    }
+        write_index(opened)
+        return registry.described(registry.decisions(database)[-1])

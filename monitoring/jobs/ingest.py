@@ -14,6 +14,7 @@ from monitoring.intake.dating import declared_month
 from monitoring.intake.layout import development_layout, lacking, reading, snapshot_layout
 from monitoring.intake.staging import stage_development, stage_snapshot
 from monitoring.jobs.frozen import require_unchanged
+from monitoring.jobs.index import write_index
 from monitoring.jobs.receipt import receipt
 from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
 from monitoring.months import Month
@@ -42,9 +43,12 @@ def ingest(
             )
         receipts = []
         for path in progress([require_file(Path(file)) for file in files], "Ingesting"):
+            if path.parent.resolve() == (opened.folder / "inbox").resolve():
+                wait_until_whole(path)
             arrival = _Arrival(opened, path, given, history)
             load_id = arrival.already_stored(replace)
             receipts.append(receipt(opened, load_id or arrival.admit(replace), is_new=not load_id))
+        write_index(opened)
         return receipts
 
 

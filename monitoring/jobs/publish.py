@@ -2,9 +2,11 @@
 
 from monitoring.files import write_whole
 from monitoring.jobs.alerts import queue_alert
+from monitoring.jobs.index import write_index
 from monitoring.jobs.month import MonthJob
 from monitoring.reports.mail import MailServer
 from monitoring.reports.pages import comparison_page, monitoring_page
+from monitoring.reports.workbook import workbook
 from monitoring.results import Figures, to_json
 from monitoring.warehouse import ledger
 
@@ -24,6 +26,8 @@ def publish(job: MonthJob, server: MailServer | None) -> Figures:
     for name, page in pages.items():
         write_whole(folder / name, page)
     write_whole(folder / "result.json", to_json(result))
+    write_whole(folder / "monitoring.xlsx", workbook(result))
+    write_index(job.workspace)
     with job.database.transaction():
         queue_alert(job.workspace, result, pages, server)
         ledger.mark_published(job.database, job.month, job.entry.revision)

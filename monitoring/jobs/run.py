@@ -5,6 +5,7 @@ from typing import overload
 from monitoring.errors import InputError, SettingsError
 from monitoring.jobs.alerts import deliver, mail_server
 from monitoring.jobs.frozen import require_unchanged
+from monitoring.jobs.index import write_index
 from monitoring.jobs.ingest import ingest_inbox
 from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
 from monitoring.jobs.publish import publish
@@ -90,6 +91,7 @@ def _range(workspace: Workspace, first: Month, last: Month) -> list[Month]:
 
 def _due(workspace: Workspace, defer_refresh: bool) -> list[Month]:
     ingest_inbox(workspace)
+    write_index(workspace)
     stored, entries = runnable_months(workspace), ledger.entries(workspace.database)
     if not stored:
         if snapshots := current_snapshots(workspace.database):

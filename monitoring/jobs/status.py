@@ -1,6 +1,5 @@
 """Where things stand."""
 
-from monitoring.jobs.decide import described
 from monitoring.jobs.workspace import PathLike, open_workspace
 from monitoring.months import holes, span
 from monitoring.results import Figures
@@ -29,5 +28,5 @@ def status(workspace: PathLike) -> Figures:
             ],
             "out_of_date": [str(month) for month in ledger.stale_months(database)],
             "unsent_alerts": len(outbox.unsent(database)),
-            "decisions": [described(decision) for decision in registry.decisions(database)],
+            "decisions": [registry.described(decision) for decision in registry.decisions(database)],
         }

@@ -14,7 +14,7 @@ from monitoring.models.coding import UNSEEN_RULE, Coded, CodedSet, code_training
 from monitoring.models.points import to_scorecard
 from monitoring.models.scorecard import DEFAULT_SCALE
 from monitoring.models.stepwise import LEVEL, Design, refuse_separation, select
-from monitoring.models.training import Fit, TrainingSet
+from monitoring.models.training import Fit, Recipe, TrainingSet
 from monitoring.models.woe import Floats
 from monitoring.settings import Scale
 
@@ -37,6 +37,10 @@ def fit_logit(training: TrainingSet, scale: Scale = DEFAULT_SCALE) -> Fit:
     # On matrices this narrow, more threads only wait for each other, and their number changes the last bits.
     with threadpool_limits(limits=1, user_api="blas"):
         return _fit(code_training_set(training), scale)
+
+
+def fit(training: TrainingSet, recipe: Recipe) -> Fit:
+    return fit_logit(training, recipe.scale)
 
 
 def _fit(coded: CodedSet, scale: Scale) -> Fit:

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.models.scorecard import Scorecard
+from monitoring.settings import Scale
+from monitoring.settings.modelling import ModelOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,9 +26,30 @@ class TrainingSet:
     is_bad: NDArray[np.bool_]
     weight: NDArray[np.float64]
     special: dict[str, list[float]] = field(default_factory=dict)
+    # Whose each row is, where one applicant or account can have several.
+    subjects: NDArray[Any] | None = None
+    # Bins and counts, worked out once for all the families that are fitted to these rows.
+    shared: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def take(self, chosen: NDArray[np.bool_]) -> "TrainingSet":
-        return replace(self, rows=self.rows[chosen], is_bad=self.is_bad[chosen], weight=self.weight[chosen])
+        return replace(
+            self,
+            rows=self.rows[chosen],
+            is_bad=self.is_bad[chosen],
+            weight=self.weight[chosen],
+            subjects=None if self.subjects is None else self.subjects[chosen],
+        )
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to fit. `brief` asks for the model alone, as fast as it can be had, to be compared with others."""
+
+    options: ModelOptions = field(default_factory=ModelOptions)
+    scale: Scale = field(default_factory=Scale)
+    # Older or outside accounts, for a Bayesian prior. They may lack some characteristics.
+    prior: TrainingSet | None = None
+    brief: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,56 +2,29 @@
 
 import itertools
 import math
-import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
     model_validator,
 )
 
-from monitoring.errors import SettingsError
-from monitoring.months import Month
-from monitoring.names import heading_key
-
-
-def _month(value: Any) -> Month:
-    try:
-        return Month.parse(value)
-    except SettingsError as error:
-        raise ValueError(str(error)) from None
-
-
-def _address(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9.!#$%&'*+/=?^_`{|}~-]+@[A-Za-z0-9.-]+", text):
-        raise ValueError(f"{text!r} is not a plain email address, such as model-risk@example.com.")
-    return text
-
-
-def _as_text(value: Any) -> Any:
-    return str(value).lower() if isinstance(value, int) else value
-
-
-MonthField = Annotated[Month, PlainValidator(_month), PlainSerializer(str)]
-Name = Annotated[str, Field(pattern=r"^[^\x00]+$")]
-Address = Annotated[str, AfterValidator(_address)]
-Fraction = Annotated[float, Field(ge=0, lt=1)]
-Count = Annotated[int, Field(ge=1)]
-Months = Annotated[int, Field(ge=1, le=600)]
-MonthsOrNone = Annotated[int, Field(ge=0, le=600)]
-Direction = Literal["safer", "riskier"]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, serialize_by_alias=True
-    )
+from monitoring.names import heading_key, suggestion
+from monitoring.settings.base import (
+    Address,
+    Count,
+    Direction,
+    Fraction,
+    MonthField,
+    Months,
+    MonthsOrNone,
+    Name,
+    Section,
+    as_text,
+)
+from monitoring.settings.modelling import BENCHMARK, ModelOptions, Search
 
 
 class Columns(Section):
@@ -106,7 +79,7 @@ class Outcome(Section):
     bad_from: Count = 90
     default_date: Name | None = None
     status: Name | None = None
-    bad_values: list[Annotated[str, BeforeValidator(_as_text)]] = []
+    bad_values: list[Annotated[str, BeforeValidator(as_text)]] = []
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -257,6 +230,8 @@ class Settings(Section):
     development: Development
     champion: Champion = Champion()
     policy: Policy = Policy()
+    model: ModelOptions = ModelOptions()
+    refresh: Search = Search()
     input: InputFormat = InputFormat()
     quality: Quality = Quality()
     email: Email = Email()
@@ -279,6 +254,13 @@ class Settings(Section):
             "development.target": self.development.target,
             "columns.weight": self.columns.weight,
         }
+        modelled = self.characteristics.modelled
+        for name in sorted(self.model.characteristics - set(modelled)):
+            raise ValueError(
+                f'[model] names "{name}", which is not a modelled characteristic.{suggestion(name, modelled)}'
+            )
+        if self.model.family == BENCHMARK:
+            raise ValueError(f"model.family cannot be {BENCHMARK}, which is only a benchmark.")
         characteristics = {heading_key(name) for name in self.characteristics.kinds}
         for setting, column in give_away.items():
             if column and heading_key(column) in characteristics:

@@ -69,3 +69,14 @@ def undecided(database: Database, entries: Iterable[Entry]) -> Row | None:
         if changed or decision["version"] == refresh["challenger"]:
             return None
     return refresh | {"month": str(newest.month)}
+
+
+def described(decision: Row) -> Row:
+    return {
+        "action": decision["action"],
+        "version": decision["version"],
+        "effective": decision["effective"],
+        "by": decision["decided_by"],
+        "reason": decision["reason"],
+        "override": decision["is_override"],
+    }
