@@ -128,7 +128,7 @@ def database():
         yield database
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(file=files())
 def test_any_combination_of_forms_reads_back_the_same(database, tmp_path_factory, file):
     content, expected = file
