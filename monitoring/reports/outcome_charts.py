@@ -91,7 +91,7 @@ def _then_and_now(
             plot.dot((then, 0.5), "dot hollow")
         if now is not None:
             plot.dot((now, 0.5), "dot faint" if found["status"] == "grey" else "dot now")
-        rows.append((w.one_line(name, 48), plot, _labelled(found["status"], write(now))))
+        rows.append((name, plot, _labelled(found["status"], write(now))))
     keys = [("dot now", "Now"), ("dot hollow", "Development")]
     if f"{key}_low" in named[0][1]:
         keys.append(("interval", "95% interval"))
@@ -110,7 +110,7 @@ def early_reads(reads: list[Figures], key: str) -> Markup:
 
 def group_ginis(result: Figures, groups: list[Figures]) -> Markup:
     floor = policy(result)["gini_floor"]
-    named = [(group["group"], group["discrimination"]) for group in groups]
+    named = [(say.group_name(group), group["discrimination"]) for group in groups]
     return _then_and_now(named, "gini", lambda gini: w.percent(gini, floor), "Gini of each group", floor)
 
 
@@ -126,9 +126,7 @@ def group_ratios(result: Figures, groups: list[Figures]) -> Markup:
         plot.segment((max(1 - tolerance, 0), 0.5), (1 + tolerance, 0.5), "interval")
         if times is not None:
             plot.dot((times, 0.5), "dot faint" if check["status"] == "grey" else "dot now")
-        rows.append(
-            (w.one_line(group["group"], 48), plot, _labelled(check["status"], say.ratio(result, times)))
-        )
+        rows.append((say.group_name(group), plot, _labelled(check["status"], say.ratio(result, times))))
     keys = [
         ("dot now", "Actual over expected"),
         ("interval", f"Within {w.exact_percent(tolerance)} of expected"),

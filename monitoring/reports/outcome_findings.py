@@ -143,9 +143,15 @@ def groups_status(columns: Figures) -> str:
     return "amber" if statuses & set(ALARMS) else "green" if "green" in statuses else "grey"
 
 
+def _worst_check(group: Figures) -> tuple[int, str]:
+    """The rank of a group's worst alarm, with 0 for red, and the check that raised it."""
+    statuses = {check: group[check]["status"] for check in GROUP_CHECKS if group[check]}
+    ranks = [(ALARMS.index(s) if s in ALARMS else len(ALARMS), check) for check, s in statuses.items()]
+    return min(ranks, key=lambda each: each[0])
+
+
 def _priority(group: Figures) -> tuple[int, int, int]:
-    alarm = ALARMS.index(group["status"]) if group["status"] in ALARMS else len(ALARMS)
-    return alarm, -(group["discrimination"]["accounts"] or 0), -(group["stability"]["accounts"] or 0)
+    return _worst_check(group)[0], -group["discrimination"]["accounts"], -group["stability"]["accounts"]
 
 
 def shown_groups(groups: list[Figures]) -> list[Figures]:
@@ -157,36 +163,52 @@ def shown_columns(columns: Figures) -> list[str]:
     return sorted(columns, key=lambda name: groups_status({name: columns[name]}) != "amber")[:MOST_COLUMNS]
 
 
+def group_name(group: Figures, most: int = 40) -> str:
+    return shortened(w.bin_name(group["group"]), most)
+
+
+def shortened(name: str, most: int) -> str:
+    """Long names often differ only at the end, so the middle is what goes."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+
+
 def _group_fault(result: Figures, group: Figures) -> str:
-    checks = [check for check in GROUP_CHECKS if group[check] and group[check]["status"] == group["status"]]
-    found = group[checks[0]]
-    if checks[0] == "stability":
-        return f"score PSI {psi_text(result, found['psi'])}"
-    if checks[0] == "calibration":
-        return f"{ratio(result, found['actual_over_expected'])} times the expected bads"
-    return f"Gini {w.percent(found['gini'], policy(result)['gini_floor'])}"
+    check = _worst_check(group)[1]
+    if check == "stability":
+        return f"score PSI {psi_text(result, group[check]['psi'])}"
+    if check == "calibration":
+        return f"{ratio(result, group[check]['actual_over_expected'])} times the expected bads"
+    return f"Gini {w.percent(group[check]['gini'], policy(result)['gini_floor'])}"
 
 
 def _groups_sentence(result: Figures, columns: Figures, noun: str) -> str:
     every = [(name, group) for name, groups in columns.items() for group in groups]
-    judged = [(name, group) for name, group in every if group["status"] != "grey"]
-    if not judged:
+    checks = [group[check] for _, group in every for check in GROUP_CHECKS if group[check]]
+    if all(check["status"] == "grey" for check in checks):
         return f"No {noun} can be judged."
-    alarms = sorted((each for each in judged if each[1]["status"] in ALARMS), key=lambda e: _priority(e[1]))
+    alarms = sorted((each for each in every if each[1]["status"] in ALARMS), key=lambda e: _priority(e[1]))
     if alarms:
         names = [
-            f"{w.one_line(name, 40)} “{w.one_line(group['group'], 40)}” ({_group_fault(result, group)})"
+            f"{w.one_line(name, 40)} “{group_name(group)}” ({_group_fault(result, group)})"
             for name, group in alarms
         ]
         verb = "fails" if len(alarms) == 1 else "fail"
-        text = f"{len(alarms):,} of {w.count(len(every), noun)} {verb} a check: {w.listed(names, 3)}."
+        text = f"{len(alarms):,} of {w.count(len(every), noun)} {verb} a check: {w.listed(names)}."
     else:
         text = f"No {noun} fails a check."
-        if no_gini := sum(group["discrimination"]["status"] == "grey" for _, group in judged):
-            text += f" Gini cannot be judged in {no_gini + len(every) - len(judged):,} of {len(every):,}."
-            return text
-    grey = len(every) - len(judged)
-    return text + (f" {w.count(grey, noun)} cannot be judged." if grey else "")
+    if grey := sum(group["discrimination"]["status"] == "grey" for _, group in every):
+        where = "any" if grey == len(every) else f"{grey:,} of the {len(every):,}"
+        text += f" Gini cannot be judged in {where}."
+    return text
+
+
+def floor_caveat(result: Figures, groups: list[Figures]) -> str:
+    """Why a group can be green with a Gini below the floor."""
+    floor = policy(result)["gini_floor"]
+    green = [group for group in groups if group["discrimination"]["status"] == "green"]
+    if below := [group_name(group) for group in green if group["discrimination"]["gini"] < floor]:
+        return f"Gini is below the floor in {w.listed(below)}, but takes a colour only if its test is significant."
+    return ""
 
 
 def segments_sentence(result: Figures) -> str:
@@ -207,8 +229,8 @@ def spread_sentence(result: Figures, groups: list[Figures]) -> str:
         ("Actual over expected", "calibration", "actual_over_expected", lambda value: ratio(result, value)),
     ):
         judged = [group for group in groups if group[check] and group[check]["status"] != "grey"]
-        known = sorted((g[check][key], g["group"]) for g in judged if g[check][key] is not None)
+        known = sorted((g[check][key], group_name(g)) for g in judged if g[check][key] is not None)
         if len(known) > 1:
-            low, high = (f"{write(value)} ({w.one_line(name, 40)})" for value, name in (known[0], known[-1]))
+            low, high = (f"{write(value)} ({name})" for value, name in (known[0], known[-1]))
             parts.append(f"{title} runs from {low} to {high}.")
     return " ".join(parts)
