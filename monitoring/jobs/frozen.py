@@ -8,6 +8,7 @@ from monitoring.errors import SettingsError
 from monitoring.files import sha256
 from monitoring.jobs.workspace import Workspace
 from monitoring.names import category_key
+from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.settings.load import flatten
 from monitoring.warehouse.registry import FIRST_VERSION
@@ -76,3 +77,9 @@ def _foundations(settings: Settings) -> dict[str, Any]:
 
 def _shown(value: Any) -> str:
     return "not set" if value is None else "set" if value == "set" else json.dumps(value, ensure_ascii=False)
+
+
+def changed_settings(result: Figures, settings: Settings) -> dict[str, list[Any]]:
+    """Since a result was made. A setting that its release did not have counts as left at the default."""
+    then = Settings.model_validate(result["provenance"]["settings"])
+    return differences(then.model_dump(mode="json"), settings.model_dump(mode="json"))

@@ -6,7 +6,7 @@ import logging
 from monitoring.errors import FitError, InputError, SettingsError
 from monitoring.jobs.challenge import challenge
 from monitoring.jobs.champion import version_at
-from monitoring.jobs.frozen import differences
+from monitoring.jobs.frozen import changed_settings
 from monitoring.jobs.provenance import arrivals, data_warnings, provenance
 from monitoring.jobs.restatement import baseline_warnings, restatement
 from monitoring.jobs.workspace import MACHINE_FAULTS, Workspace
@@ -49,9 +49,9 @@ class MonthJob:
     def measure(self, restate: bool = False) -> None:
         """Measure and judge the month. A stored result stands until its snapshots change, or `restate` is asked."""
         entries = ledger.entries(self.database)
-        previous, settings = entries.get(self.month), self.settings.model_dump(mode="json")
+        previous = entries.get(self.month)
         if previous and not previous.is_stale(current_snapshots(self.database)):
-            changed = differences(self.result["provenance"]["settings"], settings)
+            changed = changed_settings(self.result, self.settings)
             if changed and not restate:
                 log.warning(
                     "%s stands as reported, though %s changed since. To measure it again, add --restate.",
@@ -80,7 +80,7 @@ class MonthJob:
             "data": data | {"cohorts": cohort_states(self.portfolio, champion)},
             "trigger": self._trigger(figures["discrimination"]["gini"], earlier),
             "refresh": None,
-            "restatement": restatement(self.database, previous, loads, settings) if previous else None,
+            "restatement": restatement(self.database, previous, loads, self.settings) if previous else None,
             "provenance": provenance(
                 self.database, self.portfolio, champion, earlier[-1] if earlier else None
             ),

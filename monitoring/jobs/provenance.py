@@ -2,7 +2,7 @@
 
 from monitoring.errors import InputError
 from monitoring.intake.layout import lacking, reading, snapshot_layout
-from monitoring.jobs.frozen import differences
+from monitoring.jobs.frozen import changed_settings, differences
 from monitoring.jobs.workspace import Workspace
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.version import Version
@@ -29,8 +29,8 @@ def provenance(
     settings = portfolio.settings.model_dump(mode="json")
     made = made_from(settings, champion.model, champion.version, files)
     if month_before:
-        earlier = ledger.result(database, month_before.month, month_before.revision)["provenance"]["settings"]
-        made["changed_settings"] = differences(earlier, settings)
+        earlier = ledger.result(database, month_before.month, month_before.revision)
+        made["changed_settings"] = changed_settings(earlier, portfolio.settings)
     return made
 
 

@@ -1,14 +1,15 @@
 """A month measured again, beside what was first reported."""
 
-from monitoring.jobs.frozen import differences
+from monitoring.jobs.frozen import changed_settings
 from monitoring.measure.version import Version
 from monitoring.months import Month, in_words
 from monitoring.results import Figures
+from monitoring.settings import Settings
 from monitoring.warehouse import ledger
 from monitoring.warehouse.database import Database
 
 
-def restatement(database: Database, entry: ledger.Entry, loads: list[str], settings: Figures) -> Figures:
+def restatement(database: Database, entry: ledger.Entry, loads: list[str], settings: Settings) -> Figures:
     """`entry` is the revision that is being replaced."""
     [first] = database.select("results", month=str(entry.month), revision=1)
     result = first["document"]
@@ -16,7 +17,7 @@ def restatement(database: Database, entry: ledger.Entry, loads: list[str], setti
     return {
         "revision": entry.revision + 1,
         "changed_months": [str(month) for month in _months(set(loads) - set(first["loads"]))],
-        "changed_settings": differences(result["provenance"]["settings"], settings),
+        "changed_settings": changed_settings(result, settings),
         "first_reported": {
             "status": result["status"],
             "psi": result["stability"]["score"]["psi"],

@@ -163,13 +163,15 @@ def _judge_read(read: Figures, policy: Policy) -> str:
 def _judge_group(group: Figures, policy: Policy) -> None:
     """A group's Gini is noisy, so even the floor acts on it only where the fall is significant."""
     ranking = group["discrimination"]
-    if ranking["significant"] and _is_below_floor(ranking, policy):
-        ranking["status"] = "red"
-    else:
-        ranking["status"] = _fall_status(ranking)
+    ranking["status"] = (
+        "amber" if ranking["significant"] and _is_below_floor(ranking, policy) else _fall_status(ranking)
+    )
     if group["calibration"]:
         group["calibration"]["status"] = _pd_status(group["calibration"], policy, is_part=True)
-    status = worst(_capped(_parts([group], "stability", "discrimination", "calibration")))
+    checks = _parts([group], "stability", "discrimination", "calibration")
+    for check, capped in zip(checks, _capped(checks), strict=True):
+        check["status"] = capped
+    status = worst(check["status"] for check in checks)
     group["status"] = "grey" if status == "green" and ranking["status"] == "grey" else status
 
 

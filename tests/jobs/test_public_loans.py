@@ -60,6 +60,10 @@ def test_the_sba_champion_has_failed_by_2009_and_a_challenger_wins(sba, shared):
 def test_card_accounts_that_leave_are_counted_by_how_they_left(shared, tmp_path):
     folder = kit.public_workspace(tmp_path / "cards", shared / "data/cards")
     monitoring.ingest(folder, shared / "data/cards/panel.parquet")
-    ranking = monitoring.run(folder, month="2020-01", defer_refresh=True)["discrimination"]
+    result = monitoring.run(folder, month="2020-01", defer_refresh=True)
+    ranking = result["discrimination"]
     assert ranking["cohorts"] == ["2018-02", "2019-01"]
     assert [ranking[key] for key in ("accounts", "bads", "unknown", "left_early")] == [8778, 106, 10, 1497]
+    rolls = result["early_warning"]["roll_rates"]
+    one_day = next(row for row in rolls["rows"] if row["bucket"] == "1-29")
+    assert (one_day["accounts"], one_day["counts"]) == (7606, [1289, 6080, 147, 0, 0, 90])
