@@ -12,17 +12,25 @@ from monitoring.results import Figures
 MOST_ROC_POINTS = 400
 
 
-def shares(bins: list[Figures]) -> Markup:
-    """Each bin's share of accounts, at development and now."""
-    x = Axis.covering(each[key] or 0 for each in bins for key in ("development_share", "share"))
+def then_and_now(pairs: Sequence[tuple[str, float | None, float | None, str]], description: str) -> Markup:
+    """Two bars for each of a name, its value at development, its value now and the words to print."""
+    values = [value or 0 for _, then, now, _ in pairs for value in (then, now)]
+    x = Axis.covering(values)
     rows = []
-    for each in bins:
+    for name, then, now, words in pairs:
         plot = row_plot(x)
-        plot.segment((0, 0.67), (each["development_share"] or 0, 0.67), "bar then")
-        plot.segment((0, 0.33), (each["share"] or 0, 0.33), "bar now")
-        rows.append((w.one_line(w.bin_name(each["bin"]), 48), plot, w.share(each["share"])))
-    keys = [("bar then", "Development"), ("bar now", "Now")]
-    return legend(keys) + row_chart(x, rows, "Share of accounts in each bin, at development and now.")
+        plot.segment((0, 0.67), (then or 0, 0.67), "bar then")
+        plot.segment((0, 0.33), (now or 0, 0.33), "bar now")
+        rows.append((w.one_line(name, 48), plot, words))
+    return legend([("bar then", "Development"), ("bar now", "Now")]) + row_chart(x, rows, description)
+
+
+def shares(bins: list[Figures]) -> Markup:
+    pairs = [
+        (w.bin_name(each["bin"]), each["development_share"], each["share"], w.share(each["share"]))
+        for each in bins
+    ]
+    return then_and_now(pairs, "Share of accounts in each bin, at development and now.")
 
 
 def psi_bars(result: Figures, characteristics: list[Figures]) -> Markup:

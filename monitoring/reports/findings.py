@@ -9,6 +9,7 @@ from monitoring.results import Figures
 
 # Gini is amber only below this share of the development Gini.
 AMBER_SHARE = 1 - MATERIAL_FALL
+MOST_NAMED = 7
 
 
 def policy(result: Figures) -> Figures:
@@ -148,7 +149,8 @@ def characteristics_sentence(result: Figures) -> str:
     if not judged:
         return "No characteristic could be judged." if every else ""
     names = w.listed(
-        [f"{w.one_line(each['name'], 60)} (PSI {psi_text(result, each['psi'])})" for each in moved]
+        [f"{w.one_line(each['name'], 60)} (PSI {psi_text(result, each['psi'])})" for each in moved],
+        MOST_NAMED,
     )
     if moved:
         verb = "has" if len(moved) == 1 else "have"

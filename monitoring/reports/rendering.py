@@ -1,18 +1,36 @@
 """The one Jinja environment, and the names that every template can use."""
 
+import re
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
-from monitoring.reports import charts, findings, outcome_charts, outcome_findings, selection, trend, wording
+from monitoring.reports import (
+    charts,
+    data,
+    discrimination,
+    findings,
+    outcome_charts,
+    outcome_findings,
+    selection,
+    stability,
+    trend,
+    wording,
+)
 from monitoring.reports.verdict import verdict
 from monitoring.results import Figures
 
 FILTERS = (
     *(wording.percent, wording.exact_percent, wording.share, wording.decimal, wording.exact, wording.p_value),
+    *(outcome_findings.rate, outcome_findings.score, wording.signed, wording.setting),
     *(wording.month, wording.short_month, wording.period),
     *(wording.one_line, wording.sentence, wording.listed, wording.bin_name),
 )
+
+
+def _headings(html: str) -> list[tuple[str, str]]:
+    """The id and title of each section, for the contents line."""
+    return re.findall(r'<section id="([^"]+)">\s*<h2>([^<]+?)\s*<', html)
 
 
 @cache
@@ -25,12 +43,16 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update({each.__name__: each for each in FILTERS}, counted=wording.count)
+    environment.filters.update(
+        {each.__name__: each for each in FILTERS}, counted=wording.count, headings=_headings
+    )
     environment.globals.update(charts=charts, trend=trend, say=findings, pick=selection)
     environment.globals.update(outcome_say=outcome_findings, outcome_charts=outcome_charts)
+    environment.globals.update(data=data, stability=stability, discrimination=discrimination)
     return environment
 
 
 def render(template: str, result: Figures, **more: object) -> str:
+    result = result | {"warnings": [data.without_values(each) for each in result["warnings"]]}
     context = {"result": result, "verdict": verdict(result), "policy": findings.policy(result)}
     return _environment().get_template(template).render(context | more)

@@ -1,6 +1,7 @@
 """What to show, and in what order, so that a page stays small at any size of portfolio."""
 
 from monitoring.results import Figures
+from monitoring.settings.load import flatten
 
 ALARMS = ("red", "amber")
 MOST_BINS = 22
@@ -42,3 +43,9 @@ def scorecard_groups(rows: list[Figures]) -> list[Figures]:
     }
     widest_first = sorted(groups, key=lambda name: -ranges[name])
     return [{"name": name, "rows": groups[name], "range": ranges[name]} for name in widest_first]
+
+
+def settings(result: Figures) -> list[tuple[str, object]]:
+    """The settings that have a value, under their dotted names."""
+    flat = flatten(result["provenance"]["settings"])
+    return [(name, value) for name, value in flat.items() if value not in (None, [])]

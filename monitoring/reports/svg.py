@@ -97,7 +97,7 @@ class Plot:
     def x_labels(self) -> None:
         for position, (x, words) in enumerate(self.x.ticks):
             # A narrow screen hides the minor labels.
-            minor = position % 2 and len(self.x.ticks) > 4
+            minor = position % 2 and len(self.x.ticks) > 3
             self.text((x, self.y.low), words, "middle minor" if minor else "middle", dy=17)
 
     def axes(self) -> None:
@@ -120,6 +120,8 @@ def legend(keys: Sequence[tuple[str, str]]) -> Markup:
         sample = Plot(Axis(0, 1))
         if "dot" in style.split():
             sample.dot((0.5, 0.5), style)
+        elif "swatch" in style.split():
+            sample.band([(0, 0), (1, 0)], [(0, 1), (1, 1)], style)
         else:
             sample.level(0.5, style)
         items.append(tag("span", sample.svg() + words))

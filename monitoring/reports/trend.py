@@ -19,7 +19,7 @@ def _x(point: Figures) -> int:
     return Month.parse(point["month"]).number
 
 
-def _month_axis(first: int, last: int) -> Axis:
+def month_axis(first: int, last: int) -> Axis:
     step = next(step for step in (1, 2, 3, 6, 12, 24, 60, 1200) if (last - first) / step < 10)
     months = [Month(number) for number in range(first, last + 1) if number % step == 0]
     ticks = tuple((m.number, str(m.year) if step >= 12 else w.short_month(str(m))) for m in months)
@@ -54,7 +54,7 @@ def gini_trend(result: Figures) -> Markup:
     trend, floor, development = found["trend"], found["floor"], found["development_gini"]
     values = [point[key] for point in trend for key in ("gini", "gini_low", "gini_high")]
     y = Axis.covering(value for value in (*values, floor, development) if value is not None)
-    plot = Plot(_month_axis(_x(trend[0]), _x(trend[-1])), y)
+    plot = Plot(month_axis(_x(trend[0]), _x(trend[-1])), y)
     plot.axes()
     keys = [("now", "Gini"), ("interval", "95% interval"), ("limit red", f"Floor, {w.exact_percent(floor)}")]
 

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 
 from monitoring.reports import findings as say
+from monitoring.reports import outcome_findings
 from monitoring.reports import wording as w
+from monitoring.reports.causes import causes
+from monitoring.reports.discrimination import losses_sentence
 from monitoring.reports.finding import Finding
-from monitoring.reports.selection import ALARMS, moved_characteristics, ranked_characteristics
+from monitoring.reports.selection import ALARMS, ranked_characteristics
 from monitoring.results import Figures
 
 WORST_FIRST = ("red", "amber", "grey", "green")
+MOST_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,9 @@ def _conclusion(result: Figures) -> str:
     if gini == "red":
         return "replace the model" if _recommended(result) else "Gini is below the floor"
     if status in ALARMS:
-        if gini == status:
-            return "the model ranks risk less well than it did"
-        if _score_status(result) == status:
-            return "the population has shifted"
-        moved = len(moved_characteristics(result))
-        return "one characteristic has shifted" if moved == 1 else f"{moved:,} characteristics have shifted"
+        return (
+            "the model ranks risk less well than it did" if gini == status else causes(result)[0].conclusion
+        )
     if status == "grey":
         return "there is no model yet" if _has_no_champion(result) else "Gini cannot be judged"
     return (
@@ -67,13 +68,13 @@ def _conclusion(result: Figures) -> str:
 
 def _summary(result: Figures) -> str:
     gini = [say.gini_sentence(result), say.below_floor_since(result)]
-    shift = ""
-    if _score_status(result) in ALARMS:
-        shift = say.score_sentence(result)
-    elif moved_characteristics(result):
-        shift = say.characteristics_sentence(result)
     # The cause of the month's colour comes first.
-    parts = gini if result["discrimination"]["status"] == result["status"] else [shift, *gini]
+    parts = gini
+    if result["discrimination"]["status"] != result["status"]:
+        parts = [*(cause.sentence for cause in causes(result)[:1]), *gini]
+    elif result["status"] == "grey" and not _has_no_champion(result):
+        # The headline has said that Gini cannot be judged.
+        parts = [w.sentence(result["discrimination"]["reason"])]
     if _has_no_champion(result):
         parts.append("No champion is in force.")
     elif _score_status(result) == "grey":
@@ -124,21 +125,21 @@ def _review_action(result: Figures) -> str:
     steps = []
     if result["discrimination"]["status"] == "amber" and not _recommended(result):
         steps.append("Find out why Gini has fallen, and watch its distance from the floor.")
-    if _score_status(result) in ALARMS:
-        steps.append("Find out what moved the scores, and check that the cut-offs still suit these accounts.")
-    elif moved := moved_characteristics(result):
-        names = w.listed([w.one_line(each["name"], 60) for each in moved])
-        steps.append(f"Check whether the shift in {names} comes from the business or from the data feed.")
-    return " ".join(steps)
+    steps += [cause.action for cause in causes(result) if cause.action]
+    return " ".join(steps[:MOST_STEPS])
 
 
 def _findings(result: Figures) -> tuple[Finding, ...]:
+    """Gini and stability whatever their colour, and any other check that is amber or red."""
+    status = result["discrimination"]["status"]
+    why = losses_sentence(result) if status in ALARMS else ""
     found = [
-        Finding(result["discrimination"]["status"], say.gini_finding(result)),
+        Finding(status, f"{say.gini_finding(result)} {why}".strip()),
         Finding(_score_status(result), say.score_sentence(result)),
     ]
     if ranked := ranked_characteristics(result):
         # A characteristic makes the month at most amber, so its finding is never red.
-        status = "amber" if ranked[0]["status"] in ALARMS else ranked[0]["status"]
-        found.append(Finding(status, say.characteristics_sentence(result)))
+        capped = "amber" if ranked[0]["status"] in ALARMS else ranked[0]["status"]
+        found.append(Finding(capped, say.characteristics_sentence(result)))
+    found += [finding for finding in outcome_findings.findings(result) if finding.status in ALARMS]
     return tuple(sorted(found, key=lambda finding: WORST_FIRST.index(finding.status)))

@@ -1,5 +1,6 @@
 """Figures, months and bins as a reader sees them."""
 
+import json
 import math
 import re
 from collections.abc import Sequence
@@ -39,6 +40,10 @@ def percent(value: float | None, *limits: float, places: int = 3) -> str:
 
 def share(value: float | None) -> str:
     return "<0.1%" if value and value < 0.0005 else percent(value)
+
+
+def signed(value: float, places: int = 1) -> str:
+    return _digits(value, places, sign="+" if round(value, places) else "")
 
 
 def gain(value: float | None, *limits: float, places: int = 3) -> str:
@@ -94,6 +99,12 @@ def one_line(text: str, most: int = 120) -> str:
     """Users' text without line breaks or control characters, and no longer than `most`."""
     line = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text).split())
     return line if len(line) <= most else line[: most - 1].rstrip() + "…"
+
+
+def setting(value: object) -> str:
+    """A setting's value as it would be written in scorewatch.toml, near enough."""
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return "not set" if value is None else one_line(text, 600)
 
 
 def sentence(text: str | None) -> str:

@@ -31,7 +31,14 @@ def shift(psi=0.02, status="green", labels=("[-inf,580)", "[580,600)", "[600,inf
     reason = "No accounts were opened." if status == "grey" else None
     return (
         figures
-        | {"status": status, "reason": reason, "in_model": True, "unmatched": 0, "bins": bins}
+        | {
+            "status": status,
+            "reason": reason,
+            "in_model": True,
+            "unmatched": 0,
+            "points_shift": None,
+            "bins": bins,
+        }
         | changes
     )
 
@@ -111,7 +118,7 @@ def result(
         "stability": {
             **{"cohorts": ["2009-12", "2009-12"], "accounts": 420, "status": score["status"]},
             **{"development_cohorts": ["2000-01", "2001-12"], "development_accounts": 9000},
-            **{"score": score, "characteristics": characteristics},
+            **{"score": score, "characteristics": characteristics, "distribution": None, "history": None},
         },
         "discrimination": {
             **sample,
@@ -122,13 +129,16 @@ def result(
             "significant": gini_status in ("red", "amber"),
             "status": gini_status,
             "reason": "The first cohort matures in 2010-06." if gini is None else None,
-            "trend": trend,
+            **{"ks_reading": gini and "average", "information_value": {}},
+            **{"trend": trend, "roc": [], "cap": [], "by_cohort": [], "bands": []},
         },
         "trigger": quiet | (trigger or {}),
-        "refresh": None,
+        **dict.fromkeys(["refresh", "restatement", "data", "calibration", "concentration", "early_warning"]),
+        **{"segments": {}, "fairness": {}},
         "warnings": [],
         "provenance": {
             "version": "0.1.0",
+            "changed_settings": {},
             "settings": {
                 "policy": Policy().model_dump(),
                 "outcome": {"window_months": 24},

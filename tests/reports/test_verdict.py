@@ -27,7 +27,12 @@ from tests.reports.examples import DONE, EARLIER, FALLING, STATES, refresh, resu
         ("no accounts", "Green: the model still works.", "No accounts were opened.", "No action"),
         ("no champion", "Grey: there is no model yet.", "No champion is in force", "first model"),
         ("compare", "Red: Gini is below the floor.", "Gini is 15.0%", "Re-estimate"),
-        ("compare without outcomes", "Grey: Gini cannot be judged.", "cannot be judged", "known outcomes"),
+        (
+            "compare without outcomes",
+            "Grey: Gini cannot be judged.",
+            "first cohort matures",
+            "known outcomes",
+        ),
     ],
 )
 def test_each_state_has_its_own_verdict(state, headline, summary, action):

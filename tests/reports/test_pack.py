@@ -1,0 +1,232 @@
+"""The pack, from real runs."""
+
+import copy
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import monitoring
+from monitoring.intake.rules import Rule, describe
+from monitoring.reports.data import without_values
+from monitoring.reports.pages import monitoring_page
+from monitoring.reports.stability import points_shifts
+from monitoring.reports.verdict import verdict
+from tests import kit
+from tests.reports.examples import result, shift
+from tests.reports.test_pages import Page
+
+
+def text_of(figures):
+    return Page(monitoring_page(figures)).text
+
+
+def first_screen(figures):
+    return text_of(figures).partition("Contents")[0]
+
+
+def sample(seed, rows=6000, columns=("income", "age"), slopes=(1, 1), risk=1):
+    """Simulated accounts. The PD uses the first two columns; the outcome follows `slopes` and `risk`."""
+    random = np.random.default_rng(seed)
+    frame = pd.DataFrame(random.normal(size=(rows, len(columns))).round(3), columns=list(columns))
+    used = frame.iloc[:, :2].to_numpy()
+    frame["pd"] = 1 / (1 + np.exp(3.5 + 0.7 * used.sum(axis=1)))
+    true = 1 / (1 + np.exp(3.5 + 0.7 * used @ np.array(slopes[: used.shape[1]])))
+    return frame.assign(bad=(random.random(rows) < risk * true).astype(int))
+
+
+@pytest.fixture
+def compare(tmp_path):
+    def run(then, now):
+        files = kit.save(then, tmp_path / "then.csv"), kit.save(now, tmp_path / "now.csv")
+        return monitoring.compare(*files, pd="pd", target="bad")
+
+    return run
+
+
+def book():
+    """Four small cohorts, in which the low scores default."""
+    return kit.lives(
+        *(
+            (
+                f"LN{month}{n:03}",
+                f"2020-0{month}",
+                500 + n,
+                [0, 30, 90, 120, 150][: 6 - month] if n < 4 else [0] * (6 - month),
+            )
+            for month in range(1, 5)
+            for n in range(120)
+        )
+    )
+
+
+def test_the_sba_first_screen_says_that_it_failed_since_when_and_why(shared, tmp_path):
+    folder = kit.public_workspace(tmp_path / "sba", shared / "data/sba")
+    monitoring.ingest(folder, shared / "data/sba/loans.parquet", history=True, month="2014-08")
+    figures = monitoring.run(folder, month="2009-12")
+    text = first_screen(figures)
+    assert "Red: replace the model. Gini is 9.9%" in text
+    assert "below the floor at every reading since April 2008" in text
+    assert "amount (PSI 0.440)" in text
+    stopped = text.partition("Stopped predicting: ")[2].partition(".")[0]
+    assert "low_doc" in stopped
+    assert "amount" not in stopped
+
+    page = Page(monitoring_page(figures))
+    links = [tag["href"][1:] for tag in page.tags if tag.get("href", "").startswith("#")]
+    assert links == [tag["id"] for tag in page.tags if tag["tag"] == "section"]
+    assert links[:3] == ["data", "stability", "discrimination"]
+    assert figures["provenance"]["files"][0]["sha256"] in page.text
+    assert "policy.stability_cohorts 3" in page.text
+    assert "0.291 Red" in page.text.partition("PSI by month")[2].partition("revolving")[0]
+
+
+@pytest.mark.parametrize(
+    ("risk", "headline"),
+    [(5, "Red: the PDs understate the risk."), (0.05, "Amber: the PDs overstate the risk.")],
+)
+def test_pds_that_are_off_call_for_recalibration(compare, risk, headline):
+    found = verdict(compare(sample(1), sample(2, 30_000, risk=risk)))
+    assert found.headline == headline
+    assert found.summary.startswith("The bad rate is")
+    assert found.action.startswith("Recalibrate")
+
+
+def test_a_characteristic_that_stopped_predicting_is_named(compare):
+    text = first_screen(compare(sample(1), sample(2, slopes=(0, 1))))
+    assert "Stopped predicting: income." in text
+
+
+def test_a_comparison_has_no_section_that_needs_history(compare):
+    text = text_of(compare(sample(1, columns=["income"]), sample(2, columns=["income"])))
+    assert all(part in text for part in ("ROC curve", "CAP curve", "Band by band", "then.csv", "now.csv"))
+    assert not any(part in text for part in ("quality gate", "PSI by month", "Cohort by cohort"))
+
+
+def test_no_bads_is_not_a_pass(compare):
+    text = text_of(compare(sample(1), sample(2, risk=0)))
+    assert "Gini cannot be judged" in text
+    assert "still works" not in text
+
+
+def test_no_account_is_quoted_and_a_restatement_shows_both_figures(tmp_path):
+    folder, rows = kit.workspace(tmp_path / "loans", kit.TINY), book()
+    copied = pd.concat([rows, rows[(rows.id == "LN2050") & (rows.month == "2020-05")]])
+    monitoring.ingest(folder, kit.save(copied, tmp_path / "book.csv"))
+    first = monitoring.run(folder, month="2020-05")
+    assert "LN2050" in str(first["data"]["checks"])
+    assert "LN2050" not in monitoring_page(first)
+    assert "Each account appears once (column id)1Failed: set aside" in text_of(first)
+    assert "Restated" not in text_of(first)
+
+    corrected = rows[rows.month == "2020-05"].copy()
+    corrected.loc[corrected.id == "LN3119", "dpd"] = 90
+    monitoring.ingest(folder, kit.save(corrected, tmp_path / "may.csv"), replace=True)
+    kit.workspace(folder, kit.TINY, policy={"gini_floor": 0.3})
+    second = monitoring.run(folder, month="2020-05")
+    assert (
+        "Restated, revision 2. This month was first reported as green, with a Gini of 100.0%."
+        in first_screen(second)
+    )
+    assert all(
+        part in text_of(second) for part in ("Bads89", "changed for May 2020", "policy.gini_floor0.20.3")
+    )
+
+
+def test_changed_settings_are_announced_with_both_values():
+    figures = result()
+    figures["provenance"]["changed_settings"] = {"policy.psi_red": [0.25, 0.5]}
+    assert "Settings changed since the month run before: policy.psi_red." in first_screen(figures)
+    assert "policy.psi_red0.250.5" in text_of(figures)
+
+
+def test_a_comparison_quotes_no_value_that_it_set_aside(compare):
+    now = sample(2).astype({"pd": object})
+    now.loc[7, "pd"] = "LN-4471"
+    figures = compare(sample(1), now)
+    assert "LN-4471" in str(figures["warnings"])
+    assert "LN-4471" not in text_of(figures)
+    assert 'column "pd": a value is not a number' in text_of(figures)
+
+
+@given(st.text(max_size=30))
+def test_a_quoted_value_is_dropped_whatever_it_holds(value):
+    rule = Rule("types", "income", "", {}, "", "is not a number")
+    said = without_values(describe(rule, "line", 12, f"{value}LN-1", 1, 100))
+    assert said == 'line 12, column "income": a value is not a number (1 row, 1% of the file)'
+
+
+@pytest.mark.parametrize(
+    ("note", "shown"),
+    [
+        ('Left out as totals: line 9 ("LN-1, 5"), line 11 ("LN-2").', "Left out as totals: line 9, line 11."),
+        (
+            "In this month's file, expect_x (a = 1) fails: found ['LN-1'].",
+            "In this month's file, expect_x (a = 1) fails.",
+        ),
+    ],
+)
+def test_other_quotations_from_a_file_are_dropped(note, shown):
+    assert without_values(note) == shown
+
+
+@given(st.lists(st.floats(-50, 50), min_size=1, max_size=40))
+def test_the_points_shown_add_up_however_many_are_folded(points):
+    shown = points_shifts(
+        result(characteristics={str(n): shift(points_shift=p) for n, p in enumerate(points)})
+    )
+    assert len(shown) <= 15
+    assert sum(each["points"] for each in shown) == pytest.approx(sum(points), abs=1e-9)
+
+
+@pytest.fixture(scope="module")
+def healthy(tmp_path_factory, _crisis_ingested):
+    """A real green month, before the simulated crisis."""
+    folder = shutil.copytree(_crisis_ingested, tmp_path_factory.mktemp("healthy") / "loans")
+    return monitoring.run(folder, month="2020-02")
+
+
+@pytest.mark.parametrize(
+    ("path", "headline", "action"),
+    [
+        (("calibration", "grades", 0), "the PDs are off in one grade", "recalibrate if"),
+        (("early_warning", "reads", 0, "bad_rate"), "early bad rates have risen", "recent lending"),
+        (
+            ("early_warning", "reads", 0, "gini"),
+            "the model ranks recent accounts less well",
+            "recent lending",
+        ),
+        (("segments", "channel", 0, "stability"), "one segment needs review", "suits that segment"),
+    ],
+)
+def test_the_verdict_names_the_one_check_that_made_the_month_amber(healthy, path, headline, action):
+    assert verdict(healthy).action == "No action is needed."
+    part = figures = copy.deepcopy(healthy)
+    for key in path:
+        if isinstance(part, dict) and "status" in part:
+            part["status"] = "amber"
+        part = part[key]
+    part["status"] = "amber"
+    found = verdict(figures)
+    assert found.headline == f"Amber: {headline}."
+    assert action in found.action
+    assert found.findings[0].status == "amber"
+
+
+def test_200_characteristics_with_long_names_and_fifty_years_of_files_fit_the_size_limit(healthy):
+    figures = copy.deepcopy(healthy)
+    names = [f"{n} {'地域別の申込者所得' * 20}" for n in range(200)]
+    stability = figures["stability"]
+    for part in (stability["history"]["characteristics"], figures["discrimination"]["information_value"]):
+        part.update(dict.fromkeys(names, next(iter(part.values()))))
+    labels = [f"{n} {'категория ' * 20}" for n in range(40)]
+    stability["characteristics"] = dict.fromkeys(names, shift(0.3, "red", labels, points_shift=1.0))
+    figures["provenance"]["files"] = [
+        {"name": names[0], "sha256": f"{n:064}", "months": None} for n in range(600)
+    ]
+    html = monitoring_page(figures)
+    assert all(file["sha256"] in html for file in figures["provenance"]["files"])
+    assert len(html.encode()) < 1_500_000
