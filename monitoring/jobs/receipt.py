@@ -29,9 +29,7 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Figures:
             log.info("  %s", note)
         _warn(summary["checks"])
         if aside:
-            log.warning(
-                "  Set aside: %s rows, listed with their reasons in %s", f"{summary['set_aside']:,}", aside
-            )
+            log.warning("  Rows set aside: %s, listed with reasons in %s", f"{summary['set_aside']:,}", aside)
         if months and (stale := ledger.stale_months(workspace.database)):
             # A late month has never been run, so the range starts with it.
             first = max(min(months[0], stale[0]), min(ledger.entries(workspace.database)))
