@@ -147,7 +147,7 @@ def _oldest_age(vintage: Figures) -> int:
 def vintage_ages(vintage: Figures) -> list[int]:
     """A few evenly spaced ages, ending with the oldest."""
     last = _oldest_age(vintage)
-    step = next((step for step in (1, 2, 3, 6) if last / step <= MOST_AGES), 12 * math.ceil(last / 72))
+    step = next((step for step in (1, 3, 6) if last / step <= MOST_AGES), 12 * math.ceil(last / 72))
     return [*range(step, last, step), last]
 
 

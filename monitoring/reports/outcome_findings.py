@@ -56,17 +56,30 @@ def calibration_sentence(result: Figures) -> str:
         f"the bad rate is {rate(overall['bad_rate'])} against a mean PD of {rate(overall['mean_pd'])}, "
         f"or {ratio(result, times)} times what was expected"
     )
-    if overall["status"] == "red":
-        text = f"The PDs are too low: {figures}, and beyond the 99.9% limit."
-    elif overall["status"] == "amber":
-        text = f"The PDs are too {'low' if overall['bad_rate'] > overall['mean_pd'] else 'high'}: {figures}."
-    elif times is not None and abs(times - 1) <= policy(result)["calibration_tolerance"]:
-        text = f"The PDs hold overall: {figures}."
-    else:
-        text = f"Overall, {figures}. With correlated defaults, that gap is not significant."
-    if off := sum(grade["status"] in ALARMS for grade in found["grades"]):
-        text += f" {off:,} of {w.count(len(found['grades']), 'grade')} {'is' if off == 1 else 'are'} off."
-    return text
+    off = sum(grade["status"] in ALARMS for grade in found["grades"])
+    grades = f"The PDs are off in {off:,} of {w.count(len(found['grades']), 'grade')}." if off else ""
+    if overall["status"] in ALARMS:
+        side = "low" if overall["bad_rate"] > overall["mean_pd"] else "high"
+        limit = ", and beyond the 99.9% limit" if overall["status"] == "red" else ""
+        return f"The PDs are too {side}: {figures}{limit}. {grades}".strip()
+    if _is_tolerated(result, overall):
+        return f"{grades} Overall, {figures}." if off else f"The PDs hold overall: {figures}."
+    return f"{grades} Overall, {figures}; with correlated defaults, that gap is not significant.".strip()
+
+
+def _is_tolerated(result: Figures, check: Figures) -> bool:
+    allowed = policy(result)["calibration_tolerance"] * check["mean_pd"]
+    return abs(check["bad_rate"] - check["mean_pd"]) <= allowed
+
+
+def tolerance_caveat(result: Figures, checks: list[Figures | None]) -> str:
+    """Why a grade or group can be green with far more bads, or fewer, than expected."""
+    if all(_is_tolerated(result, check) for check in checks if check and check["status"] == "green"):
+        return ""
+    return (
+        f"A green ratio more than {w.exact_percent(policy(result)['calibration_tolerance'])} from 1 is not shown "
+        "to be right: the gap is not significant, allowing for correlated defaults and the number of tests."
+    )
 
 
 def concentration_sentence(result: Figures) -> str:

@@ -1,0 +1,185 @@
+"""Calibration, concentration, early warning, segments and fairness, from one real run and changes to it."""
+
+import copy
+import html
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import monitoring
+from monitoring import simulate
+from monitoring.months import Month
+from monitoring.reports import outcome_charts, outcome_findings
+from monitoring.reports.pages import monitoring_page
+from tests import kit
+
+SECTIONS = ("calibration", "concentration", "early-warning", "segments", "fairness")
+
+
+@pytest.fixture(scope="module")
+def _measured(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("outcomes")
+    scenario = simulate.Scenario(months=16, new_accounts=500, bad_rate=0.2, crisis=Month.of(2018, 5))
+    loans = kit.book(scenario)
+    settings = {"outcome": {"window_months": 7}, "development": {"to": "2018-04"}, "email": None}
+    kit.workspace(folder, kit.SIMULATED, champion={"score": "score", "higher_is": "safer"}, **settings)
+    monitoring.ingest(folder, kit.save(loans.assign(score=600 + loans.age), folder / "book.parquet"))
+    return monitoring.run(folder, month="2019-04", defer_refresh=True)
+
+
+@pytest.fixture
+def result(_measured):
+    return copy.deepcopy(_measured)
+
+
+def section(result, name):
+    found = re.search(f'<section id="{name}">.*?</section>', monitoring_page(result), re.DOTALL)
+    return found and found[0]
+
+
+def words(markup):
+    return " ".join(html.unescape(re.sub("<[^>]+>", " ", markup)).split())
+
+
+def coloured(groups, status):
+    for group in groups:
+        for check in (group, group["stability"], group["discrimination"], group["calibration"]):
+            check["status"] = status
+
+
+@pytest.mark.parametrize("name", SECTIONS)
+def test_a_section_is_a_sentence_then_a_chart_then_a_table(result, name):
+    markup = section(result, name)
+    assert markup.index('class="lead"') < markup.index("<figure") < markup.index("<table")
+
+
+def test_every_grade_is_in_the_table_with_its_counts_and_colour(result):
+    rows = [words(row) for row in re.findall("<tr><th scope=.row.*?</tr>", section(result, "calibration"))]
+    found = result["calibration"]
+    for row, grade in zip(rows, [*found["grades"], found["overall"]], strict=True):
+        assert (
+            f" {grade['accounts']:,} {grade['bads']:,} {grade['bad_rate']:.1%} {grade['mean_pd']:.1%} " in row
+        )
+        assert row.endswith(grade["status"].capitalize())
+
+
+@pytest.mark.parametrize(
+    ("status", "bad_rate", "expected"),
+    [
+        ("red", 0.3, r"too low: the bad rate is 30.0% against a mean PD of 10.0%, or 3.00 .*99.9% limit\.$"),
+        ("amber", 0.2, r"too low: .* 2.00 times what was expected\.$"),
+        ("amber", 0.05, r"too high: .* 0.50 times"),
+        ("green", 0.11, r"^The PDs hold overall"),
+        ("green", 0.12501, r"^Overall, .* 1.2501 times .* not significant\.$"),
+    ],
+)
+def test_calibration_says_which_way_the_pds_are_off(result, status, bad_rate, expected):
+    found = result["calibration"]
+    found["grades"] = []
+    found["overall"] |= {"status": status, "bad_rate": bad_rate, "mean_pd": 0.1}
+    found["overall"]["actual_over_expected"] = bad_rate / 0.1
+    assert re.search(expected, outcome_findings.calibration_sentence(result))
+
+
+def test_grades_come_first_where_they_alone_give_the_colour(result):
+    found = result["calibration"]
+    found["overall"]["status"] = "green"
+    found["grades"] = [found["grades"][0] | {"status": status} for status in ("red", "green", "amber")]
+    assert outcome_findings.calibration_sentence(result).startswith("The PDs are off in 2 of 3 grades.")
+
+
+def test_an_early_read_is_labelled_and_names_only_what_worsened(result):
+    young, old = result["early_warning"]["reads"]
+    young["status"], old["status"], old["gini"]["status"] = "green", "amber", "green"
+    old["bad_rate"] |= {"status": "amber", "bad_rate": 0.071, "development_bad_rate": 0.0038}
+    text = outcome_findings.early_sentence(result)
+    assert text.startswith("Early read at 6 months on book")
+    assert "the bad rate is 7.1% against 0.38%" in text
+    assert "Gini" not in text
+
+
+def test_the_expected_gini_never_reassures(result):
+    before = outcome_findings.findings(result)
+    result["early_warning"]["expected_gini"] = {"now": 0.876, "development": 0.5}
+    assert outcome_findings.findings(result) == before
+    assert re.search(r"87.6%.* no evidence that the model works", words(section(result, "early-warning")))
+
+
+def test_leaving_the_book_is_not_rolling_forward():
+    rows = [{"bucket": "30-59", "accounts": 10, "shares": [0.1, 0.2, 0.3, 0.4]}]
+    chart = outcome_charts.rolled_forward({"buckets": ["current", "30-59", "60+", "gone"], "rows": rows})
+    assert words(chart).startswith("30-59 30.0%")
+
+
+def test_missing_roll_rates_say_why(result):
+    result["early_warning"]["roll_rates"] |= {"rows": [], "reason": "they need two snapshots"}
+    assert "There are no roll rates. They need two snapshots." in words(section(result, "early-warning"))
+
+
+def test_findings_run_worst_first_and_a_protected_group_is_never_red(result):
+    result["calibration"]["status"], result["early_warning"]["status"] = "green", "grey"
+    coloured(result["segments"]["channel"], "green")
+    coloured(result["fairness"]["gender"], "red")
+    found = outcome_findings.findings(result)
+    assert [finding.status for finding in found] == ["amber", "grey", "green", "green"]
+    assert found[0].text.endswith("Protected groups do not colour the month.")
+    assert "status" not in section(result, "fairness").partition("</h2>")[0]
+
+
+def test_a_small_group_is_grey_and_stays_out_of_the_comparison(result):
+    groups = result["fairness"]["gender"]
+    groups.append(copy.deepcopy(groups[0]) | {"group": "unstated"})
+    coloured(groups[-1:], "grey")
+    groups[-1]["stability"]["mean_score"] = 1.0
+    groups[-1]["discrimination"]["gini"] = None
+    assert "unstated" not in outcome_findings.spread_sentence(result, groups)
+    assert "unstated Grey" in words(section(result, "fairness"))
+
+
+def test_a_green_gini_below_the_floor_is_explained(result):
+    groups = result["segments"]["channel"]
+    coloured(groups, "green")
+    for group, gini in zip(groups, (0.15, 0.3, 0.4), strict=True):
+        group["discrimination"]["gini"] = gini
+    assert f"below the floor in {groups[0]['group']}, but" in words(section(result, "segments"))
+
+
+def test_sections_that_do_not_apply_are_left_out_with_their_definitions(result):
+    result |= {"calibration": None, "early_warning": None, "segments": {}, "fairness": {}}
+    assert [name for name in SECTIONS if section(result, name)] == ["concentration"]
+    assert "Jeffreys" not in monitoring_page(result)
+    assert outcome_findings.findings(result) == []
+
+
+def test_many_groups_stay_small_and_keep_the_one_that_fails(result):
+    sound, failing, _ = result["segments"]["channel"]
+    coloured([sound], "green")
+    coloured([failing], "amber")
+    groups = [sound | {"group": f"branch {n}"} for n in range(60)]
+    result["segments"] = {f"column {n}": groups for n in range(40)}
+    result["segments"]["last"] = [*groups, failing | {"group": "<b>web</b>"}]
+    markup = section(result, "segments")
+    assert len(markup.encode()) < 250_000
+    assert '<th scope="row">&lt;b&gt;web' in markup
+    assert "<b>web" not in markup
+    assert "Not shown: 35 columns." in markup
+
+
+@given(st.integers(1, 120), st.integers(1, 40), st.floats(0, 1))
+def test_a_vintage_table_is_bounded_and_ends_at_the_window(window, months, top):
+    cohorts = [
+        {
+            "cohort": str(Month.of(2020, 1) - age),
+            "bad_rates": [top * n / window for n in range(min(age, window) + 1)],
+        }
+        for age in range(months, -1, -1)
+    ]
+    vintage = {"development": [0.0] * (window + 1), "cohorts": cohorts}
+    ages = outcome_charts.vintage_ages(vintage)
+    assert ages == sorted(set(ages))
+    assert ages[-1] == window
+    assert len(ages) <= outcome_charts.MOST_AGES
+    assert len(outcome_charts.vintage_rows(vintage)) <= outcome_charts.MOST_VINTAGE_ROWS
+    assert outcome_charts.vintages(vintage).count("<polyline") == min(months, 36) + 1
