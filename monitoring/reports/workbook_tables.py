@@ -34,8 +34,8 @@ def _rows(figures: Any, *keys: str) -> list[Figures]:
     return [found] if isinstance(found, dict) else found
 
 
-def _span(pair: list[str] | None) -> str | None:
-    return " to ".join(dict.fromkeys(pair)) if pair else None
+def _span(months: list[str] | None) -> str | None:
+    return " to ".join(dict.fromkeys([months[0], months[-1]])) if months else None
 
 
 def _spanned(rows: list[Figures], *keys: str) -> list[Figures]:
@@ -249,7 +249,7 @@ def _refresh(result: Figures) -> Iterator[Table]:
 
 def _provenance(result: Figures) -> Iterator[Table]:
     made = result["provenance"]
-    files = [each | {"months": _span(each["months"][:1] + each["months"][-1:])} for each in made["files"]]
+    files = [each | {"months": _span(each["months"])} for each in made["files"]]
     yield Table("Files", "The input files", "name months sha256", files)
     versions = {"scorewatch": made["version"], "model": made["model"]}
     yield Table("Versions", "The product and the model", "item value", list(_items(versions)))
