@@ -1,0 +1,25 @@
+"""Made-up results, for states that a small run does not reach."""
+
+import pytest
+
+from tests.browser.checks import faults
+from tests.reports.examples import STATES, pages
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize("state", ["keep", "promoted", "no champion", "crowded"])
+def test_pages_fit_a_desk_screen_a_phone_and_paper(browser, state, tmp_path):
+    for number, html in enumerate(pages(STATES[state]())):
+        path = tmp_path / f"{number}.html"
+        path.write_text(html, encoding="utf-8")
+        assert faults(browser, path) == []
+
+
+def test_the_first_screen_holds_the_verdict_the_action_and_the_trend(browser):
+    page = browser.new_page(viewport={"width": 1280, "height": 800})
+    for html in pages(STATES["promote"]()):
+        page.set_content(html)
+        for selector in ("h1", ".action", ".xy"):
+            box = page.locator(selector).first.bounding_box()
+            assert box["y"] + box["height"] <= 800
