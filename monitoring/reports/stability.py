@@ -3,6 +3,7 @@
 from markupsafe import Markup
 
 from monitoring.reports import wording as w
+from monitoring.reports.findings import MOST_NAMED
 from monitoring.reports.selection import ALARMS, ranked_characteristics
 from monitoring.reports.svg import Axis, row_chart, row_plot
 from monitoring.results import Figures
@@ -40,11 +41,17 @@ def history_sentence(result: Figures) -> str:
             starts.setdefault(max(calm, default=-1) + 1, []).append(name)
     if not starts:
         earlier = any(status in ALARMS for row in rows for status in row["status"])
-        return "No earlier shift has lasted to this month." if earlier else "No month shown is amber or red."
+        return (
+            "No earlier shift has lasted to this month."
+            if earlier
+            else "None of these months is amber or red."
+        )
     parts = []
     for start, names in sorted(starts.items()):
-        when = f"since {w.month(months[start])}" if start else "in every month shown"
-        parts.append(f"Amber or red {'this month' if start == len(months) - 1 else when}: {w.listed(names)}.")
+        when = f"since {w.month(months[start])}" if start else f"in each of the last {len(months)} months"
+        parts.append(
+            f"Amber or red {'this month' if start == len(months) - 1 else when}: {w.listed(names, MOST_NAMED)}."
+        )
     return " ".join(parts)
 
 

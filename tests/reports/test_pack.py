@@ -1,6 +1,7 @@
 """The pack, from real runs."""
 
 import copy
+import re
 import shutil
 
 import numpy as np
@@ -134,6 +135,16 @@ def test_no_account_is_quoted_and_a_restatement_shows_both_figures(tmp_path):
     assert all(
         part in text_of(second) for part in ("Bads89", "changed for May 2020", "policy.gini_floor0.20.3")
     )
+
+
+def test_the_first_month_and_a_month_without_new_accounts_say_what_is_missing(tmp_path):
+    folder = kit.workspace(tmp_path / "loans", kit.TINY)
+    monitoring.ingest(folder, kit.save(book(), tmp_path / "book.csv"))
+    first, idle = (monitoring.run(folder, month=month) for month in ("2020-01", "2020-05"))
+    assert "do not read this month as a pass" in first_screen(first)
+    assert "The score's stability cannot be judged" in first_screen(idle)
+    for figures in (first, idle):
+        assert not re.search(r"\b(None|nan|inf)\b(?! of)|n/a to", text_of(figures))
 
 
 def test_changed_settings_are_announced_with_both_values():
