@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from monitoring.jobs.refresh import refresh
     from monitoring.jobs.run import run
     from monitoring.jobs.status import status
+    from monitoring.jobs.test_email import test_email
 
 __all__ = [
     "ScorewatchError",
@@ -31,6 +32,7 @@ __all__ = [
     "refresh",
     "run",
     "status",
+    "test_email",
 ]
 
 # A verb lives in the job of its own name, except for these.

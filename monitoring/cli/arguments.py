@@ -59,6 +59,7 @@ def build_parser() -> Parser:
     _signed(promote)
     _month(promote, "--effective", "default: the next month to be run")
     command("status", "show where things stand")
+    command("test-email", "send a test message to every address in the settings")
     _compare(command("compare", "compare two files, with no workspace", workspace=False))
     return parser
 

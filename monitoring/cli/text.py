@@ -21,6 +21,7 @@ def describe(command: str, outcome: Any, options: Options) -> Iterator[str]:
         "refresh": _months,
         "promote": _decision,
         "status": _status,
+        "test-email": _test_email,
         "compare": _compare,
     }
     return speakers[command](outcome, options)
@@ -125,6 +126,10 @@ def _status(status: Figures, options: Options) -> Iterator[str]:
     for decision in status["decisions"]:
         what = f"{decision['action']} {decision['version']} from {decision['effective']}"
         yield f"Decision:   {what}, by {decision['by']}: {decision['reason']}"
+
+
+def _test_email(sent: Figures, options: Options) -> Iterator[str]:
+    yield f"{sent['server']} took a test message for {', '.join(sent['recipients'])}."
 
 
 def _compare(result: Figures, options: Options) -> Iterator[str]:

@@ -83,8 +83,8 @@ def _data(result: Figures) -> Iterator[Table]:
 def _stability(result: Figures) -> Iterator[Table]:
     stability = result["stability"]
     # The kind tells the score from a characteristic that is called "score".
-    score = {"name": "Score", "kind": "score"}
-    checks = [each | score for each in _rows(stability, "score")]
+    score: Figures = {"name": "Score", "kind": "score"}
+    checks: list[Figures] = [each | score for each in _rows(stability, "score")]
     checks += [each | _named(name) for name, each in stability["characteristics"].items()]
     keys = (
         f"name kind psi critical_psi chi_square degrees_of_freedom {JUDGED} in_model unmatched points_shift"

@@ -210,7 +210,24 @@ class Quality(Section):
 
 class Email(Section):
     to: list[Address] = []
+    red: list[Address] | None = None
+    amber: list[Address] | None = None
+    green: list[Address] | None = None
+    grey: list[Address] | None = None
     sender: Address = "scorewatch@localhost"
+
+    @model_validator(mode="after")
+    def _fit_for_a_header(self) -> Self:
+        lists = ([self.sender], self.to, self.red, self.amber, self.green, self.grey)
+        for address in (address for listed in lists for address in listed or []):
+            # In a header, "=?" starts an encoded word, which could hold a line break.
+            if "=?" in address or not all(address.partition("@")[2].split(".")):
+                raise ValueError(f"{address!r} is not a plain email address, such as model-risk@example.com.")
+        return self
+
+    def recipients(self, status: str) -> list[str]:
+        own = getattr(self, status)
+        return own if own is not None else self.to if status in ("amber", "red") else []
 
 
 class WarehouseLimits(Section):
