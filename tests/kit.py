@@ -38,6 +38,8 @@ SIMULATED = {
     "outcome": {"window_months": 12, "days_past_due": "days_past_due"},
     "development": {"from": "2018-01", "to": "2018-12"},
     "email": {"to": ["risk@example.com"], "sender": "scorewatch@example.com"},
+    # Most tests are not about the search, and should not wait for all of it.
+    "refresh": {"families": ["logit"]},
 }
 
 # For hand-written books: a two-month window, and a score column as the champion.

@@ -75,6 +75,9 @@ def read_sample(
     usable = usable_rows(source, fields, table, score_alias if roles.score_is_pd else None, roles.special)
     columns = [
         "line",
+        "line as account",
+        "cast(null as bigint) as borrower",
+        "0 as cohort",
         f"{'weight' if 'weight' in fields else '1e0'} as weight",
         f"{'target' if 'target' in fields else 'cast(null as boolean)'} as is_bad",
         "false as left_early",

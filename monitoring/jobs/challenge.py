@@ -1,79 +1,169 @@
-"""Build a challenger and test it against the champion."""
+"""Search for a challenger, test it once against the champion, and recommend."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from monitoring.errors import FitError
+from monitoring.jobs.samples import outside_prior
+from monitoring.jobs.workspace import Workspace
+from monitoring.measure.bands import Graded
 from monitoring.measure.baseline import freeze
+from monitoring.measure.calibration import measure_calibration
+from monitoring.measure.distribution import band_edges
 from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
+from monitoring.measure.search import candidate_figures, search_before
 from monitoring.measure.training import training_rows
 from monitoring.measure.version import Version
-from monitoring.models.outside import Unfitted
-from monitoring.months import Month, holes, in_words, span
+from monitoring.models.documents import Model
+from monitoring.models.outside import PdColumn, Unfitted
+from monitoring.models.recalibration import recalibrated
+from monitoring.models.scorecard import Scorecard
+from monitoring.models.training import Recipe
+from monitoring.months import Month, holes, span
+from monitoring.policy.colours import judge_pds
 from monitoring.policy.recommendation import recommend
 from monitoring.results import Figures
+from monitoring.warehouse.registry import next_versions
 from monitoring.warehouse.snapshots import signature
 
-TRAINING_COHORTS = 24
+RECALIBRATION_COHORTS = 12
 
 
 @dataclass(frozen=True)
-class Challenge:
+class Built:
+    """A version that is not stored yet, and its scored training sample."""
+
     version: Version
     population: Sample
-    figures: Figures
 
 
-def challenge(portfolio: Portfolio, champion: Version, name: str) -> Challenge:
-    from monitoring.models.logit import fit_logit
+class Challenge:
+    def __init__(self, workspace: Workspace, portfolio: Portfolio, champion: Version) -> None:
+        if isinstance(champion.model, Unfitted):
+            raise FitError(champion.model.reason)
+        self.workspace, self.portfolio, self.champion = workspace, portfolio, champion
+        self.settings = workspace.settings
+        self.held_out = holdout_cohorts(portfolio, champion)
+        self.holdout = portfolio.sample(self.held_out).kept_as("holdout")
 
-    settings = portfolio.settings
-    if isinstance(champion.model, Unfitted):
-        raise FitError(champion.model.reason)
-    held_out = holdout_cohorts(portfolio, champion)
-    window = (held_out[0] - TRAINING_COHORTS).through(held_out[0] - 1)
-    training = portfolio.sample(portfolio.calendar.observed(window, portfolio.window)).kept_as("training")
-    rows = training_rows(training, settings.characteristics)
-    if not len(rows.cohorts):
-        raise FitError(
-            f"no account with a known outcome was opened in {in_words(window)}, before the hold-out"
+    def run(self, in_full: bool = True) -> tuple[Figures, list[Built]]:
+        """The refresh's figures, and the versions to store. Without `in_full`, only what decides is worked out."""
+        settings, listed = self.settings, self.settings.characteristics
+        prior = outside_prior(
+            self.workspace.database, self.workspace.folder, settings.model, listed, settings.input
         )
-    trained = portfolio.calendar.observed(Month(int(rows.cohorts[0])).through(window[-1]), portfolio.window)
-    fit = fit_logit(rows.training, settings.champion.scale)
-    holdout = portfolio.sample(held_out).kept_as("holdout")
-    test = head_to_head(holdout, champion.model, fit.model)
-    population = training.scored(fit.model)
-    version = Version(
-        version=name,
-        as_of=portfolio.month,
-        model=fit.model,
-        statistics=fit.statistics,
-        baseline=freeze(
-            fit.model, population, holdout.scored(fit.model), settings.characteristics, (), portfolio.window
-        ),
-        development_cohorts=tuple(trained),
-        gini_cohorts=tuple(held_out),
-        trained_through=held_out[0] - 1,
-        snapshots=tuple(signature(list(portfolio.calendar.snapshots))),
-        settings=settings.model_dump(mode="json"),
-    )
-    figures = {
-        "challenger": name,
-        "family": fit.model.family,
-        "training": span(trained),
-        "training_left_out": holes(trained),
-        "training_accounts": len(rows.cohorts),
-        "training_bads": int(rows.training.is_bad.sum()),
-        "holdout": span(held_out),
-        "holdout_left_out": holes(held_out),
-        **overlap(training, holdout, settings.columns.borrower is not None),
-        **test,
-        **recommend(test, settings.policy),
-        "scorecard": [
-            {"characteristic": each.name, "bin": bin.label, "points": points}
-            for each in fit.model.characteristics
-            for bin, points in zip(each.bins, each.points, strict=True)
-        ],
-    }
-    return Challenge(version, population, figures)
+        searched = search_before(
+            self.portfolio, self.held_out[0], Recipe(settings.model, settings.champion.scale, prior), in_full
+        )
+        chosen, names = searched.challenger, next_versions(self.workspace.database)
+        assert chosen.fit
+        challenger = self._build(next(names), chosen.fit.model, chosen.fit.statistics, chosen.cohorts)
+        test = head_to_head(self.holdout, self.champion.model, chosen.fit.model)
+        calibration = {
+            "champion": self._calibration(self.champion),
+            "challenger": self._calibration(challenger.version),
+        }
+        repriced, recalibration = self._recalibrate(next(names))
+        calibration["recalibrated"] = self._calibration(repriced.version) if repriced else None
+        overall = calibration["champion"]["overall"]
+        advice = recommend(test, overall["status"] if repriced and overall else "grey", settings.policy)
+        built = (
+            [challenger, repriced] if repriced and advice["recommendation"] == "recalibrate" else [challenger]
+        )
+        figures = {
+            "challenger": challenger.version.version,
+            "recalibrated": built[1].version.version if len(built) > 1 else None,
+            "family": chosen.family,
+            "window": chosen.window,
+            "training": span(chosen.cohorts),
+            "training_left_out": holes(chosen.cohorts),
+            "training_accounts": chosen.accounts,
+            "training_bads": chosen.bads,
+            "validation": span(searched.validation),
+            "holdout": span(self.held_out),
+            "holdout_left_out": holes(self.held_out),
+            **overlap(challenger.population, self.holdout, settings.columns.borrower is not None),
+            **test,
+            **advice,
+            "calibration": calibration,
+            "recalibration": recalibration,
+            "breaks": [
+                {"cohort": str(Month(each.cohort)), "p_value": each.p_value} for each in searched.breaks
+            ],
+            "candidates": candidate_figures(searched, training_rows(self.holdout, listed).training),
+            "scorecard": scorecard_rows(chosen.fit.model),
+        }
+        return figures, built
+
+    def _recalibrate(self, name: str) -> tuple[Built | None, Figures]:
+        portfolio, model, last = self.portfolio, self.champion.model, self.held_out[0] - 1
+        cohorts = portfolio.calendar.observed(
+            (last - RECALIBRATION_COHORTS + 1).through(last), portfolio.window
+        )
+        counts, cells = portfolio.sample(cohorts).scored(model).score_counts(model.higher_is)
+        figures = {
+            "training": span(cohorts),
+            "accounts": counts.accounts,
+            "bads": counts.bads,
+            "reason": None,
+        }
+        try:
+            if counts.bads < self.settings.policy.min_bads:
+                raise FitError(f"The {RECALIBRATION_COHORTS} cohorts before the hold-out have too few bads.")
+            repriced = recalibrated(model, cells["score"], counts)
+        except FitError as error:
+            return None, figures | {"reason": str(error)}
+        statistics = {"recalibrated_from": self.champion.version}
+        return self._build(
+            name, repriced, statistics, cohorts, band_edges(self.champion.baseline.score)
+        ), figures
+
+    def _build(
+        self,
+        name: str,
+        model: Model,
+        statistics: dict[str, Any],
+        cohorts: list[Month],
+        bands: Sequence[float] = (),
+    ) -> Built:
+        portfolio = self.portfolio
+        population = portfolio.sample(cohorts).scored(model).kept_as(f"training_{name}")
+        unseen = self.holdout.scored(model).kept_as("holdout_scored")
+        version = Version(
+            version=name,
+            as_of=portfolio.month,
+            model=model,
+            statistics=statistics,
+            baseline=freeze(
+                model, population, unseen, self.settings.characteristics, bands, portfolio.window
+            ),
+            development_cohorts=tuple(cohorts),
+            gini_cohorts=tuple(self.held_out),
+            # Every cohort before the hold-out had a say in the choice, whatever the window.
+            trained_through=self.held_out[0] - 1,
+            snapshots=tuple(signature(list(portfolio.calendar.snapshots))),
+            settings=self.settings.model_dump(mode="json"),
+        )
+        return Built(version, population)
+
+    def _calibration(self, version: Version) -> Any:
+        """On the hold-out, over the PDs' own horizon."""
+        model, policy = version.model, self.settings.policy
+        months = model.months if isinstance(model, PdColumn) else None
+        sample = self.portfolio.sample(self.held_out, months) if months else self.holdout
+        graded = Graded.of(sample.scored(model), model.higher_is)
+        figures = measure_calibration(graded, version.baseline.score, model.higher_is, policy)
+        judge_pds(figures, policy)
+        return figures
+
+
+def scorecard_rows(model: Model) -> list[Figures]:
+    characteristics = model.characteristics if isinstance(model, Scorecard) else ()
+    return [
+        {"characteristic": each.name, "bin": bin.label, "points": points}
+        for each in characteristics
+        for bin, points in zip(each.bins, each.points, strict=True)
+    ]

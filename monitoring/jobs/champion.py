@@ -6,6 +6,7 @@ from typing import Any
 from monitoring.errors import FitError, SettingsError
 from monitoring.jobs.frozen import source_hashes
 from monitoring.jobs.ingest import development_load
+from monitoring.jobs.samples import outside_prior
 from monitoring.jobs.workspace import Workspace
 from monitoring.measure.baseline import freeze
 from monitoring.measure.fitting import calibrated, fit_with_unseen_scores
@@ -15,6 +16,8 @@ from monitoring.measure.version import Version, load_version, save_version
 from monitoring.models.documents import Model, read_model
 from monitoring.models.outside import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.points_table import read_points_table
+from monitoring.models.scorecard import Scorecard
+from monitoring.models.training import Recipe
 from monitoring.months import Month, in_words
 from monitoring.warehouse.database import render
 from monitoring.warehouse.registry import FIRST_VERSION, versions
@@ -62,8 +65,12 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
     if model is None and development.not_ready:
         model = Unfitted(reason=development.not_ready)
     elif model is None:
+        listed = settings.characteristics
+        prior = outside_prior(workspace.database, workspace.folder, settings.model, listed, settings.input)
         try:
-            fit, unseen = fit_with_unseen_scores(sample, settings)
+            fit, unseen = fit_with_unseen_scores(
+                sample, listed, Recipe(settings.model, settings.champion.scale, prior)
+            )
         except FitError as error:
             raise FitError(
                 f"No first model could be fitted to the development sample: {str(error).rstrip('.')}. "
@@ -111,6 +118,10 @@ def _declared_model(workspace: Workspace) -> Model | None:
     if not champion.model:
         return None
     model = read_model(workspace.folder / champion.model)
+    if not isinstance(model, Scorecard):
+        raise SettingsError(
+            f"{champion.model} is a {model.family} model, and champion.model must be a scorecard."
+        )
     for name, numeric in model.inputs.items():
         if listed.kinds.get(name) != numeric:
             kind = "numeric" if numeric else "categorical"

@@ -9,6 +9,7 @@ from monitoring.files import sha256, write_whole
 from monitoring.intake.reader import open_source
 from monitoring.intake.roles import Roles, choose_characteristics, read_sample
 from monitoring.jobs.provenance import made_from
+from monitoring.jobs.samples import characteristics_of
 from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.measure.pair import measure_pair
 from monitoring.measure.sample import Sample
@@ -17,7 +18,6 @@ from monitoring.policy.colours import judge
 from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
 from monitoring.settings import Policy
 from monitoring.settings.load import input_format
-from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import scratch_database
 
 
@@ -49,15 +49,10 @@ def compare(
         old = read_sample(old_file, roles, kinds, "development")
         new = read_sample(new_file, roles, kinds, "current_sample", needs_target=False)
         then, now = (Sample(database, rows.sql).scored(model) for rows in (old, new))
-        listed = Characteristics.model_construct(
-            numeric=old.numeric,
-            categorical=[name for name in old.characteristics if name not in old.numeric],
-            special={name: list(special) for name in old.numeric},
-        )
         no_outcomes = None
         if not (target and new_file.find(target)):
             no_outcomes = f'{new_file.name} has no column "{target}"' if target else "no --target was given"
-        figures = measure_pair(model, then, now, listed, policy, no_outcomes)
+        figures = measure_pair(model, then, now, characteristics_of(old, special), policy, no_outcomes)
         figures["warnings"] += warnings + old.notes + new.notes
         files = [{"name": path.name, "sha256": sha256(path), "months": None} for path in paths]
         result = rounded(

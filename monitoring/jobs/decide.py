@@ -26,7 +26,7 @@ def promote(
             raise SettingsError(f"{version} has already been promoted, from {decisions[-1]['effective']}.")
         entries = ledger.entries(database)
         waiting = registry.undecided(database, entries.values())
-        if not waiting or waiting["challenger"] != version:
+        if not waiting or version not in (waiting["challenger"], waiting["recalibrated"]):
             instead = f"{waiting['challenger']} is." if waiting else "Build one with scorewatch refresh."
             raise SettingsError(f"{version} is not the challenger that awaits a decision. {instead}")
         next_month = max(entries) + 1
@@ -36,7 +36,9 @@ def promote(
                 f"Months up to {next_month - 1} have been reported, and their results do not change. "
                 f"The earliest effective month is {next_month}."
             )
-        is_override = waiting["recommendation"] != "promote"
+        is_override = waiting["recommendation"] != (
+            "promote" if version == waiting["challenger"] else "recalibrate"
+        )
         registry.record_decision(database, "promote", version, start, by, reason, is_override)
         write_index(opened)
         return registry.described(registry.decisions(database)[-1])

@@ -3,8 +3,8 @@
 import functools
 import logging
 
-from monitoring.errors import FitError, InputError, SettingsError
-from monitoring.jobs.challenge import challenge
+from monitoring.errors import InputError, ScorewatchError, SettingsError
+from monitoring.jobs.challenge import Challenge
 from monitoring.jobs.champion import version_at
 from monitoring.jobs.frozen import changed_settings
 from monitoring.jobs.provenance import arrivals, data_warnings, provenance
@@ -114,7 +114,7 @@ class MonthJob:
         except MACHINE_FAULTS:
             raise
         except Exception as error:
-            expected = isinstance(error, FitError)
+            expected = isinstance(error, ScorewatchError)
             cause = str(error) if expected else f"{type(error).__name__}: {error}"
             log.warning("The refresh for %s failed: %s", self.month, cause, exc_info=not expected)
             result = self.result
@@ -126,12 +126,13 @@ class MonthJob:
         result = self.result
         if result["refresh"]:
             return
-        built = challenge(self.portfolio, self.champion_in(self.month), registry.next_version(self.database))
+        figures, built = Challenge(self.workspace, self.portfolio, self.champion_in(self.month)).run()
         cause = result["trigger"]["cause"] or "request"
         result["trigger"] |= {"state": "done", "cause": cause, "next_month": None, "error": None}
-        result["refresh"] = rounded(built.figures)
+        result["refresh"] = rounded(figures)
         with self.database.transaction():
-            save_version(self.database, built.version, built.population)
+            for each in built:
+                save_version(self.database, each.version, each.population)
             ledger.amend_result(self.database, self.month, self.entry.revision, result)
 
 

@@ -42,6 +42,10 @@ class Baseline(Stored):
     score: Profile
     characteristics: dict[str, Profile]
     performance: Performance
+    # For a model fitted here, `performance` is out of sample, and this is on its training sample.
+    in_sample: Performance | None = None
+    # Development accounts that were `not_scored`, had an `unknown` outcome, or `left_early` as goods.
+    exclusions: dict[str, int] = {}
     expected_gini: float | None = None
     # By months on book. A development file has no dates, and so has neither.
     early: dict[int, Performance] = {}
@@ -79,6 +83,8 @@ def freeze(
         score=score,
         characteristics=characteristics,
         performance=performance,
+        in_sample=None if unseen is population else performance_of(population, model.higher_is),
+        exclusions=population.rows("exclusions")[0],
         expected_gini=gini_of_mix(population, model.higher_is) if window else None,
         early={age: performance_of(at_age(unseen, age), model.higher_is) for age in ages},
         vintage=_vintage(population, window) if window else None,

@@ -1,29 +1,27 @@
 """First models: fitted to the development sample, or given PDs from it."""
 
-import functools
+from dataclasses import replace
 
 import numpy as np
 
 from monitoring.errors import FitError
 from monitoring.measure.sample import Sample
 from monitoring.measure.training import training_rows
+from monitoring.models.families import fit_family
 from monitoring.models.outside import ScoreColumn
-from monitoring.models.training import Fit
+from monitoring.models.training import Fit, Recipe
 from monitoring.models.validation import logit_on_score, out_of_fold_pds
-from monitoring.settings import Settings
+from monitoring.settings.schema import Characteristics
 
 
-def fit_with_unseen_scores(sample: Sample, settings: Settings) -> tuple[Fit, Sample]:
+def fit_with_unseen_scores(sample: Sample, listed: Characteristics, recipe: Recipe) -> tuple[Fit, Sample]:
     """A model of the whole sample, and the sample scored out of fold, which gives an honest Gini."""
     import pyarrow as pa
 
-    from monitoring.models.logit import fit_logit
-
-    rows = training_rows(sample, settings.characteristics)
-    fit_to = functools.partial(fit_logit, scale=settings.champion.scale)
-    fit = fit_to(rows.training)
-    pds = out_of_fold_pds(rows.training, rows.borrowers, fit_to)
-    scale = settings.champion.scale
+    rows, family, scale = training_rows(sample, listed), recipe.options.family, recipe.scale
+    fit = fit_family(family, rows.training, recipe)
+    pds = out_of_fold_pds(rows.training, lambda part: fit_family(family, part, replace(recipe, brief=True)))
+    pds = np.clip(pds, 1e-15, 1 - 1e-15)
     scores = scale.offset + scale.factor * np.log((1 - pds) / pds)
     table = pa.table({"account": rows.accounts, "cohort": rows.cohorts, "score": scores, "pd": pds})
     sample.database.connection.register("out_of_fold", table)

@@ -36,6 +36,13 @@ class Portfolio:
         accounts = self.accounts.of_cohorts(cohorts).adding(is_observed=in_cohorts(observed)).relation
         return Sample(self.accounts.database, render("outcomes", accounts=accounts, months=months))
 
+    def cohorts(self) -> list[Month]:
+        """From the oldest account's to this month's."""
+        [(oldest,)] = self.accounts.database.execute(
+            f"select min(cohort) from {self.accounts.relation}"
+        ).fetchall()
+        return Month(oldest).through(self.month) if oldest else []
+
     def judged_cohorts(self, after: Month) -> list[Month]:
         return self.calendar.latest(self.settings.policy.gini_cohorts, self.window, after)
 

@@ -17,7 +17,6 @@ class TrainingRows:
 
     training: TrainingSet
     accounts: Any
-    borrowers: Any
     cohorts: Any
 
 
@@ -36,8 +35,9 @@ def training_rows(sample: Sample, characteristics: Characteristics) -> TrainingR
         frame["is_bad"].to_numpy(dtype=bool),
         frame["weight"].to_numpy(dtype=float),
         characteristics.special,
+        frame["borrower"].to_numpy(),
     )
-    return TrainingRows(training, *(frame[name].to_numpy() for name in ("account", "borrower", "cohort")))
+    return TrainingRows(training, *(frame[name].to_numpy() for name in ("account", "cohort")))
 
 
 def _one_spelling(values: Any) -> Any:

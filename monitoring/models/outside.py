@@ -46,6 +46,9 @@ class PdColumn(_Column):
     family: str = "PD column"
     months: int | None = None
     scale: Scale | None = None
+    # Once recalibrated: a line in the score, or where the score is the PD, in its log-odds.
+    intercept: float | None = None
+    slope: float | None = None
 
     @property
     def higher_is(self) -> str:
@@ -55,14 +58,13 @@ class PdColumn(_Column):
         pd = self._value_sql(column)
         if not self.scale:
             return pd
-        # A PD of exactly 0 or 1 has no odds. least() and greatest() skip nulls, hence the case.
-        inside = f"least(greatest({pd}, 1e-15), 1 - 1e-15)"
-        points = (
-            f"{literal(self.scale.offset)} + {literal(self.scale.factor)} * ln((1 - {inside}) / {inside})"
-        )
-        return f"case when {pd} is not null then round({points}, {SCORE_DECIMALS}) end"
+        points = f"{literal(self.scale.offset)} + {literal(self.scale.factor)} * {_log_odds_of_good(pd)}"
+        return f"round({points}, {SCORE_DECIMALS})"
 
     def pd_sql(self, score: str) -> str:
+        if self.intercept is not None and self.slope is not None:
+            index = score if self.scale else f"-{_log_odds_of_good(score)}"
+            return logistic_sql(f"{literal(self.intercept)} + {literal(self.slope)} * ({index})")
         if not self.scale:
             return score
         return logistic_sql(f"({literal(self.scale.offset)} - {score}) / {literal(self.scale.factor)}")
@@ -85,3 +87,9 @@ class Unfitted(Stored):
 
     def pd_sql(self, score: str) -> str:
         return "cast(null as double)"
+
+
+def _log_odds_of_good(pd: str) -> str:
+    # A PD of exactly 0 or 1 has no odds. least() and greatest() skip nulls, hence the case.
+    inside = f"least(greatest({pd}, 1e-15), 1 - 1e-15)"
+    return f"(case when {pd} is not null then ln((1 - {inside}) / {inside}) end)"

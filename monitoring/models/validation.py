@@ -1,7 +1,7 @@
 """Scores for accounts that the model behind them has not seen."""
 
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +12,9 @@ from monitoring.models.training import Fit, TrainingSet
 FOLDS = 5
 
 
-def out_of_fold_pds(
-    training: TrainingSet, borrowers: Iterable[str], fit: Callable[[TrainingSet], Fit]
-) -> NDArray[np.float64]:
+def out_of_fold_pds(training: TrainingSet, fit: Callable[[TrainingSet], Fit]) -> NDArray[np.float64]:
     """Each account's PD from a model fitted, bins and all, without its borrower's fold."""
-    folds = _folds(borrowers, training.is_bad)
+    folds = deal_folds(training, FOLDS)
     pds = np.full(len(folds), np.average(training.is_bad, weights=training.weight))
     for fold in range(FOLDS):
         held_out = folds == fold
@@ -29,12 +27,13 @@ def out_of_fold_pds(
     return pds
 
 
-def _folds(borrowers: Iterable[str], is_bad: NDArray[np.bool_]) -> NDArray[np.intp]:
+def deal_folds(training: TrainingSet, folds: int) -> NDArray[np.intp]:
     """Deal borrowers out in turn, those with most bads first, so that the folds have like bad rates."""
-    hashes, borrower = np.unique([zlib.crc32(name.encode()) for name in borrowers], return_inverse=True)
-    order = np.argsort(-np.bincount(borrower, is_bad), kind="stable")
+    subjects = range(len(training.is_bad)) if training.subjects is None else training.subjects
+    hashes, borrower = np.unique([zlib.crc32(str(name).encode()) for name in subjects], return_inverse=True)
+    order = np.argsort(-np.bincount(borrower, training.is_bad), kind="stable")
     fold = np.empty(len(hashes), dtype=np.intp)
-    fold[order] = np.arange(len(hashes)) % FOLDS
+    fold[order] = np.arange(len(hashes)) % folds
     return fold[borrower]
 
 
@@ -47,7 +46,7 @@ def logit_on_score(
 
     goods, bads = score[~is_bad], score[is_bad]
     if not len(goods) or not len(bads) or goods.min() >= bads.max() or bads.min() >= goods.max():
-        raise FitError("the scores of goods and bads do not overlap, so no PD can be fitted to them")
+        raise FitError("The scores of goods and bads do not overlap, so no PD can be fitted to them.")
     centre, spread = score.mean(), score.std()
     inputs = np.column_stack([np.ones(len(score)), (score - centre) / spread])
     fitted = GLM(is_bad.astype(float), inputs, Binomial(), var_weights=weight / weight.mean()).fit(tol=1e-12)

@@ -4,14 +4,23 @@ from monitoring.results import Figures
 from monitoring.settings import Policy
 
 
-def recommend(test: Figures, policy: Policy) -> Figures:
+def recommend(test: Figures, champion_calibration: str, policy: Policy) -> Figures:
+    """From the hold-out test, and the colour of the champion's PDs on the hold-out."""
     criteria = {
         "gain": test["gain"] >= policy.min_gain,
         "significant": test["p_value"] <= policy.alpha,
         "floor": test["challenger_gini"] >= policy.gini_floor,
     }
     recommendation = "promote" if all(criteria.values()) else "keep"
-    return {"criteria": criteria, "recommendation": recommendation, "reason": _reason(test, criteria, policy)}
+    reason = _reason(test, criteria, policy)
+    if (
+        recommendation == "keep"
+        and test["champion_gini"] >= policy.gini_floor
+        and champion_calibration in ("amber", "red")
+    ):
+        recommendation = "recalibrate"
+        reason += " The champion ranks well enough, but its PDs are off."
+    return {"criteria": criteria, "recommendation": recommendation, "reason": reason}
 
 
 def _reason(test: Figures, criteria: dict[str, bool], policy: Policy) -> str:

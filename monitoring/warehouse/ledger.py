@@ -66,6 +66,7 @@ def _content(document: Figures) -> Figures:
         "psi": document["stability"]["score"]["psi"],
         "checks": document["checks"],
         "trigger": document["trigger"],
-        "refresh": refresh and {key: refresh[key] for key in ("challenger", "recommendation")},
+        "refresh": refresh
+        and {key: refresh[key] for key in ("challenger", "recalibrated", "recommendation")},
     }
     return {"document": document, "summary": summary, "published": False}

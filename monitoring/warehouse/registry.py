@@ -1,6 +1,7 @@
 """Versions of the model, the decisions on them, and so which is champion in each month."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from monitoring.months import Month
@@ -54,8 +55,8 @@ def versions(database: Database) -> dict[str, Month]:
     return {row["version"]: Month.parse(row["as_of"]) for row in rows}
 
 
-def next_version(database: Database) -> str:
-    return f"v{len(versions(database).keys() | {FIRST_VERSION}) + 1}"
+def next_versions(database: Database) -> Iterator[str]:
+    return (f"v{number}" for number in itertools.count(len(versions(database).keys() | {FIRST_VERSION}) + 1))
 
 
 def undecided(database: Database, entries: Iterable[Entry]) -> Row | None:
@@ -66,7 +67,7 @@ def undecided(database: Database, entries: Iterable[Entry]) -> Row | None:
     refresh = newest.summary["refresh"]
     for decision in decisions(database):
         changed = decision["action"] != "reject" and Month.parse(decision["effective"]) > newest.month
-        if changed or decision["version"] == refresh["challenger"]:
+        if changed or decision["version"] in (refresh["challenger"], refresh["recalibrated"]):
             return None
     return refresh | {"month": str(newest.month)}
 

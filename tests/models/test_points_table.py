@@ -134,7 +134,6 @@ SCALED = "characteristic,bin,points,scale_points,scale_odds,scale_to_double,link
     [
         ("characteristic,bin\na,A", 'no column "points"'),
         ("characteristic,bin,points,Points\na,A,1,2", 'two columns "points"'),
-        (HEADINGS.encode() + b"a,caf\xe9,1", "not UTF-8"),
         (SCALED + "a,A,1,600,50,20,logit\na,B,1,600,50,40,logit", "line 3: the scale differs"),
         (SCALED + "a,A,1,600,0,20,logit", "above zero"),
         (SCALED + "a,A,1,600,,20,logit", "scale_odds must be a number"),

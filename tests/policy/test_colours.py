@@ -113,6 +113,12 @@ def test_a_challenger_must_meet_all_three_conditions(champion, challenger, p_val
         "gain": challenger - champion,
         "p_value": p_value,
     }
-    found = recommend(test, Policy())
+    found = recommend(test, "green", Policy())
     assert found["recommendation"] == recommendation
     assert reason in found["reason"]
+
+
+@pytest.mark.parametrize(("champion", "recommendation"), [(0.4, "recalibrate"), (0.15, "keep")])
+def test_only_a_champion_that_still_ranks_is_recalibrated(champion, recommendation):
+    test = {"champion_gini": champion, "challenger_gini": champion, "gain": 0, "p_value": 0.5}
+    assert recommend(test, "red", Policy())["recommendation"] == recommendation
