@@ -30,7 +30,7 @@ def test_no_page_holds_an_account_number(written):
 def test_no_page_shows_a_missing_figure_raw(written):
     for path in written[0]:
         text = re.sub("<[^>]+>", " ", path.read_text(encoding="utf-8").partition("<body>")[2])
-        assert not re.findall(r"\b(?:None|nan|NaN|inf)\b", text)
+        assert not re.findall(r"\b(?:None(?! of)|nan|NaN|inf)\b", text)
 
 
 def test_every_link_leads_to_a_file_or_a_place_on_the_page(written):
