@@ -51,6 +51,9 @@ def characteristic_profile(
 ) -> Profile:
     """The development sample in the champion's rows; failing those, in deciles or by category."""
     column = stored_column(name, numeric)
+    if scored and scored.is_raw:
+        # A raw number's points vary within any bin, so it has deciles and no points shift.
+        scored = None
     bins = scored.bins if scored else ()
     if numeric and not scored:
         bins = intervals(quantile_edges(sample, column, DECILES, special))

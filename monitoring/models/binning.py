@@ -23,6 +23,8 @@ MAX_CATEGORIES = 100
 NUMBER_CUT_COST = 0.45
 CATEGORY_CUT_COST = 1.0
 TURN_COST = 5.99
+# With no trend to restrain it, each cut must pass a 5% test.
+FREE_CUT_COST = 3.84
 
 # Grouping more classes than this fits so much noise that selection charges a degree of freedom for each.
 MANY_CATEGORIES = 10
@@ -39,20 +41,34 @@ class Binned:
 
 
 def bin_numbers(
-    name: str, values: Floats, is_bad: NDArray[np.bool_], weight: Floats, special: Sequence[float] = ()
+    name: str,
+    values: Floats,
+    is_bad: NDArray[np.bool_],
+    weight: Floats,
+    special: Sequence[float] = (),
+    edges: Sequence[float] | None = None,
+    trend: str | None = None,
 ) -> Binned:
-    """Intervals with a monotone or single-turn trend, then a bin for each special code and for missing."""
+    """Intervals with a monotone or single-turn trend, then a bin for each special code and for missing.
+
+    Given `edges` are kept, unless a `trend` of the bad rate is given too and some must go to meet it.
+    """
     totals = Totals.of(is_bad, weight)
     codes = sorted(set(special))
     amounts = ~np.isnan(values) & ~np.isin(values, codes)
-    edges = fine_edges(values[amounts], weight[amounts])
+    is_fixed = edges is not None and trend in (None, "free")
+    if edges is None:
+        edges = fine_edges(values[amounts], weight[amounts])
     apart = (*(Bin(codes=(code,)) for code in codes), MISSING)
     fine = Binning(name=name, numeric=True, bins=(*intervals(edges), *apart))
     counts = Counts.of(fine.positions(values), is_bad, weight, len(fine.bins))
     classes = counts.take(slice(len(edges) + 1))
     # Two tests, so the better one counts double.
     p_value = min(1, 2 * difference_test(counts, totals), 2 * trend_test(classes, totals))
-    merges = best_merges(classes, totals, ["rising", "falling", "peak", "valley"], NUMBER_CUT_COST)
+    if is_fixed:
+        return Binned(fine, p_value)
+    trends = [trend] if trend else ["falling", "rising", "valley", "peak"]
+    merges = best_merges(classes, totals, trends, FREE_CUT_COST if trend == "free" else NUMBER_CUT_COST)
     merge = max(merges, key=lambda each: each.merit - TURN_COST * (each.trend in ("peak", "valley")))
     bins = (*intervals([edges[cut - 1] for cut in merge.cuts]), *apart)
     return Binned(Binning(name=name, numeric=True, bins=bins), p_value, merge.trend)
@@ -73,7 +89,7 @@ def bin_categories(name: str, values: Any, is_bad: NDArray[np.bool_], weight: Fl
     class_of = _pool_rare(counts, totals)
     classes = counts.pooled(class_of)
     order = np.argsort(weight_of_evidence(classes, totals, steady=True).round(9), kind="stable")
-    (merge,) = best_merges(classes.take(order), totals, ["rising"], CATEGORY_CUT_COST)
+    (merge,) = best_merges(classes.take(order), totals, ["falling"], CATEGORY_CUT_COST)
     groups = [
         Bin(categories=tuple(names[seen[i]] for i in np.flatnonzero(np.isin(class_of, members))))
         for members in np.split(order, merge.cuts)

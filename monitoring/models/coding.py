@@ -7,15 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.binning import Binned, bin_categories, bin_numbers
+from monitoring.models.binning import Binned
 from monitoring.models.bins import Binning
+from monitoring.models.overrides import bin_characteristic, require_known
+from monitoring.models.terms import Term
 from monitoring.models.training import TrainingSet
 from monitoring.models.woe import MIN_SHARE, Counts, Floats, Totals, information_values, weight_of_evidence
+from monitoring.settings.modelling import ModelOptions
 
 MIN_OUTCOMES = 10
 MOSTLY_MISSING = 0.9
 SCREENING_LEVEL = 0.10
 
+FORCED_OUT = "The settings force it out."
 UNSEEN_RULE = (
     "A category, special code or missing value that training never saw gets a weight of evidence of zero: "
     "the points of an average account."
@@ -42,6 +46,10 @@ class Coded:
     @property
     def column(self) -> Floats:
         return self.woe[self.positions]
+
+    @property
+    def term(self) -> Term:
+        return Term(self.binning, (self.name,), self.woe[:, None], np.zeros((len(self.woe), 1)))
 
     def table(self) -> dict[str, Any]:
         """The binning table, ready for JSON. Accounts and bads count rows; the rest is weighted."""
@@ -70,29 +78,52 @@ class Coded:
 
 @dataclass(frozen=True)
 class CodedSet:
-    """Every characteristic, and why any cannot be used. The weights average one."""
+    """Every characteristic not forced out, and why any cannot be used. `training` is standardised."""
 
     characteristics: list[Coded]
     unusable: dict[str, str]
-    is_bad: NDArray[np.bool_]
-    weight: Floats
+    training: TrainingSet
+
+    @property
+    def is_bad(self) -> NDArray[np.bool_]:
+        return self.training.is_bad
+
+    @property
+    def weight(self) -> Floats:
+        return self.training.weight
 
     @property
     def candidates(self) -> list[Coded]:
         return [each for each in self.characteristics if each.name not in self.unusable]
 
+    def tables(self) -> dict[str, Any]:
+        return {each.name: each.table() for each in self.characteristics}
 
-def code_training_set(training: TrainingSet) -> CodedSet:
-    training = _standardised(training)
-    coded = [code(_bin(training, name), training) for name in training.rows.columns]
+
+def code_training_set(training: TrainingSet, options: ModelOptions) -> CodedSet:
+    return training.once(("coded", coding_key(options)), lambda: _code_all(standardised(training), options))
+
+
+def coding_key(options: ModelOptions) -> str:
+    """The options that coding depends on."""
+    return options.model_dump_json(include={"bins", "trends", "force_in", "force_out"})
+
+
+def _code_all(training: TrainingSet, options: ModelOptions) -> CodedSet:
+    require_known(options, list(training.rows.columns))
+    names = [name for name in training.rows.columns if name not in options.force_out]
+    coded = [code(bin_characteristic(training, name, options), training) for name in names]
     for each in coded:
         if _separates(each, training):
             raise FitError(
                 f'"{each.name}" separates the goods from the bads completely, so no model can be estimated. '
                 "It probably records the outcome: leave it out of the characteristics."
             )
-    unusable = {each.name: reason for each in coded if (reason := _why_unusable(each, training))}
-    return CodedSet(coded, unusable, training.is_bad, training.weight)
+    unusable = dict.fromkeys(options.force_out, FORCED_OUT)
+    for each in coded:
+        if each.name not in options.force_in and (reason := _why_unusable(each, training)):
+            unusable[each.name] = reason
+    return CodedSet(coded, unusable, training)
 
 
 def code(binned: Binned, training: TrainingSet) -> Coded:
@@ -117,22 +148,21 @@ def _separates(coded: Coded, training: TrainingSet) -> bool:
     return not (coded.counts.good_rows * coded.counts.bad_rows).any()
 
 
-def _bin(training: TrainingSet, name: str) -> Binned:
+def why_uninformative(name: str, training: TrainingSet) -> str | None:
+    """Why a characteristic is of no use whatever the outcomes, if it is not."""
     values = training.rows[name]
-    if hasattr(values, "cat"):
-        return bin_categories(name, values, training.is_bad, training.weight)
-    numbers = values.to_numpy(dtype=float)
-    return bin_numbers(name, numbers, training.is_bad, training.weight, training.special.get(name, ()))
-
-
-def _why_unusable(coded: Coded, training: TrainingSet) -> str | None:
-    values = training.rows[coded.name]
     missing = np.average(values.isna(), weights=training.weight)
     if round(missing, 9) > MOSTLY_MISSING:
         return f"It is mostly missing ({missing:.0%})."
     commonest = np.bincount(values.factorize()[0] + 1, training.weight).max() / training.weight.sum()
     if round(commonest, 9) > 1 - MIN_SHARE:
         return f"It is nearly constant: {commonest:.1%} of accounts have one value."
+    return None
+
+
+def _why_unusable(coded: Coded, training: TrainingSet) -> str | None:
+    if reason := why_uninformative(coded.name, training):
+        return reason
     if coded.p_value >= SCREENING_LEVEL:
         return f"On its own, it shows no significant link with the outcome (p = {coded.p_value:.2f})."
     if coded.totals.can_be_read(coded.counts).sum() < 2:
@@ -140,8 +170,15 @@ def _why_unusable(coded: Coded, training: TrainingSet) -> str | None:
     return None
 
 
+def standardised(training: TrainingSet) -> TrainingSet:
+    """The rows that have weight, in an order and on a scale of weights that the caller's cannot affect.
+
+    The weights average one.
+    """
+    return training.once("standardised", lambda: _standardised(training))
+
+
 def _standardised(training: TrainingSet) -> TrainingSet:
-    """The rows that have weight, in an order and on a scale of weights that the caller's cannot affect."""
     if not (np.isfinite(training.weight) & (training.weight >= 0)).all():
         raise FitError("Some weights are missing, infinite or negative. Each must be a number, zero or more.")
     training = training.take(training.weight > 0)
@@ -156,8 +193,9 @@ def _standardised(training: TrainingSet) -> TrainingSet:
     weight = np.ldexp(np.round(fraction * 2.0**32) / 2.0**32, power)
     order = np.lexsort([weight, training.is_bad, *(_sort_key(each) for _, each in training.rows.items())])
     weight = weight[order]
+    subjects = None if training.subjects is None else training.subjects[order]
     return TrainingSet(
-        training.rows.iloc[order], training.is_bad[order], weight / weight.mean(), training.special
+        training.rows.iloc[order], training.is_bad[order], weight / weight.mean(), training.special, subjects
     )
 
 

@@ -11,10 +11,11 @@ from monitoring.errors import InputError
 from monitoring.files import require_file
 from monitoring.models.outside import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.scorecard import Scorecard
+from monitoring.models.trees import BoostedTrees
 
 MODEL_FORMAT = 1
 
-Model = Annotated[Scorecard | ScoreColumn | PdColumn | Unfitted, Field(discriminator="kind")]
+Model = Annotated[Scorecard | BoostedTrees | ScoreColumn | PdColumn | Unfitted, Field(discriminator="kind")]
 
 
 def model_document(model: Model, statistics: dict[str, Any] | None = None) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from monitoring.models.woe import Counts, Floats, Totals, weight_of_evidence
 
-# The directions that the weight of evidence takes, in order.
-TRENDS = {"rising": (1,), "falling": (-1,), "peak": (1, -1), "valley": (-1, 1)}
+# Each trend of the bad rate, and the directions that the weight of evidence takes under it. Zero is either.
+TRENDS = {"rising": (-1,), "falling": (1,), "peak": (-1, 1), "valley": (1, -1), "free": (0,)}
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,8 @@ def _search(merit: Floats, woe: Floats, trend: str) -> Merge:
     for start in range(1, size - 1):
         step = woe[start, None, :] - woe[:, start, None]
         for leg, direction in enumerate(directions):
-            before = np.where(direction * step > 0, best[: leg + 1, :, start, None], -np.inf).reshape(
-                -1, size
-            )
+            allowed = direction * step > 0 if direction else step != 0
+            before = np.where(allowed, best[: leg + 1, :, start, None], -np.inf).reshape(-1, size)
             came_from[leg, start] = before.argmax(axis=0)
             best[leg, start] = before.max(axis=0) + merit[start]
     end = size - 1

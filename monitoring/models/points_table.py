@@ -11,6 +11,7 @@ from monitoring.errors import InputError
 from monitoring.intake.reader import Field, Kind, Source, open_source
 from monitoring.models.bin_text import clash, is_interval, parse_bin, parse_number, unquoted
 from monitoring.models.bins import Bin, category_text, number_text
+from monitoring.models.links import Link
 from monitoring.models.scorecard import DEFAULT_SCALE, Characteristic, Scorecard
 from monitoring.names import heading_key, suggestion
 from monitoring.settings import InputFormat, Scale
@@ -18,7 +19,8 @@ from monitoring.warehouse.database import scratch_database
 
 COLUMNS = ("characteristic", "bin", "points")
 SCALE_COLUMNS = ("scale_points", "scale_odds", "scale_to_double")
-LINK = "logit"
+PER_UNIT = "points_per_unit"
+LINKS: dict[str, Link] = {"logit": "logit", "probit": "probit"}
 # With decimal commas, a semicolon parts the ends: [0,5;1,5).
 EUROPEAN_INTERVAL = re.compile(r"\[ *(-?\d+(,\d+)?|-inf) *; *(-?\d+(,\d+)?|\+?inf) *\)", re.IGNORECASE)
 
@@ -48,7 +50,9 @@ def read_points_table(
                 )
         by_name.setdefault(spellings.setdefault(heading_key(name), name), {})[line] = row
     characteristics = tuple(_characteristic(path, name, own, kinds) for name, own in by_name.items())
-    return Scorecard(characteristics=characteristics, scale=_scale(path, rows) or scale)
+    return Scorecard(
+        characteristics=characteristics, scale=_scale(path, rows) or scale, link=_link(path, rows)
+    )
 
 
 def points_table_csv(model: Scorecard) -> str:
@@ -57,11 +61,13 @@ def points_table_csv(model: Scorecard) -> str:
     # The writer may otherwise leave a carriage return inside a name unquoted.
     has_return = any("\r" in each.name + bin.label for each in model.characteristics for bin in each.bins)
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL if has_return else csv.QUOTE_MINIMAL)
-    writer.writerow([*COLUMNS, *SCALE_COLUMNS, "link"])
+    has_raw = any(each.is_raw for each in model.characteristics)
+    writer.writerow([*COLUMNS, *[PER_UNIT] * has_raw, *SCALE_COLUMNS, "link"])
     scale = [number_text(each) for each in (model.scale.points, model.scale.odds, model.scale.to_double)]
     for each in model.characteristics:
-        for bin, points in zip(each.bins, each.points, strict=True):
-            writer.writerow([category_text(each.name), bin.label, number_text(points), *scale, LINK])
+        for bin, points, rate in zip(each.bins, each.points, each.rates, strict=True):
+            numbers = [number_text(points), *[number_text(rate)] * has_raw]
+            writer.writerow([category_text(each.name), bin.label, *numbers, *scale, model.link])
     return text.getvalue()
 
 
@@ -99,7 +105,7 @@ def _at(path: Path, line: int) -> Iterator[None]:
 
 def _named_cells(source: Source) -> Rows:
     """Names and bins stay as they are written, so that "missing" and "NA" are not taken for blanks."""
-    known = (*COLUMNS, *SCALE_COLUMNS, "link")
+    known = (*COLUMNS, PER_UNIT, *SCALE_COLUMNS, "link")
     found = {column: heading for column in known if (heading := source.find(column))}
     for column in COLUMNS:
         if column not in found:
@@ -113,7 +119,7 @@ def _named_cells(source: Source) -> Rows:
         | {column: (cell or "").strip() for column, cell in zip(found, cells, strict=True)}
         for line, *cells in source.database.execute(query).fetchall()
     }
-    for column in ("points", *SCALE_COLUMNS):
+    for column in ("points", PER_UNIT, *SCALE_COLUMNS):
         if any("," in row[column] for row in rows.values()):
             typed = source.typed({"number": Field(found[column], Kind.NUMBER)})
             for line, number in source.database.execute(f"select line, number from ({typed.sql})").fetchall():
@@ -128,7 +134,7 @@ def _named_cells(source: Source) -> Rows:
 def _characteristic(path: Path, name: str, rows: Rows, kinds: dict[str, bool] | None) -> Characteristic:
     numeric = any(is_interval(row["bin"]) for row in rows.values()) if kinds is None else kinds[name]
     bins: dict[int, Bin] = {}
-    points = []
+    points, rates = [], []
     for line, row in rows.items():
         with _at(path, line):
             bin = parse_bin(row["bin"], name, numeric)
@@ -139,7 +145,33 @@ def _characteristic(path: Path, name: str, rows: Rows, kinds: dict[str, bool] | 
                     )
             bins[line] = bin
             points.append(parse_number(row["points"], "the points"))
-    return Characteristic(name=name, numeric=numeric, bins=tuple(bins.values()), points=tuple(points))
+            rates.append(parse_number(row[PER_UNIT] or "0", PER_UNIT))
+            if rates[-1] and None in (bin.low, bin.high):
+                raise InputError(
+                    f"{PER_UNIT} needs an interval with two ends, such as [0,100), not {bin.label}."
+                )
+    return Characteristic(
+        name=name,
+        numeric=numeric,
+        bins=tuple(bins.values()),
+        points=tuple(points),
+        per_unit=tuple(rates) if any(rates) else (),
+    )
+
+
+def _link(path: Path, rows: Rows) -> Link:
+    found = None
+    for line, row in rows.items():
+        if not row["link"]:
+            continue
+        with _at(path, line):
+            link = LINKS.get(row["link"].lower())
+            if link is None:
+                raise InputError(f'the link "{row["link"]}" is not known. It must be logit or probit.')
+            if found not in (None, link):
+                raise InputError("the link differs from that of the rows above. A table has one link.")
+            found = link
+    return found or "logit"
 
 
 def _scale(path: Path, rows: Rows) -> Scale | None:
@@ -147,8 +179,6 @@ def _scale(path: Path, rows: Rows) -> Scale | None:
     found = None
     for line, row in rows.items():
         with _at(path, line):
-            if row["link"].lower() not in ("", LINK):
-                raise InputError(f'the link "{row["link"]}" is not known. It must be {LINK}.')
             if not any(row[column] for column in SCALE_COLUMNS):
                 continue
             points, odds, to_double = (parse_number(row[column], column) for column in SCALE_COLUMNS)

@@ -1,4 +1,4 @@
-"""Stepwise selection among weight-of-evidence columns, by sandwich score and Wald tests of a logit."""
+"""Stepwise selection among weight-of-evidence columns, by sandwich score and Wald tests."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
+from monitoring.models.links import Link, index_of, score_and_information
 from monitoring.models.screening import p_value
 from monitoring.models.woe import Floats
 
@@ -26,12 +27,18 @@ class Design:
     columns: Floats
     is_bad: NDArray[np.bool_]
     weight: Floats
+    link: Link = "logit"
 
     def matrix(self, names: Sequence[str]) -> Floats:
         """A constant, then the named columns."""
         matrix = np.ones((len(self.weight), len(names) + 1), order="F")
         matrix[:, 1:] = self.columns[:, [self.names.index(name) for name in names]]
         return matrix
+
+    def derivatives(self, index: Floats) -> tuple[Floats, Floats]:
+        """Each row's weighted score and information."""
+        score, information = score_and_information(index, self.is_bad, self.link)
+        return self.weight * score, self.weight * information
 
     def test(self, name: str, chi_square: float) -> tuple[float, float]:
         """The p-value, and a second key that orders those too small to tell apart."""
@@ -41,7 +48,7 @@ class Design:
 
 @dataclass
 class Selection:
-    """`coefficients` are on the log-odds of bad: the constant's, then one for each of `chosen`."""
+    """`coefficients` are on the link's index of bad: the constant's, then one for each of `chosen`."""
 
     coefficients: Floats
     chosen: list[str] = field(default_factory=list)
@@ -49,17 +56,52 @@ class Selection:
     steps: list[dict[str, Any]] = field(default_factory=list)
 
 
-def select(design: Design, level: float = LEVEL) -> Selection:
-    """Add the most significant column, remove any that it makes idle, and repeat. None enters twice."""
-    bad_rate = np.average(design.is_bad, weights=design.weight)
-    selection = Selection(np.array([np.log(bad_rate / (1 - bad_rate))]))
-    while _enter(design, selection, level):
-        while selection.chosen and _remove(design, selection, level):
+def select(
+    design: Design, level: float = LEVEL, forced: Sequence[str] = (), min_tolerance: float = 0
+) -> Selection:
+    """Add the most significant column, remove any that it makes idle, and repeat.
+
+    None enters twice. Those that are `forced` enter first and stay, whatever their sign or significance.
+    """
+    bad_rate = float(np.average(design.is_bad, weights=design.weight))
+    selection = Selection(np.array([index_of(bad_rate, design.link)]))
+    for name in dict.fromkeys(forced):
+        _force(design, selection, name)
+    while _enter(design, selection, level, forced, min_tolerance):
+        while _remove(design, selection, level, forced):
             pass
     return selection
 
 
-def _enter(design: Design, selection: Selection, level: float) -> bool:
+def tolerances(columns: Floats, weight: Floats) -> Floats:
+    """The share of each column's variance that the others do not explain."""
+    covariance = np.atleast_2d(np.cov(columns, rowvar=False, aweights=weight))
+    return 1 / (np.diag(covariance) * np.diag(np.linalg.inv(covariance)))
+
+
+def _force(design: Design, selection: Selection, name: str) -> None:
+    (z,) = score_tests(design, selection, [name])
+    coefficients = (
+        _newton(design, [*selection.chosen, name], np.append(selection.coefficients, 0)) if z else None
+    )
+    if coefficients is None:
+        fault = "the fit does not converge" if z else "its bins do not differ in risk, or it repeats another"
+        raise FitError(f'"{name}" cannot be forced in: {fault}. Fix its bins, or take it out of force_in.')
+    selection.chosen.append(name)
+    selection.coefficients = coefficients
+    selection.steps.append(
+        {"action": "forced", "characteristic": name, "p_value": design.test(name, z**2)[0]}
+    )
+
+
+def _lowest_tolerance(design: Design, names: Sequence[str], forced: Sequence[str]) -> float:
+    found = tolerances(design.matrix(names)[:, 1:], design.weight)
+    return min(each for name, each in zip(names, found, strict=True) if name not in forced)
+
+
+def _enter(
+    design: Design, selection: Selection, level: float, forced: Sequence[str], min_tolerance: float
+) -> bool:
     waiting = [name for name in design.names if name not in (*selection.chosen, *selection.dropped)]
     z = dict(zip(waiting, score_tests(design, selection, waiting), strict=True))
     tests = {name: design.test(name, z[name] ** 2) for name in waiting}
@@ -68,6 +110,12 @@ def _enter(design: Design, selection: Selection, level: float) -> bool:
         selection.dropped |= {name: _why_left_out(z[name], tests[name][0], level) for name in waiting}
         return False
     name = min(eligible, key=tests.__getitem__)
+    if (
+        min_tolerance
+        and (low := _lowest_tolerance(design, [*selection.chosen, name], forced)) < min_tolerance
+    ):
+        selection.dropped[name] = f"With it, a tolerance would fall to {low:.2f}, below {min_tolerance:.2f}."
+        return True
     coefficients = _newton(design, [*selection.chosen, name], np.append(selection.coefficients, 0))
     if coefficients is None:
         selection.dropped[name] = (
@@ -88,8 +136,11 @@ def _why_left_out(z: float, p: float, level: float) -> str:
     return f"It adds nothing significant (p = {p:.2f})."
 
 
-def _remove(design: Design, selection: Selection, level: float) -> bool:
-    z = dict(zip(selection.chosen, _wald_tests(design, selection), strict=True))
+def _remove(design: Design, selection: Selection, level: float, forced: Sequence[str]) -> bool:
+    tests = zip(selection.chosen, _wald_tests(design, selection), strict=True)
+    z = {name: each for name, each in tests if name not in forced}
+    if not z:
+        return False
     p_values = {name: design.test(name, z[name] ** 2)[0] for name in z}
     name = max(z, key=lambda name: (z[name] >= 0, p_values[name]))
     if z[name] < 0 and p_values[name] < level:
@@ -112,11 +163,9 @@ def _remove(design: Design, selection: Selection, level: float) -> bool:
 def score_tests(design: Design, selection: Selection, names: Sequence[str]) -> Floats:
     """The signed root of each column's score statistic, were it added. Zero for a redundant column."""
     inside, outside = design.matrix(selection.chosen), design.matrix(names)[:, 1:]
-    pd = _logistic(inside @ selection.coefficients)
-    information = design.weight * pd * (1 - pd)
+    residual, information = design.derivatives(inside @ selection.coefficients)
     weighted = inside.T * information
     new = outside - inside @ np.linalg.solve(weighted @ inside, weighted @ outside)
-    residual = design.weight * (design.is_bad - pd)
     squares = new**2
     useful = information @ squares > REDUNDANT * (information @ outside**2)
     return np.where(useful, residual @ new / np.sqrt(np.where(useful, residual**2 @ squares, 1)), 0)
@@ -124,9 +173,9 @@ def score_tests(design: Design, selection: Selection, names: Sequence[str]) -> F
 
 def _wald_tests(design: Design, selection: Selection) -> Floats:
     matrix = design.matrix(selection.chosen)
-    pd = _logistic(matrix @ selection.coefficients)
-    bread = np.linalg.inv((matrix.T * (design.weight * pd * (1 - pd))) @ matrix)
-    variance = (design.weight * (design.is_bad - pd)) ** 2 @ (matrix @ bread) ** 2
+    residual, information = design.derivatives(matrix @ selection.coefficients)
+    bread = np.linalg.inv((matrix.T * information) @ matrix)
+    variance = residual**2 @ (matrix @ bread) ** 2
     return (selection.coefficients / np.sqrt(variance))[1:]
 
 
@@ -135,31 +184,26 @@ def _newton(design: Design, names: Sequence[str], coefficients: Floats) -> Float
     matrix = design.matrix(names)
     index = matrix @ coefficients
     for _ in range(MAX_ITERATIONS):
-        pd = _logistic(index)
-        gradient = matrix.T @ (design.weight * (design.is_bad - pd))
+        residual, information = design.derivatives(index)
         try:
-            step = np.linalg.solve((matrix.T * (design.weight * pd * (1 - pd))) @ matrix, gradient)
+            step = np.linalg.solve((matrix.T * information) @ matrix, matrix.T @ residual)
         except np.linalg.LinAlgError:
             break
         move = matrix @ step
         largest = np.abs(move).max()
         if largest < 1e-5:
             return coefficients + step
-        # A full step overshoots for a small bin of high risk, so no log-odds moves by more than two.
+        # A full step overshoots for a small bin of high risk, so no index moves by more than two.
         length = min(1, 2 / largest)
         coefficients, index = coefficients + length * step, index + length * move
     refuse_separation(names, index, design.is_bad)
     return None
 
 
-def refuse_separation(names: Sequence[str], log_odds: Floats, is_bad: NDArray[np.bool_]) -> None:
-    if log_odds[is_bad].min() > log_odds[~is_bad].max():
+def refuse_separation(names: Sequence[str], index: Floats, is_bad: NDArray[np.bool_]) -> None:
+    if index[is_bad].min() > index[~is_bad].max():
         listed = ", ".join(f'"{name}"' for name in sorted(names))
         raise FitError(
             f"Together, {listed} separate the goods from the bads completely, so no model can be estimated. "
             "Leave out any that records the outcome, or use more cohorts."
         )
-
-
-def _logistic(index: Floats) -> Floats:
-    return 1 / (1 + np.exp(-index))

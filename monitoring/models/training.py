@@ -1,17 +1,21 @@
 """The rows that a model is fitted to, and what a fit gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.models.scorecard import Scorecard
+from monitoring.models.trees import BoostedTrees
 from monitoring.settings import Scale
 from monitoring.settings.modelling import ModelOptions
 
 if TYPE_CHECKING:
     import pandas as pd
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,12 @@ class TrainingSet:
     subjects: NDArray[Any] | None = None
     # Bins and counts, worked out once for all the families that are fitted to these rows.
     shared: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def once(self, key: Any, work: Callable[[], T]) -> T:
+        """The result of `work`, which is done only the first time that `key` is asked for."""
+        if key not in self.shared:
+            self.shared[key] = work()
+        return self.shared[key]
 
     def take(self, chosen: NDArray[np.bool_]) -> "TrainingSet":
         return replace(
@@ -56,5 +66,5 @@ class Recipe:
 class Fit:
     """A model, and the JSON-ready account of how it came about."""
 
-    model: Scorecard
+    model: Scorecard | BoostedTrees
     statistics: dict[str, Any]

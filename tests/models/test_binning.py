@@ -44,10 +44,10 @@ def test_screening_agrees_with_scipy():
 @given(st.lists(st.tuples(st.integers(40, 200), st.integers(5, 39)), min_size=1, max_size=7))
 def test_merging_finds_what_trying_every_partition_finds(classes):
     shapes = {
-        "rising": [[1]],
-        "falling": [[-1]],
-        "peak": [[1], [-1], [1, -1]],
-        "valley": [[1], [-1], [-1, 1]],
+        "falling": [[1]],
+        "rising": [[-1]],
+        "valley": [[1], [-1], [1, -1]],
+        "peak": [[1], [-1], [-1, 1]],
     }
     goods, bads = np.array(classes).T
 
@@ -67,7 +67,7 @@ def test_merging_finds_what_trying_every_partition_finds(classes):
 
 @pytest.mark.parametrize(
     ("trend", "risk"),
-    [("falling", lambda x: x), ("rising", np.negative), ("peak", np.abs), ("valley", lambda x: -np.abs(x))],
+    [("rising", lambda x: x), ("falling", np.negative), ("valley", np.abs), ("peak", lambda x: -np.abs(x))],
 )
 def test_bins_follow_the_true_trend_and_keep_the_minimum_size(trend, risk):
     random = np.random.default_rng(1)

@@ -10,8 +10,9 @@ from monitoring.errors import FitError
 from monitoring.models.binning import Binned
 from monitoring.models.bins import Binning, intervals
 from monitoring.models.coding import code
-from monitoring.models.logit import estimate_logit, fit_logit
+from monitoring.models.logit import fit_logit
 from monitoring.models.points import to_scorecard
+from monitoring.models.regression import estimate_regression
 from monitoring.models.scorecard import Scorecard
 from monitoring.models.stepwise import Design, select
 from monitoring.settings import Scale
@@ -42,7 +43,9 @@ def test_spector_matches_stata(shared):
 
     expected = json.loads((shared / "reference/spector.json").read_text())["logit"]
     data = spector.load_pandas()
-    estimate = estimate_logit(data.exog.assign(const=1).to_numpy(), data.endog.to_numpy() == 1, np.ones(32))
+    estimate = estimate_regression(
+        data.exog.assign(const=1).to_numpy(), data.endog.to_numpy() == 1, np.ones(32)
+    )
     assert estimate.coefficients == pytest.approx(expected["coef"], rel=1e-6)
     assert estimate.information_errors == pytest.approx(expected["se"], rel=1e-5)
     assert estimate.log_likelihood == pytest.approx(expected["loglik"])
@@ -58,7 +61,7 @@ def test_the_published_german_scorecard_is_reproduced(shared):
         for name, woe in expected["woe"].items()
     ]
     matrix = np.column_stack([np.ones(len(rows)), *(each.column for each in coded)])
-    estimate = estimate_logit(matrix, training.is_bad, training.weight)
+    estimate = estimate_regression(matrix, training.is_bad, training.weight)
     assert estimate.coefficients == pytest.approx(expected["coef"], abs=1e-4)
     assert estimate.information_errors == pytest.approx(expected["se"], abs=1e-4)
     model = to_scorecard("logit", coded, estimate.coefficients, Scale())
@@ -70,7 +73,7 @@ def test_the_published_german_scorecard_is_reproduced(shared):
 def test_sandwich_errors_match_woolfs_formula_when_weights_depend_on_the_outcome():
     cells = [200, 30, 100, 60]
     flag, is_bad = np.repeat([0, 0, 1, 1], cells), np.repeat([False, True, False, True], cells)
-    estimate = estimate_logit(np.column_stack([np.ones(390), flag]), is_bad, np.where(is_bad, 1.0, 20.0))
+    estimate = estimate_regression(np.column_stack([np.ones(390), flag]), is_bad, np.where(is_bad, 1.0, 20.0))
     assert estimate.coefficients == pytest.approx(np.log([30 / 4000, 4]))
     assert estimate.errors[1] == pytest.approx(np.sqrt(sum(1 / count for count in cells)))
 

@@ -1,0 +1,106 @@
+"""Stepwise regression on weights of evidence, under either link, with its diagnostics."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitoring.errors import FitError
+from monitoring.models.coding import UNSEEN_RULE, Coded
+from monitoring.models.links import Link
+from monitoring.models.points import to_scorecard
+from monitoring.models.selection import LOW_TOLERANCE, stepwise_selection
+from monitoring.models.stepwise import tolerances
+from monitoring.models.training import Fit, Recipe, TrainingSet
+from monitoring.models.woe import Floats
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A logit or probit of bad. `errors` are sandwich errors; `information_errors` hold only for equal weights."""
+
+    coefficients: Floats
+    errors: Floats
+    information_errors: Floats
+    log_likelihood: float
+    null_log_likelihood: float
+
+
+def fit_regression(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
+    """Bin, code, select and fit, and turn the result into points."""
+    selected = stepwise_selection(training, recipe.options, link)
+    coded, design, selection = selected.coded, selected.design, selected.selection
+    model = to_scorecard(link, selected.chosen, selection.coefficients, recipe.scale, link)
+    statistics: dict[str, Any] = {
+        "accounts": len(coded.is_bad),
+        "bads": int(coded.is_bad.sum()),
+        "dropped": dict(selected.inputs.dropped),
+    }
+    if recipe.brief:
+        return Fit(model, statistics)
+    matrix = design.matrix(selection.chosen)
+    estimate = estimate_regression(matrix, design.is_bad, design.weight, selection.coefficients, link)
+    statistics |= {
+        "intercept": _term(estimate, 0),
+        "coefficients": _coefficients(selected.chosen, estimate, tolerances(matrix[:, 1:], design.weight)),
+        "log_likelihood": estimate.log_likelihood,
+        "null_log_likelihood": estimate.null_log_likelihood,
+        "pseudo_r_squared": 1 - estimate.log_likelihood / estimate.null_log_likelihood,
+        "steps": list(selection.steps),
+        "binning": coded.tables(),
+        "unseen_values": UNSEEN_RULE,
+    }
+    return Fit(model, statistics)
+
+
+def estimate_regression(
+    matrix: Floats,
+    is_bad: NDArray[np.bool_],
+    weight: Floats,
+    start: Floats | None = None,
+    link: Link = "logit",
+) -> Estimate:
+    """Fit by statsmodels. `matrix` includes the constant."""
+    from statsmodels.genmod.families import Binomial, links
+    from statsmodels.genmod.generalized_linear_model import GLM
+    from statsmodels.tools.sm_exceptions import ConvergenceWarning, PerfectSeparationWarning
+
+    weight = weight / weight.mean()
+    family = Binomial(links.Logit() if link == "logit" else links.Probit())
+    model = GLM(is_bad.astype(float), matrix, family=family, var_weights=weight, hasconst=True)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", ConvergenceWarning)
+            warnings.simplefilter("error", PerfectSeparationWarning)
+            fitted = model.fit(start_params=start, method="newton", max_start_irls=0, disp=False)
+    except (ConvergenceWarning, PerfectSeparationWarning, np.linalg.LinAlgError) as error:
+        raise FitError(
+            f"The {link} did not converge. Leave out any characteristic that records the outcome or repeats "
+            "another, or use more cohorts."
+        ) from error
+    bread = np.linalg.inv(-model.hessian(fitted.params, observed=True))
+    influence = model.score_obs(fitted.params) @ bread
+    bad_rate = np.average(is_bad, weights=weight)
+    null = len(weight) * (bad_rate * np.log(bad_rate) + (1 - bad_rate) * np.log1p(-bad_rate))
+    errors = np.sqrt((influence**2).sum(axis=0))
+    return Estimate(fitted.params, errors, np.sqrt(np.diag(bread)), float(fitted.llf), float(null))
+
+
+def _term(estimate: Estimate, position: int) -> dict[str, float]:
+    coefficient, error = float(estimate.coefficients[position]), float(estimate.errors[position])
+    return {"coefficient": coefficient, "standard_error": error, "z": coefficient / error}
+
+
+def _coefficients(chosen: Sequence[Coded], estimate: Estimate, tolerance: Floats) -> dict[str, Any]:
+    return {
+        each.name: {
+            **_term(estimate, i + 1),
+            "degrees_of_freedom": each.degrees_of_freedom,
+            "tolerance": float(tolerance[i]),
+            "low_tolerance": bool(tolerance[i] < LOW_TOLERANCE),
+        }
+        for i, each in enumerate(chosen)
+    }
