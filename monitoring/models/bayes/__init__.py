@@ -1,0 +1,1 @@
+"""What the Bayesian probit and logit share, after Halim and Humira."""
