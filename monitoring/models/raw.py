@@ -14,6 +14,11 @@ from monitoring.models.woe import Counts, Floats, Totals
 from monitoring.names import category_key
 from monitoring.settings.modelling import ModelOptions
 
+RAW_UNSEEN_RULE = (
+    "A category, special code or missing value that training seldom or never saw gets the points of an average "
+    "account. A number beyond the range seen in training gets the points of the nearer end."
+)
+
 
 def raw_inputs(training: TrainingSet, options: ModelOptions) -> Inputs:
     """Every characteristic that varies, without selection. One whose bins are fixed gets a dummy a bin."""
@@ -51,7 +56,7 @@ def _term(coded: Coded, training: TrainingSet, is_fixed: bool) -> Term:
         return _dummies(coded.binning, training)
     if coded.binning.numeric:
         return _number(coded, training)
-    return _dummies(_categories(coded.name, training), training)
+    return _dummies(category_bins(coded.name, training), training)
 
 
 def _number(coded: Coded, training: TrainingSet) -> Term:
@@ -73,7 +78,7 @@ def _number(coded: Coded, training: TrainingSet) -> Term:
     return Term(Binning(name=name, numeric=True, bins=bins), labels, by_bin, per_unit)
 
 
-def _categories(name: str, training: TrainingSet) -> Binning:
+def category_bins(name: str, training: TrainingSet) -> Binning:
     """A bin for each category that can be judged alone, and one for the rest."""
     values = training.rows[name]
     names = sorted((each for each in values.dropna().unique() if category_key(each)), key=category_key)
