@@ -161,6 +161,12 @@ def characteristics_sentence(result: Figures) -> str:
     return text + (f" {w.count(grey, 'characteristic')} could not be judged." if grey else "")
 
 
+def recommended_version(refresh: Figures) -> str | None:
+    """The version to promote after a refresh, new or undecided; None if the champion should be kept."""
+    key = {"promote": "challenger", "recalibrate": "recalibrated"}.get(refresh["recommendation"])
+    return refresh[key] if key else None
+
+
 def challenger_sentence(result: Figures) -> str:
     texts = refresh_texts(result)
     return (
@@ -175,6 +181,11 @@ def refresh_sentence(result: Figures) -> str:
     if refresh:
         if refresh["recommendation"] == "promote":
             return f"{challenger_sentence(result)} It is recommended, and awaits approval."
+        if refresh["recommendation"] == "recalibrate":
+            return (
+                f"{challenger_sentence(result)} It is not recommended, but the champion's PDs are off there: "
+                f"{refresh['recalibrated']}, the champion recalibrated, is recommended and awaits approval."
+            )
         return f"{challenger_sentence(result)} It is not recommended."
     if not trigger:
         return ""
@@ -186,8 +197,10 @@ def refresh_sentence(result: Figures) -> str:
     elif trigger["state"] == "waiting":
         parts.append(f"The last refresh is too recent for another before {w.month(trigger['next_month'])}.")
     if earlier := trigger["undecided"]:
-        advice = "is recommended and awaits approval"
-        if earlier["recommendation"] != "promote":
-            advice = "was not recommended"
-        parts.append(f"Challenger {earlier['challenger']}, from {w.month(earlier['month'])}, {advice}.")
+        version = recommended_version(earlier)
+        advice = "is recommended and awaits approval" if version else "was not recommended"
+        role = "The recalibrated champion" if earlier["recommendation"] == "recalibrate" else "Challenger"
+        parts.append(
+            f"{role} {version or earlier['challenger']}, from {w.month(earlier['month'])}, {advice}."
+        )
     return " ".join(parts)

@@ -7,7 +7,6 @@ from markupsafe import Markup
 from monitoring.reports import rendering, trend
 from monitoring.reports import wording as w
 from monitoring.results import Figures
-from monitoring.version import VERSION
 
 CHECKS = {
     "gini": "Gini",
@@ -20,14 +19,16 @@ CHECKS = {
 MOST_MONTHS_DRAWN = 120
 
 
-def index_page(name: str, simulated: bool, months: list[Figures], decisions: list[Figures]) -> str:
+def index_page(
+    name: str, simulated: bool, months: list[Figures], decisions: list[Figures], has_backtest: bool = False
+) -> str:
     """Months may come in any order. Decisions come oldest first."""
     newest_first = sorted(months, key=lambda each: each["month"], reverse=True)
     drawn = newest_first[:MOST_MONTHS_DRAWN][::-1]
-    page = rendering._environment().get_template("index.html")
-    return page.render(
-        name=name,
-        simulated=simulated,
+    return rendering.render_page(
+        "index.html",
+        name,
+        simulated,
         months=newest_first,
         decisions=decisions[::-1],
         checks={key: title for key, title in CHECKS.items() if any(m["checks"].get(key) for m in months)},
@@ -35,8 +36,17 @@ def index_page(name: str, simulated: bool, months: list[Figures], decisions: lis
         chart=_gini_trend(drawn) if any(each["gini"] is not None for each in drawn) else None,
         floor_changed=len({each["floor"] for each in drawn}) > 1,
         refresh_note=_refresh_note,
-        version=VERSION,
+        versions=_versions(months, decisions),
+        has_backtest=has_backtest,
     )
+
+
+def _versions(months: list[Figures], decisions: list[Figures]) -> list[str]:
+    """Every version that a month or a decision names, oldest first."""
+    named = {each["champion"] for each in months} | {each["version"] for each in decisions}
+    refreshes = [each["refresh"] for each in months if each["refresh"]]
+    named |= {each.get(key) for each in refreshes for key in ("challenger", "recalibrated")}
+    return sorted(filter(None, named), key=lambda version: (len(version), version))
 
 
 def _summary(newest_first: list[Figures]) -> str:
@@ -64,8 +74,10 @@ def _gini_trend(oldest_first: list[Figures]) -> Markup:
 
 def _refresh_note(month: Figures) -> str:
     if refresh := month["refresh"]:
-        advice = {"promote": "recommended", "keep": "not recommended", "recalibrate": "recalibrate instead"}
-        return f"Challenger {refresh['challenger']}: {advice[refresh['recommendation']]}"
+        if refresh["recommendation"] == "recalibrate":
+            return f"Recalibrated champion {refresh['recalibrated']}: recommended"
+        advice = "recommended" if refresh["recommendation"] == "promote" else "not recommended"
+        return f"Challenger {refresh['challenger']}: {advice}"
     trigger = month["trigger"] or {"state": None}
     if trigger["state"] == "waiting":
         return f"Refresh waits until {w.short_month(trigger['next_month'])}"

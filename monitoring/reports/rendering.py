@@ -19,10 +19,11 @@ from monitoring.reports import (
 )
 from monitoring.reports.verdict import verdict
 from monitoring.results import Figures
+from monitoring.version import VERSION
 
 FILTERS = (
     *(wording.percent, wording.exact_percent, wording.share, wording.decimal, wording.exact, wording.p_value),
-    *(outcome_findings.rate, outcome_findings.score, wording.signed, wording.setting),
+    *(outcome_findings.rate, outcome_findings.score, wording.signed, wording.gain, wording.setting),
     *(wording.month, wording.short_month, wording.period),
     *(wording.one_line, wording.sentence, wording.listed, wording.bin_name),
 )
@@ -50,6 +51,11 @@ def _environment() -> Environment:
     environment.globals.update(outcome_say=outcome_findings, outcome_charts=outcome_charts)
     environment.globals.update(data=data, stability=stability, discrimination=discrimination)
     return environment
+
+
+def render_page(template: str, name: str, simulated: bool, **more: object) -> str:
+    """A page that belongs to no month."""
+    return _environment().get_template(template).render(more, name=name, simulated=simulated, version=VERSION)
 
 
 def render(template: str, result: Figures, **more: object) -> str:

@@ -33,13 +33,13 @@ def verdict(result: Figures) -> Verdict:
     )
 
 
-def _recommended(result: Figures) -> Figures | None:
-    """The challenger that should be promoted, and its month. A new one supersedes an undecided one."""
+def _recommended(result: Figures, advice: str = "promote") -> Figures | None:
+    """The refresh that awaits a decision, if it gave this advice. A new one supersedes an undecided one."""
     if result["refresh"]:
         latest = {**result["refresh"], "month": result["month"]}
     else:
         latest = result["trigger"] and result["trigger"]["undecided"]
-    return latest if latest and latest["recommendation"] == "promote" else None
+    return latest if latest and latest["recommendation"] == advice else None
 
 
 def _score_status(result: Figures) -> str:
@@ -61,6 +61,8 @@ def _conclusion(result: Figures) -> str:
         )
     if status == "grey":
         return "there is no model yet" if _has_no_champion(result) else "Gini cannot be judged"
+    if _recommended(result, "recalibrate"):
+        return "the model ranks well, but needs recalibrating"
     return (
         "the model works, but a challenger does better" if _recommended(result) else "the model still works"
     )
@@ -110,10 +112,16 @@ def _model_action(result: Figures) -> str:
         steps.append("Review the lending decisions that rely on this score.")
         if result["month"] is None:
             steps.append("Re-estimate the model on recent accounts.")
-        elif result["refresh"]:
+        elif result["refresh"] and not _recommended(result, "recalibrate"):
             steps.append("Keep the champion until a challenger passes the test.")
         elif state == "waiting":
             steps.append("To build a challenger sooner, run scorewatch refresh.")
+    if repriced := _recommended(result, "recalibrate"):
+        when = "" if result["refresh"] else f" of {w.month(repriced['month'])}"
+        steps.append(
+            f"Review the comparison{when}, and decide whether to promote {repriced['recalibrated']}, "
+            "which keeps every score and changes only the PDs."
+        )
     if state == "failed":
         steps.append("Put right what stopped the refresh, then run scorewatch refresh.")
     elif state == "pending":

@@ -43,7 +43,23 @@ def test_months_run_newest_first_with_each_colour_in_words():
 def test_links_are_relative_and_only_a_refresh_has_a_comparison():
     links = set(re.findall('<a href="([^"]+)"', index_page("Loans", False, history(), [])))
     files = ("monitoring.html", "monitoring.xlsx", "result.json")
-    assert links == {f"2021-0{n}/{file}" for n in range(1, 5) for file in files} | {"2021-03/comparison.html"}
+    others = {"2021-03/comparison.html", "audit.html", "models/v1.html", "models/v2.html"}
+    assert links == {f"2021-0{n}/{file}" for n in range(1, 5) for file in files} | others
+    assert 'href="backtest.html"' in index_page("Loans", False, history(), [], has_backtest=True)
+
+
+def test_a_recalibration_names_the_version_to_promote():
+    refresh = {"challenger": "v2", "recalibrated": "v3", "recommendation": "recalibrate"}
+    html = index_page("Loans", False, [month("2021-01", refresh=refresh)], [])
+    assert "Recalibrated champion v3: recommended." in html
+    assert 'href="models/v3.html"' in html
+
+
+def test_a_rejection_takes_no_effect_and_a_rollback_names_the_version_restored():
+    decisions = [PROMOTION | {"action": "reject"}, PROMOTION | {"action": "rollback", "version": "v1"}]
+    html = index_page("Loans", False, history(), decisions)
+    assert "<b>Rejected v2</b>." in html
+    assert "<b>Rolled back to v1</b>, with effect from April 2021." in html
 
 
 def test_the_head_says_where_things_stand_and_since_when():
