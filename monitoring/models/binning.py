@@ -17,11 +17,9 @@ from monitoring.names import category_key
 FINE_CLASSES = 40
 MAX_CATEGORIES = 100
 
-# In chi-square units. Under a trend, a cut need only gain what chance gains half the time. Categories are
-# sorted by their own outcomes, so groups must be a standard error apart. A turn must pass a 5% test with two
-# degrees of freedom, for its place and its slope.
-NUMBER_CUT_COST = 0.45
-CATEGORY_CUT_COST = 1.0
+# In chi-square units. Under a trend, a cut need only gain what chance gains half the time. A turn must pass
+# a 5% test with two degrees of freedom, for its place and its slope.
+CUT_COST = 0.45
 TURN_COST = 5.99
 # With no trend to restrain it, each cut must pass a 5% test.
 FREE_CUT_COST = 3.84
@@ -68,7 +66,7 @@ def bin_numbers(
     if is_fixed:
         return Binned(fine, p_value)
     trends = [trend] if trend else ["falling", "rising", "valley", "peak"]
-    merges = best_merges(classes, totals, trends, FREE_CUT_COST if trend == "free" else NUMBER_CUT_COST)
+    merges = best_merges(classes, totals, trends, FREE_CUT_COST if trend == "free" else CUT_COST)
     merge = max(merges, key=lambda each: each.merit - TURN_COST * (each.trend in ("peak", "valley")))
     bins = (*intervals([edges[cut - 1] for cut in merge.cuts]), *apart)
     return Binned(Binning(name=name, numeric=True, bins=bins), p_value, merge.trend)
@@ -89,7 +87,7 @@ def bin_categories(name: str, values: Any, is_bad: NDArray[np.bool_], weight: Fl
     class_of = _pool_rare(counts, totals)
     classes = counts.pooled(class_of)
     order = np.argsort(weight_of_evidence(classes, totals, steady=True).round(9), kind="stable")
-    (merge,) = best_merges(classes.take(order), totals, ["falling"], CATEGORY_CUT_COST)
+    (merge,) = best_merges(classes.take(order), totals, ["falling"], CUT_COST)
     groups = [
         Bin(categories=tuple(names[seen[i]] for i in np.flatnonzero(np.isin(class_of, members))))
         for members in np.split(order, merge.cuts)

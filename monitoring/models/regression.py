@@ -13,7 +13,7 @@ from monitoring.models.coding import UNSEEN_RULE, Coded
 from monitoring.models.links import Link
 from monitoring.models.points import to_scorecard
 from monitoring.models.selection import LOW_TOLERANCE, stepwise_selection
-from monitoring.models.stepwise import tolerances
+from monitoring.models.stepwise import sandwich_variances, tolerances
 from monitoring.models.training import Fit, Recipe, TrainingSet
 from monitoring.models.woe import Floats
 
@@ -42,7 +42,9 @@ def fit_regression(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
     if recipe.brief:
         return Fit(model, statistics)
     matrix = design.matrix(selection.chosen)
-    estimate = estimate_regression(matrix, design.is_bad, design.weight, selection.coefficients, link)
+    estimate = estimate_regression(
+        matrix, design.is_bad, design.weight, selection.coefficients, link, design.clusters
+    )
     statistics |= {
         "intercept": _term(estimate, 0),
         "coefficients": _coefficients(selected.chosen, estimate, tolerances(matrix[:, 1:], design.weight)),
@@ -62,6 +64,7 @@ def estimate_regression(
     weight: Floats,
     start: Floats | None = None,
     link: Link = "logit",
+    clusters: NDArray[np.intp] | None = None,
 ) -> Estimate:
     """Fit by statsmodels. `matrix` includes the constant."""
     from statsmodels.genmod.families import Binomial, links
@@ -85,7 +88,7 @@ def estimate_regression(
     influence = model.score_obs(fitted.params) @ bread
     bad_rate = np.average(is_bad, weights=weight)
     null = len(weight) * (bad_rate * np.log(bad_rate) + (1 - bad_rate) * np.log1p(-bad_rate))
-    errors = np.sqrt((influence**2).sum(axis=0))
+    errors = np.sqrt(sandwich_variances(influence, clusters))
     return Estimate(fitted.params, errors, np.sqrt(np.diag(bread)), float(fitted.llf), float(null))
 
 

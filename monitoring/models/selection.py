@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.coding import Coded, CodedSet, code_training_set, coding_key
@@ -76,7 +77,17 @@ def _design(coded: CodedSet, link: Link) -> Design:
         np.append(coded.is_bad, np.array(added_outcomes, dtype=bool)),
         np.append(coded.weight, added_weights),
         link,
+        _clusters(coded.training, len(added_rows)),
     )
+
+
+def _clusters(training: TrainingSet, added: int) -> NDArray[np.intp] | None:
+    if training.subjects is None:
+        return None
+    import pandas as pd
+
+    clusters, subjects = pd.factorize(training.subjects, use_na_sentinel=False)
+    return None if len(subjects) == len(clusters) else np.append(clusters, len(subjects) + np.arange(added))
 
 
 def _separating_bins(coded: Coded) -> list[tuple[int, bool]]:

@@ -28,6 +28,8 @@ class Design:
     is_bad: NDArray[np.bool_]
     weight: Floats
     link: Link = "logit"
+    # Numbers from zero that rows of one subject share. None where every row stands alone.
+    clusters: NDArray[np.intp] | None = None
 
     def matrix(self, names: Sequence[str]) -> Floats:
         """A constant, then the named columns."""
@@ -77,6 +79,13 @@ def tolerances(columns: Floats, weight: Floats) -> Floats:
     """The share of each column's variance that the others do not explain."""
     covariance = np.atleast_2d(np.cov(columns, rowvar=False, aweights=weight))
     return 1 / (np.diag(covariance) * np.diag(np.linalg.inv(covariance)))
+
+
+def sandwich_variances(influence: Floats, clusters: NDArray[np.intp] | None) -> Floats:
+    """The variance of each column's sum, where rows in one cluster may move together."""
+    if clusters is None:
+        return np.einsum("ij,ij->j", influence, influence)
+    return np.array([np.square(np.bincount(clusters, column)).sum() for column in influence.T])
 
 
 def _force(design: Design, selection: Selection, name: str) -> None:
@@ -166,16 +175,16 @@ def score_tests(design: Design, selection: Selection, names: Sequence[str]) -> F
     residual, information = design.derivatives(inside @ selection.coefficients)
     weighted = inside.T * information
     new = outside - inside @ np.linalg.solve(weighted @ inside, weighted @ outside)
-    squares = new**2
-    useful = information @ squares > REDUNDANT * (information @ outside**2)
-    return np.where(useful, residual @ new / np.sqrt(np.where(useful, residual**2 @ squares, 1)), 0)
+    variance = sandwich_variances(residual[:, None] * new, design.clusters)
+    useful = information @ new**2 > REDUNDANT * (information @ outside**2)
+    return np.where(useful, residual @ new / np.sqrt(np.where(useful, variance, 1)), 0)
 
 
 def _wald_tests(design: Design, selection: Selection) -> Floats:
     matrix = design.matrix(selection.chosen)
     residual, information = design.derivatives(matrix @ selection.coefficients)
     bread = np.linalg.inv((matrix.T * information) @ matrix)
-    variance = residual**2 @ (matrix @ bread) ** 2
+    variance = sandwich_variances(residual[:, None] * (matrix @ bread), design.clusters)
     return (selection.coefficients / np.sqrt(variance))[1:]
 
 

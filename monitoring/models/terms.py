@@ -29,7 +29,7 @@ class Term:
         positions = self.binning.positions(values)
         if not self.per_unit.any():
             return self.by_bin[positions]
-        amounts = np.where(self.per_unit.any(axis=1)[positions], np.asarray(values, dtype=float), 0)
+        amounts = np.where(np.abs(self.per_unit).sum(axis=1)[positions], np.asarray(values, dtype=float), 0)
         return self.by_bin[positions] + self.per_unit[positions] * amounts[:, None]
 
     def keeping(self, kept: NDArray[np.bool_]) -> "Term":

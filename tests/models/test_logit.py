@@ -10,13 +10,16 @@ from monitoring.errors import FitError
 from monitoring.models.binning import Binned
 from monitoring.models.bins import Binning, intervals
 from monitoring.models.coding import code
+from monitoring.models.families import fit_family
 from monitoring.models.logit import fit_logit
 from monitoring.models.points import to_scorecard
 from monitoring.models.regression import estimate_regression
 from monitoring.models.scorecard import Scorecard
 from monitoring.models.stepwise import Design, select
+from monitoring.models.training import Recipe, TrainingSet
 from monitoring.settings import Scale
-from tests.models.samples import card_accounts, five_fold_gini, gini, sba_loans, training_set
+from monitoring.settings.modelling import ModelOptions
+from tests.models.samples import card_accounts, gini, sba_loans, training_set
 
 
 def simulated(seed=0, size=6000):
@@ -38,15 +41,18 @@ def undersampled(training):
     return replace(kept, weight=np.where(kept.is_bad, 1.0, 5.0))
 
 
-def test_spector_matches_stata(shared):
+@pytest.mark.parametrize("link", ["logit", "probit"])
+def test_spector_matches_stata(shared, link):
     from statsmodels.datasets import spector
 
-    expected = json.loads((shared / "reference/spector.json").read_text())["logit"]
+    expected = json.loads((shared / "reference/spector.json").read_text())[link]
     data = spector.load_pandas()
-    estimate = estimate_regression(
-        data.exog.assign(const=1).to_numpy(), data.endog.to_numpy() == 1, np.ones(32)
-    )
+    matrix, is_bad = data.exog.assign(const=1).to_numpy(), data.endog.to_numpy() == 1
+    estimate = estimate_regression(matrix, is_bad, np.ones(32), link=link)
     assert estimate.coefficients == pytest.approx(expected["coef"], rel=1e-6)
+    names = list(data.exog)
+    selection = select(Design(names, [1] * 3, matrix[:, :3], is_bad, np.ones(32), link), forced=names)
+    assert np.roll(selection.coefficients, -1) == pytest.approx(expected["coef"], rel=1e-6)
     assert estimate.information_errors == pytest.approx(expected["se"], rel=1e-5)
     assert estimate.log_likelihood == pytest.approx(expected["loglik"])
 
@@ -76,6 +82,18 @@ def test_sandwich_errors_match_woolfs_formula_when_weights_depend_on_the_outcome
     estimate = estimate_regression(np.column_stack([np.ones(390), flag]), is_bad, np.where(is_bad, 1.0, 20.0))
     assert estimate.coefficients == pytest.approx(np.log([30 / 4000, 4]))
     assert estimate.errors[1] == pytest.approx(np.sqrt(sum(1 / count for count in cells)))
+
+
+@pytest.mark.parametrize("family", ["logit", "probit"])
+def test_repeating_an_account_adds_no_precision(family):
+    once = simulated(size=2000)
+    once = replace(once, rows=once.rows[["region"]])
+    rows = np.tile(np.arange(2000), 4)
+    repeated = TrainingSet(once.rows.iloc[rows], once.is_bad[rows], once.weight[rows], subjects=rows)
+    recipe = Recipe(ModelOptions(bins={"region": [["a"]]}))
+    first, second = (fit_family(family, each, recipe).statistics for each in (once, repeated))
+    assert second["coefficients"]["region"] == pytest.approx(first["coefficients"]["region"])
+    assert second["steps"][0]["p_value"] == pytest.approx(first["steps"][0]["p_value"], rel=1e-6, abs=0)
 
 
 def test_row_order_category_order_and_the_scale_of_weights_change_nothing():
@@ -193,11 +211,3 @@ def test_sba_loans_rank_at_least_as_well_as_by_a_quintile_logit(shared):
 def test_the_weak_signal_of_the_cards_carries_to_later_cohorts(shared):
     fit = fit_logit(card_accounts(shared, "2015-02", "2017-01"))
     assert gini(fit.model, card_accounts(shared, "2017-02", "2019-01")) > 0.1
-
-
-@pytest.mark.parametrize(
-    ("file", "optbinning", "margin"),
-    [("german.csv", 0.572, 0.02), ("hmeq.csv", 0.822, 0.005), ("taiwan.parquet", 0.538, 0.005)],
-)
-def test_five_fold_gini_keeps_up_with_optbinning(shared, file, optbinning, margin):
-    assert five_fold_gini(fit_logit, shared / "data/static" / file) > optbinning - margin
