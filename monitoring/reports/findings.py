@@ -37,16 +37,19 @@ def gini_texts(result: Figures) -> dict[str, str]:
 
 
 def refresh_texts(result: Figures) -> dict[str, str]:
-    """Both hold-out Ginis and the gain, each with `_low` and `_high`."""
-    refresh, limits = result["refresh"], policy(result)
+    return paired_texts(result["refresh"], policy(result))
+
+
+def paired_texts(test: Figures, limits: Figures) -> dict[str, str]:
+    """Both Ginis of a paired test and the gain, each with `_low` and `_high`."""
     texts: dict[str, str] = {}
     for key, write, limit in (
         ("champion_gini", w.percent, limits["gini_floor"]),
         ("challenger_gini", w.percent, limits["gini_floor"]),
         ("gain", w.gain, limits["min_gain"]),
     ):
-        places = 3 if refresh[key] is None else w.places_for(refresh[key], [limit], 3)
-        texts |= {key + end: write(refresh[key + end], limit, places=places) for end in ("", "_low", "_high")}
+        places = 3 if test[key] is None else w.places_for(test[key], [limit], 3)
+        texts |= {key + end: write(test[key + end], limit, places=places) for end in ("", "_low", "_high")}
     return texts
 
 

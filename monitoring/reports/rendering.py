@@ -7,6 +7,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescap
 
 from monitoring.reports import (
     charts,
+    comparison,
+    comparison_charts,
     data,
     discrimination,
     findings,
@@ -14,6 +16,8 @@ from monitoring.reports import (
     outcome_findings,
     selection,
     stability,
+    strategy_charts,
+    strategy_findings,
     trend,
     wording,
 )
@@ -50,6 +54,8 @@ def _environment() -> Environment:
     environment.globals.update(charts=charts, trend=trend, say=findings, pick=selection)
     environment.globals.update(outcome_say=outcome_findings, outcome_charts=outcome_charts)
     environment.globals.update(data=data, stability=stability, discrimination=discrimination)
+    environment.globals.update(comparison=comparison, comparison_charts=comparison_charts)
+    environment.globals.update(strategy_say=strategy_findings, strategy_charts=strategy_charts)
     return environment
 
 

@@ -4,46 +4,22 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from monitoring.reports.data import without_values
 from monitoring.reports.verdict import verdict
 from monitoring.reports.workbook_columns import INDEX, PERCENT, Column, Table
+from monitoring.reports.workbook_refresh import refresh_tables
+from monitoring.reports.workbook_rows import CALIBRATION, GINI, JUDGED, part_of, rows_of, span, spanned
 from monitoring.results import Figures
-
-GINI = "gini gini_low gini_high"
-JUDGED = "p_value significant status reason"
-CALIBRATION = (
-    "accounts bads bad_rate mean_pd actual_over_expected jeffreys_p_value binomial_p_value limit_bad_rate "
-    f"beyond_limit {JUDGED}"
-)
 
 
 def tables(result: Figures) -> list[Table]:
     """The summary comes first."""
-    parts = (_summary, _data, _stability, _discrimination, _calibration, _early_warning, _groups, _refresh)
-    return [table for part in (*parts, _provenance) for table in part(result)]
-
-
-def _at(figures: Any, *keys: str) -> Any:
-    """A part of the result, or None where any part above it is null."""
-    for key in keys:
-        figures = figures and figures.get(key)
-    return figures or None
-
-
-def _rows(figures: Any, *keys: str) -> list[Figures]:
-    found = _at(figures, *keys) or []
-    return [found] if isinstance(found, dict) else found
-
-
-def _span(months: list[str] | None) -> str | None:
-    return " to ".join(dict.fromkeys([months[0], months[-1]])) if months else None
-
-
-def _spanned(rows: list[Figures], *keys: str) -> list[Figures]:
-    return [row | {key: _span(row.get(key)) for key in keys} for row in rows]
+    parts = (_summary, _data, _stability, _discrimination, _calibration, _early_warning, _groups)
+    return [table for part in (*parts, refresh_tables, _provenance) for table in part(result)]
 
 
 def _why(figures: Any, otherwise: str = "Nothing to show.") -> str:
-    return _at(figures, "reason") or otherwise
+    return part_of(figures, "reason") or otherwise
 
 
 def _summary(result: Figures) -> Iterator[Table]:
@@ -53,7 +29,7 @@ def _summary(result: Figures) -> Iterator[Table]:
         ("Why", None, said.summary),
         ("Action", None, said.action),
         *(("Finding", finding.status, finding.text) for finding in said.findings),
-        *(("Warning", None, warning) for warning in result["warnings"]),
+        *(("Warning", None, without_values(warning)) for warning in result["warnings"]),
     ]
     rows = [{"item": item, "status": status, "detail": detail} for item, status, detail in lines]
     yield Table("Summary", said.headline, "item status detail", rows)
@@ -73,30 +49,31 @@ def _score(result: Figures) -> Figures:
 def _data(result: Figures) -> Iterator[Table]:
     if not (data := result.get("data")):
         return
-    arrived = [data | {"assumed": "\n".join(data["assumed"])}]
+    arrived = [data | {"assumed": "\n".join(map(without_values, data["assumed"]))}]
+    checks = [each | {"detail": without_values(each.get("detail") or "")} for each in data["checks"]]
     yield Table("Data", "The file that stands for the month", "file history rows set_aside assumed", arrived)
-    yield Table("Gate checks", "The gate's results", "check action passed month rows detail", data["checks"])
+    yield Table("Gate checks", "The gate's results", "check action passed month rows detail", checks)
     keys = "cohort accounts state matures bads unknown left_early"
-    yield Table("Cohorts", "Which cohorts are mature", keys, _rows(data, "cohorts"))
+    yield Table("Cohorts", "Which cohorts are mature", keys, rows_of(data, "cohorts"))
 
 
 def _stability(result: Figures) -> Iterator[Table]:
     stability = result["stability"]
     # The kind tells the score from a characteristic that is called "score".
     score: Figures = {"name": "Score", "kind": "score"}
-    checks: list[Figures] = [each | score for each in _rows(stability, "score")]
+    checks: list[Figures] = [each | score for each in rows_of(stability, "score")]
     checks += [each | _named(name) for name, each in stability["characteristics"].items()]
     keys = (
         f"name kind psi critical_psi chi_square degrees_of_freedom {JUDGED} in_model unmatched points_shift"
     )
     yield Table("Stability", "The score and each characteristic against development", keys, checks)
 
-    whole = [stability | (_at(stability, "distribution") or {})]
+    whole = [stability | (part_of(stability, "distribution") or {})]
     keys = (
         "cohorts accounts development_cohorts development_accounts mean_score development_mean_score ks "
         "critical_ks ks_p_value chi_square degrees_of_freedom critical_chi_square p_value"
     )
-    whole = _spanned(whole, "cohorts", "development_cohorts")
+    whole = spanned(whole, "cohorts", "development_cohorts")
     yield Table("Score distribution", "The score then and now", keys, whole)
 
     bins = [row | {"name": each["name"], "kind": each["kind"]} for each in checks for row in each["bins"]]
@@ -130,17 +107,17 @@ def _discrimination(result: Figures) -> Iterator[Table]:
         f"cohorts accounts bads {GINI} floor development_gini auc ks ks_reading {JUDGED} ecb_p_value "
         "left_early unknown not_scored gini_if_bad gini_if_good"
     )
-    yield Table("Discrimination", "How well the score ranks risk", keys, _spanned([whole], "cohorts"))
+    yield Table("Discrimination", "How well the score ranks risk", keys, spanned([whole], "cohorts"))
     if result["month"]:
         keys, rows = (
             f"month champion cohorts accounts bads {GINI} reason",
-            _spanned(ranking["trend"], "cohorts"),
+            spanned(ranking["trend"], "cohorts"),
         )
         yield Table("Gini trend", "Gini at each month", keys, rows, why)
         keys = f"cohort accounts bads {GINI} reason"
-        yield Table("Gini by cohort", "Gini of each mature cohort", keys, _rows(ranking, "by_cohort"), why)
+        yield Table("Gini by cohort", "Gini of each mature cohort", keys, rows_of(ranking, "by_cohort"), why)
     keys = "band accounts bads bad_rate development_bad_rate reversal reversal_significant"
-    yield Table("Bad rate by band", "Bad rate by band, riskiest first", keys, _rows(ranking, "bands"), why)
+    yield Table("Bad rate by band", "Bad rate by band, riskiest first", keys, rows_of(ranking, "bands"), why)
     rows = [
         {"characteristic": name, "reading": each["reading"]}
         | {"development_iv": each["development"], "current_iv": each["now"], "kept_iv": each["kept"]}
@@ -161,22 +138,22 @@ def _calibration(result: Figures) -> Iterator[Table]:
         test = {
             f"hosmer_lemeshow_{key}": value for key, value in (calibration["hosmer_lemeshow"] or {}).items()
         }
-        shared = {"cohorts": _span(calibration["cohorts"]), "pd_months": calibration["months"]}
+        shared = {"cohorts": span(calibration["cohorts"]), "pd_months": calibration["months"]}
         rows = [
-            each | shared | test | {"brier": calibration["brier"]} for each in _rows(calibration, "overall")
+            each | shared | test | {"brier": calibration["brier"]} for each in rows_of(calibration, "overall")
         ]
         keys = f"cohorts pd_months {CALIBRATION} brier {' '.join(test)}"
         yield Table("Calibration", "Bad rate against PD, overall", keys, rows, why)
-        title, grades = "Bad rate against PD by grade, riskiest first", _rows(calibration, "grades")
+        title, grades = "Bad rate against PD by grade, riskiest first", rows_of(calibration, "grades")
         yield Table("Calibration by grade", title, f"grade {CALIBRATION}", grades, why)
     keys = "grades herfindahl development_herfindahl p_value largest_grade largest_share reason"
-    yield Table("Concentration", "Concentration in grades", keys, _rows(result, "concentration"))
+    yield Table("Concentration", "Concentration in grades", keys, rows_of(result, "concentration"))
 
 
 def _early_warning(result: Figures) -> Iterator[Table]:
     if not (early := result.get("early_warning")):
         return
-    reads = _spanned(early["reads"], "cohorts")
+    reads = spanned(early["reads"], "cohorts")
     for key, sheet, keys in (
         ("gini", "Early Gini", f"{GINI} development_gini"),
         ("bad_rate", "Early bad rate", "bad_rate development_bad_rate"),
@@ -186,13 +163,13 @@ def _early_warning(result: Figures) -> Iterator[Table]:
         yield Table(sheet, f"{sheet}, before the window closes", keys, rows)
     rows = [
         {"expected_gini": each["now"], "development_expected_gini": each["development"]}
-        for each in _rows(early, "expected_gini")
+        for each in rows_of(early, "expected_gini")
     ]
     title = "The Gini that each mix of PDs would give if the PDs were right"
     yield Table("Expected Gini", title, "expected_gini development_expected_gini", rows)
 
-    curves = _rows(early, "vintage", "cohorts")
-    if development := _at(early, "vintage", "development"):
+    curves = rows_of(early, "vintage", "cohorts")
+    if development := part_of(early, "vintage", "development"):
         curves = [{"cohort": "Development", "bad_rates": development}, *curves]
     oldest = max((len(each["bad_rates"]) for each in curves), default=0)
     ages = [Column(f"age {age}", f"Month {age}", PERCENT) for age in range(oldest)]
@@ -201,9 +178,9 @@ def _early_warning(result: Figures) -> Iterator[Table]:
 
     rolls = early["roll_rates"]
     rows = [
-        {"months": _span(rolls["months"]), "from_bucket": row["bucket"], "to_bucket": bucket}
+        {"months": span(rolls["months"]), "from_bucket": row["bucket"], "to_bucket": bucket}
         | {"from_accounts": row["accounts"], "accounts": count, "share": share}
-        for row in _rows(rolls, "rows")
+        for row in rows_of(rolls, "rows")
         for bucket, count, share in zip(rolls["buckets"], row["counts"], row["shares"], strict=True)
     ]
     keys = "months from_bucket from_accounts to_bucket accounts share"
@@ -232,24 +209,9 @@ def _groups(result: Figures) -> Iterator[Table]:
             yield Table(f"{label} {check}", title, f"column group {keys} group_status", rows)
 
 
-def _refresh(result: Figures) -> Iterator[Table]:
-    if not (refresh := result["refresh"]):
-        return
-    keys = (
-        "challenger family recommendation reason training training_accounts training_bads holdout accounts bads "
-        "champion_gini champion_gini_low champion_gini_high challenger_gini challenger_gini_low "
-        "challenger_gini_high gain gain_low gain_high p_value champion_ks challenger_ks"
-    )
-    yield Table(
-        "Refresh", "The challenger against the champion", keys, _spanned([refresh], "training", "holdout")
-    )
-    rows = _rows(refresh, "scorecard")
-    yield Table("Challenger scorecard", "The challenger's points", "characteristic bin points", rows)
-
-
 def _provenance(result: Figures) -> Iterator[Table]:
     made = result["provenance"]
-    files = [each | {"months": _span(each["months"])} for each in made["files"]]
+    files = [each | {"months": span(each["months"])} for each in made["files"]]
     yield Table("Files", "The input files", "name months sha256", files)
     versions = {"scorewatch": made["version"], "model": made["model"]}
     yield Table("Versions", "The product and the model", "item value", list(_items(versions)))

@@ -52,6 +52,74 @@ def interval(key, value):
     }
 
 
+def priced(mean_pd, status):
+    def grade(times):
+        figures = {"accounts": 1600, "bads": 255, "bad_rate": 0.16 * times, "mean_pd": mean_pd * times}
+        return figures | {
+            "actual_over_expected": 0.16 / mean_pd,
+            "status": status,
+            "significant": status != "green",
+        }
+
+    grades = [grade(1.5) | {"grade": "[-inf,560)"}, grade(0.5) | {"grade": "[560,inf)"}]
+    return {"overall": grade(1), "grades": grades, "brier": 0.12, "status": status, "reason": None}
+
+
+def part(gain, **name):
+    figures = {"accounts": 800, "bads": 120, "bad_rate": 0.15, "champion_mean_pd": 0.04}
+    figures |= {"challenger_mean_pd": 0.14, "reason": "Too few bads." if gain is None else None}
+    ginis = {"champion_gini": gain and 0.13, "challenger_gini": gain and 0.13 + gain}
+    return figures | ginis | interval("gain", gain) | name
+
+
+def candidate(family, window, gini, chosen=False):
+    figures = {"family": family, "window": window, "chosen": chosen, "left_out": []}
+    figures |= {"training": gini and ["2005-07", "2007-06"], "accounts": 15000, "bads": 1400}
+    ginis = dict.fromkeys(["training_gini", "validation_gini", "holdout_gini"], gini)
+    return figures | ginis | {"reason": None if gini else "The window has too few bads."}
+
+
+def evidence(gini):
+    """What a refresh holds beside its test."""
+    accounts = [[600, 100, 300], [400, 400, 400], [100, 200, 700]]
+    return {
+        **{"window": "latest-24", "validation": ["2007-01", "2007-06"]},
+        "breaks": [{"cohort": "2005-07", "p_value": 0.002}],
+        "candidates": [
+            candidate("logit", "latest-24", gini, chosen=True),
+            candidate("logit", "since-break", None),
+            candidate("bayesian-probit", "latest-24", gini + 0.01),
+            candidate("boosting", "latest-24", gini + 0.03),
+        ],
+        "calibration": {
+            "champion": priced(0.04, "red"),
+            "challenger": priced(0.15, "green"),
+            "recalibrated": priced(0.14, "green"),
+        },
+        "recalibration": {"training": ["2006-07", "2007-06"], "accounts": 7000, "bads": 900, "reason": None},
+        "by_cohort": [part(gini - 0.13, cohort="2007-07"), part(None, cohort="2007-08")],
+        "segments": {"channel": [part(0.3, group="branch"), part(-0.1, group="broker")]},
+        "fairness": {"sex": [part(0.3, group="female"), part(-0.02, group="male")]},
+        "grade_moves": {
+            **dict.fromkeys(["champion", "challenger"], ("[-inf,540)", "[540,560)", "[560,inf)")),
+            "accounts": accounts,
+            "shares": [[count / 3200 for count in row] for row in accounts],
+        },
+        "champion_scorecard": [
+            {"characteristic": name, "bin": label, "points": points}
+            for name in ("income", "age")
+            for label, points in (("[-inf,30)", 250.0), ("[30,inf)", 275.0))
+        ],
+    }
+
+
+def shadow():
+    test = refresh()
+    keys = [key for key in test if key.startswith(("champion_gini", "challenger_gini", "gain"))]
+    keys += ["challenger", "accounts", "bads", "champion_ks", "challenger_ks", "p_value"]
+    return {key: test[key] for key in keys} | {"cohorts": ["2007-07", "2007-12"], "psi": 0.04, "reason": None}
+
+
 def refresh(recommendation="promote"):
     wins = recommendation == "promote"
     gini = 0.47 if wins else 0.14
@@ -70,6 +138,8 @@ def refresh(recommendation="promote"):
         },
         "criteria": dict.fromkeys(["gain", "significant", "floor"], wins),
         "recommendation": recommendation,
+        "recalibrated": "v3" if recommendation == "recalibrate" else None,
+        **evidence(gini),
         "reason": "The challenger meets every condition." if wins else "No model reaches the floor.",
         "scorecard": [
             {"characteristic": "income", "bin": "[-inf,20000)", "points": 240.0},
@@ -180,6 +250,13 @@ def crowded():
     )
     rows = [{"characteristic": name, "bin": "|".join(labels), "points": 5.0} for name in names[:20]]
     figures["refresh"]["scorecard"] = rows * 8
+    figures["refresh"]["champion_scorecard"] = rows[10:] * 2
+    figures["refresh"]["segments"] = {
+        name: [part(-0.1, group=label) for label in labels[:60]] for name in names[:8]
+    }
+    grades = [f"[{n},{n + 1})" for n in range(50)]
+    moves = {"accounts": [[1] * 50] * 50, "shares": [[1 / 2500] * 50] * 50}
+    figures["refresh"]["grade_moves"] = moves | {"champion": grades, "challenger": grades}
     return figures
 
 
@@ -188,7 +265,7 @@ def pages(figures):
 
 
 FALLING = (0.45, 0.41, 0.33, 0.24, 0.19, 0.15, 0.099)
-EARLIER = {"challenger": "v2", "month": "2009-10", "recommendation": "promote"}
+EARLIER = {"challenger": "v2", "recalibrated": None, "month": "2009-10", "recommendation": "promote"}
 WAITING = {"state": "waiting", "cause": "floor", "next_month": "2010-01"}
 DONE = {"state": "done", "cause": "floor"}
 
@@ -196,9 +273,10 @@ STATES = {
     "green": result,
     "promote": lambda: result(FALLING, trigger=DONE, refresh=refresh(), simulated=True),
     "keep": lambda: result(FALLING, trigger=DONE, refresh=refresh("keep")),
+    "recalibrate": lambda: result(trigger=DONE | {"cause": "schedule"}, refresh=refresh("recalibrate")),
     "scheduled": lambda: result(trigger=DONE | {"cause": "schedule"}, refresh=refresh()),
     "waiting": lambda: result(FALLING, trigger=WAITING),
-    "undecided": lambda: result(FALLING, trigger=WAITING | {"undecided": EARLIER}),
+    "undecided": lambda: result(FALLING, trigger=WAITING | {"undecided": EARLIER}, shadow=shadow()),
     "pending": lambda: result(FALLING, trigger={"state": "pending", "cause": "floor"}),
     "failed": lambda: result(FALLING, trigger={"state": "failed", "cause": "floor", "error": "too few bads"}),
     "fallen": lambda: result([0.5, 0.3], gini_status="amber"),
