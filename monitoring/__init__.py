@@ -10,33 +10,45 @@ from monitoring.errors import ScorewatchError, TemporaryError
 from monitoring.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from monitoring.jobs.backtest import backtest
     from monitoring.jobs.compare import compare
-    from monitoring.jobs.decide import promote
+    from monitoring.jobs.decide import promote, reject, rollback
     from monitoring.jobs.demo import demo
+    from monitoring.jobs.export import export
+    from monitoring.jobs.fit import fit
     from monitoring.jobs.ingest import ingest
     from monitoring.jobs.init import init
     from monitoring.jobs.refresh import refresh
     from monitoring.jobs.run import run
+    from monitoring.jobs.score import score
     from monitoring.jobs.status import status
     from monitoring.jobs.test_email import test_email
+    from monitoring.jobs.verify import verify
 
 __all__ = [
     "ScorewatchError",
     "TemporaryError",
     "__version__",
+    "backtest",
     "compare",
     "demo",
+    "export",
+    "fit",
     "ingest",
     "init",
     "promote",
     "refresh",
+    "reject",
+    "rollback",
     "run",
+    "score",
     "status",
     "test_email",
+    "verify",
 ]
 
 # A verb lives in the job of its own name, except for these.
-_JOBS = {"promote": "decide"}
+_JOBS = {"promote": "decide", "reject": "decide", "rollback": "decide"}
 
 
 def __getattr__(name: str) -> Any:

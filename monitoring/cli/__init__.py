@@ -10,6 +10,7 @@ from monitoring.errors import ScorewatchError
 from monitoring.results import to_json
 
 THRESHOLD_MET = 3
+NOT_VERIFIED = 4
 INTERRUPTED = 130
 
 
@@ -36,6 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         from monitoring.cli.text import describe
 
         _show("".join(f"{line}\n" for line in describe(command, outcome, options)))
+    if command == "verify" and not outcome["ok"]:
+        return NOT_VERIFIED
     failing = {"amber": ("amber", "red"), "red": ("red",), None: ()}[fail_on]
     results = outcome if isinstance(outcome, list) else [outcome]
     return THRESHOLD_MET if failing and any(result["status"] in failing for result in results) else 0

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import tomllib
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,8 @@ from monitoring.months import Month
 from monitoring.version import VERSION
 
 Parser = argparse.ArgumentParser
+
+_MODEL = "a version such as v2, a JSON file or a points table"
 
 
 def parse(argv: Sequence[str] | None) -> dict[str, Any]:
@@ -35,11 +38,13 @@ def build_parser() -> Parser:
     parser.add_argument("-w", "--workspace", dest="leading_workspace", help=argparse.SUPPRESS)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, does: str, workspace: bool = True) -> Parser:
+    def command(name: str, does: str, workspace: bool = True, as_json: bool = True) -> Parser:
         added = commands.add_parser(name, help=does, description=does, allow_abbrev=False)
         if workspace:
             added.add_argument("-w", "--workspace", metavar="DIR", help="default: the current folder")
-        added.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+        if as_json:
+            added.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+        added.set_defaults(json=False)
         return added
 
     demo = command("demo", "build a workspace with a simulated crisis, and run the story", workspace=False)
@@ -58,9 +63,20 @@ def build_parser() -> Parser:
     promote.add_argument("version", metavar="VERSION")
     _signed(promote)
     _month(promote, "--effective", "default: the next month to be run")
+    reject = command("reject", "close a challenger without promoting it")
+    reject.add_argument("version", metavar="VERSION")
+    _signed(reject)
+    _signed(command("rollback", "restore the champion from before the last promotion"))
     command("status", "show where things stand")
+    command("verify", "recompute stored results, and check the audit trail")
+    backtest = command("backtest", "replay history under the refresh policy, changing nothing")
+    _month(backtest, "--from", "the first month", dest="first", required=True)
+    _month(backtest, "--to", "the last month", dest="last", required=True)
     command("test-email", "send a test message to every address in the settings")
     _compare(command("compare", "compare two files, with no workspace", workspace=False))
+    _fit(command("fit", "fit a model to one file, with no workspace", workspace=False))
+    _score(command("score", "add a score and a PD to each row of a file"))
+    _export(command("export", "give a model as JSON, a points table or SQL", as_json=False))
     return parser
 
 
@@ -97,6 +113,55 @@ def _compare(parser: Parser) -> None:
     _input(parser)
     parser.add_argument("--out", metavar="DIR", help="write the report here")
     _fail_on(parser)
+
+
+def _fit(parser: Parser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument(
+        "--target", metavar="COL", required=True, help="1 or yes for a bad; blank for unknown"
+    )
+    parser.add_argument("--out", metavar="MODEL.json", required=True)
+    parser.add_argument("--family", metavar="NAME", help="default: logit")
+    _roles(parser)
+    _input(parser)
+    does = "a [model] setting in TOML, such as bins.age=[30,50]"
+    parser.add_argument("--option", dest="options", metavar="KEY=VALUE", action=_ModelSetting, help=does)
+    parser.add_argument("--report", metavar="FILE", help="cross-validate, and write the model document here")
+
+
+def _score(parser: Parser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--model", metavar="MODEL", required=True, help=_MODEL)
+    parser.add_argument("--out", metavar="FILE", required=True, help="ending in .csv or .parquet")
+    does = "add the N characteristics that cost each account most points"
+    parser.add_argument("--reasons", metavar="N", type=int, default=0, help=does)
+    _input(parser)
+
+
+def _export(parser: Parser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=_MODEL)
+    parser.add_argument("--format", choices=["json", "csv", "sql"], required=True)
+    parser.add_argument("--out", metavar="FILE", help="default: standard output")
+
+
+class _ModelSetting(argparse.Action):
+    def __call__(
+        self, parser: Parser, namespace: argparse.Namespace, text: Any, flag: str | None = None
+    ) -> None:
+        key, equals, value = text.removeprefix("model.").partition("=")
+        if not equals:
+            parser.error(f'--option takes KEY=VALUE, but got "{text}"')
+        try:
+            value = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            # A bare word or a path needs no quotes.
+            value = value.strip()
+        given = namespace.options = namespace.options or {}
+        setting, dot, name = key.strip().partition(".")
+        if dot:
+            earlier = given.get(setting)
+            value = (earlier if isinstance(earlier, dict) else {}) | {name.strip('"'): value}
+        given[setting] = value
 
 
 def _roles(parser: Parser) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from monitoring.cli.init_text import describe_init
+from monitoring.cli.model_text import describe_export, describe_fit, describe_score
 from monitoring.months import Month, in_words
 from monitoring.results import Figures
 
@@ -20,9 +21,16 @@ def describe(command: str, outcome: Any, options: Options) -> Iterator[str]:
         "run": _months,
         "refresh": _months,
         "promote": _decision,
+        "reject": _decision,
+        "rollback": _decision,
+        "verify": _verify,
+        "backtest": _backtest,
         "status": _status,
         "test-email": _test_email,
         "compare": _compare,
+        "fit": describe_fit,
+        "score": describe_score,
+        "export": describe_export,
     }
     return speakers[command](outcome, options)
 
@@ -100,8 +108,28 @@ def _ingest(files: list[Figures], options: Options) -> Iterator[str]:
 
 
 def _decision(decision: Figures, options: Options) -> Iterator[str]:
+    version, by = decision["version"], decision["by"]
     override = " This overrides the recommendation." if decision["override"] else ""
-    yield f"{decision['version']} is the champion from {decision['effective']}, approved by {decision['by']}.{override}"
+    if decision["action"] == "reject":
+        yield f"{version} was rejected by {by}.{override}"
+    else:
+        how = "approved" if decision["action"] == "promote" else "restored"
+        yield f"{version} is the champion from {decision['effective']}, {how} by {by}.{override}"
+
+
+def _verify(found: Figures, options: Options) -> Iterator[str]:
+    yield from found["faults"]
+    checked = f"{found['results']:,} results recomputed, {found['entries']:,} audit entries checked"
+    yield f"Verified: {checked}." if found["ok"] else f"NOT verified: {checked}, with the faults above."
+    yield f"Head of the audit trail: {found['head'] or 'none yet'}"
+
+
+def _backtest(found: Figures, options: Options) -> Iterator[str]:
+    yield f"Realised Gini on cohorts {' to '.join(found['cohorts'] or ['none'])}, with {found['bads']:,} bads:"
+    yield f"  Frozen champion {_percent(found['frozen']['gini']):>7}"
+    yield f"  Refresh policy  {_percent(found['policy']['gini']):>7}"
+    yield f"Refreshes: {len(found['policy']['refreshes'])}. Promotions: {len(found['policy']['promotions'])}."
+    yield f"Report: {found['report']}"
 
 
 def _status(status: Figures, options: Options) -> Iterator[str]:

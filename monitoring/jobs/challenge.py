@@ -9,6 +9,7 @@ from monitoring.jobs.samples import outside_prior
 from monitoring.jobs.workspace import Workspace
 from monitoring.measure.bands import Graded
 from monitoring.measure.baseline import freeze
+from monitoring.measure.breakdown import breakdown
 from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.distribution import band_edges
 from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
@@ -94,7 +95,9 @@ class Challenge:
                 {"cohort": str(Month(each.cohort)), "p_value": each.p_value} for each in searched.breaks
             ],
             "candidates": candidate_figures(searched, training_rows(self.holdout, listed).training),
+            **(breakdown(self.holdout, self.champion, challenger.version, settings) if in_full else {}),
             "scorecard": scorecard_rows(chosen.fit.model),
+            "champion_scorecard": scorecard_rows(self.champion.model),
         }
         return figures, built
 

@@ -63,7 +63,7 @@ def compare(
                 "month": None,
                 "champion": None,
                 **judge(figures, policy),
-                **dict.fromkeys(("data", "trigger", "refresh", "restatement")),
+                **dict.fromkeys(("data", "trigger", "refresh", "restatement", "shadow")),
                 "provenance": made_from({"policy": policy.model_dump()}, model, None, files),
             }
         )

@@ -11,12 +11,27 @@ from monitoring.names import category_key
 from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.settings.load import flatten
+from monitoring.warehouse import audit
 from monitoring.warehouse.registry import FIRST_VERSION
 
 _WAY_FORWARD = (
     "That needs a new baseline, and this workspace's past results rest on the old one. Put it back, or start a "
     "new workspace: copy the settings to an empty folder, and ingest the same files there. Nothing was changed."
 )
+
+
+def accept_settings(workspace: Workspace) -> None:
+    """Refuse a change that needs a new baseline, and put any other into the audit trail."""
+    require_unchanged(workspace)
+    now, recorded = (
+        workspace.settings.model_dump(mode="json"),
+        audit.trail(workspace.database, event="settings"),
+    )
+    if not recorded:
+        audit.record(workspace.database, "settings", "Settings first used.", {"settings": now, "changed": {}})
+    elif changed := _since(recorded[-1]["detail"]["settings"], workspace.settings):
+        summary = f"Settings changed: {', '.join(changed)}."
+        audit.record(workspace.database, "settings", summary, {"settings": now, "changed": changed})
 
 
 def require_unchanged(workspace: Workspace) -> None:
@@ -80,6 +95,11 @@ def _shown(value: Any) -> str:
 
 
 def changed_settings(result: Figures, settings: Settings) -> dict[str, list[Any]]:
-    """Since a result was made. A setting that its release did not have counts as left at the default."""
-    then = Settings.model_validate(result["provenance"]["settings"])
-    return differences(then.model_dump(mode="json"), settings.model_dump(mode="json"))
+    return _since(result["provenance"]["settings"], settings)
+
+
+def _since(stored: dict[str, Any], settings: Settings) -> dict[str, list[Any]]:
+    """A setting that an earlier release did not have counts as left at its default."""
+    return differences(
+        Settings.model_validate(stored).model_dump(mode="json"), settings.model_dump(mode="json")
+    )

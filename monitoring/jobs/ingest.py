@@ -13,7 +13,7 @@ from monitoring.intake.corrections import displaced, months_to_store
 from monitoring.intake.dating import declared_month
 from monitoring.intake.layout import development_layout, lacking, reading, snapshot_layout
 from monitoring.intake.staging import stage_development, stage_snapshot
-from monitoring.jobs.frozen import require_unchanged
+from monitoring.jobs.frozen import accept_settings
 from monitoring.jobs.index import write_index
 from monitoring.jobs.receipt import receipt
 from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
@@ -21,7 +21,7 @@ from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
 from monitoring.warehouse.database import Row
-from monitoring.warehouse.snapshots import add_snapshots, current_snapshots, loads, months_of
+from monitoring.warehouse.snapshots import add_snapshots, audit_load, current_snapshots, loads, months_of
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,7 @@ def ingest(
     """Check and store snapshots, each whole or not at all. Returns what became of each file."""
     given = Month.parse(month) if month else None
     with open_workspace(workspace) as opened:
-        require_unchanged(opened)
+        accept_settings(opened)
         if history and not opened.settings.outcome.default_date:
             raise SettingsError(
                 "--history needs outcome.default_date: one extract cannot show when arrears began."
@@ -155,6 +155,7 @@ class _Arrival:
             add_snapshots(
                 self.database, load_id, {m: staged.months[m] for m in months}, self.is_history, replaced
             )
+            audit_load(self.database, load_id, replaced)
         return load_id
 
 
@@ -168,6 +169,7 @@ def development_load(workspace: Workspace, path: Path) -> int:
     admitted = pass_gate(stage_development(database, settings, path), settings, is_snapshot=False)
     with database.transaction():
         load_id = store(admitted, [], load)
+        audit_load(database, load_id, [])
     receipt(workspace, load_id, is_new=True)
     return load_id
 

@@ -12,7 +12,8 @@ from monitoring.jobs.restatement import baseline_warnings, restatement
 from monitoring.jobs.workspace import MACHINE_FAULTS, Workspace
 from monitoring.measure.month import cohort_states, measure_month
 from monitoring.measure.portfolio import Portfolio, portfolio_at
-from monitoring.measure.version import Version, save_version
+from monitoring.measure.shadow import measure_shadow
+from monitoring.measure.version import Version, load_version, save_version
 from monitoring.models.outside import Unfitted
 from monitoring.months import Month, in_words
 from monitoring.policy.colours import judge
@@ -25,18 +26,43 @@ log = logging.getLogger(__name__)
 
 
 class MonthJob:
-    def __init__(self, workspace: Workspace, month: Month) -> None:
+    """`baseline_as_of` pins v1 to the baseline of a stored result. `real` is what was decided outside a backtest."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        month: Month,
+        baseline_as_of: str | None = None,
+        real: registry.Timeline | None = None,
+    ) -> None:
         self.workspace, self.month = workspace, month
         self.database, self.settings = workspace.database, workspace.settings
         self._timeline = registry.timeline(self.database)
-        self._version = functools.cache(lambda name: version_at(workspace, name, month))
+        self._distrusted = (real or self._timeline).distrusted(month)
+        self._versions: dict[str, Version] = {}
+        if baseline_as_of:
+            first = load_version(self.database, registry.FIRST_VERSION, Month.parse(baseline_as_of))
+            self._versions[first.version] = first
 
     @functools.cached_property
     def portfolio(self) -> Portfolio:
-        return portfolio_at(self.database, self.settings, self.month)
+        return portfolio_at(self.database, self.settings, self.month, distrusted=self._distrusted)
+
+    def version(self, name: str) -> Version:
+        if name not in self._versions:
+            self._versions[name] = version_at(self.workspace, name, self.month)
+        return self._versions[name]
 
     def champion_in(self, month: Month) -> Version:
-        return self._version(self._timeline.champion(month))
+        return self.version(self._timeline.champion(month))
+
+    def figures(self, undecided: Figures | None) -> Figures:
+        """The month's figures with their colours."""
+        figures = judge(measure_month(self.portfolio, self.champion_in), self.settings.policy)
+        rival = undecided and self.version(undecided["challenger"])
+        return figures | {
+            "shadow": measure_shadow(self.portfolio, self.champion_in(self.month), rival) if rival else None
+        }
 
     @property
     def entry(self) -> ledger.Entry:
@@ -64,12 +90,13 @@ class MonthJob:
         data = arrivals(self.workspace, self.month)
         champion = self.champion_in(self.month)
         loads = signature(list(self.portfolio.calendar.snapshots))
-        figures = measure_month(self.portfolio, self.champion_in)
+        earlier = [entry for entry in entries.values() if entry.month < self.month]
+        undecided = registry.undecided(self.database, earlier)
+        figures = self.figures(undecided)
         figures["warnings"] += data_warnings(self.workspace, self.month, data) + baseline_warnings(
             champion, loads
         )
-        figures = judge(figures, self.settings.policy)
-        earlier = [entry for entry in entries.values() if entry.month < self.month]
+        first = self.version(registry.FIRST_VERSION)
         document = {
             "format": RESULT_FORMAT,
             "name": self.settings.name,
@@ -78,12 +105,13 @@ class MonthJob:
             "champion": None if isinstance(champion.model, Unfitted) else champion.version,
             **figures,
             "data": data | {"cohorts": cohort_states(self.portfolio, champion)},
-            "trigger": self._trigger(figures["discrimination"]["gini"], earlier),
+            "trigger": self._trigger(figures["discrimination"]["gini"], earlier) | {"undecided": undecided},
             "refresh": None,
             "restatement": restatement(self.database, previous, loads, self.settings) if previous else None,
             "provenance": provenance(
                 self.database, self.portfolio, champion, earlier[-1] if earlier else None
-            ),
+            )
+            | {"baseline_as_of": None if isinstance(first.model, Unfitted) else str(first.as_of)},
         }
         if previous and self._has_settled_refresh(previous):
             document |= {key: self.result[key] for key in ("trigger", "refresh")}
@@ -102,8 +130,7 @@ class MonthJob:
     def _trigger(self, gini: float | None, earlier: list[ledger.Entry]) -> Figures:
         refreshed = [entry.month for entry in earlier if entry.refresh_state in ("pending", "done")]
         since = earlier[0].month if earlier else self.month
-        due = trigger(self.month, gini, max(refreshed, default=None), since, self.settings.policy)
-        return due | {"undecided": registry.undecided(self.database, earlier)}
+        return trigger(self.month, gini, max(refreshed, default=None), since, self.settings.policy)
 
     def refresh_if_due(self) -> None:
         """A refresh that fails must not hold up the pack or the alert, so its fault is recorded in them."""

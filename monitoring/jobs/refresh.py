@@ -2,7 +2,7 @@
 
 from monitoring.errors import FitError, InputError
 from monitoring.jobs.alerts import deliver, mail_server
-from monitoring.jobs.frozen import require_unchanged
+from monitoring.jobs.frozen import accept_settings
 from monitoring.jobs.month import MonthJob, runnable_months
 from monitoring.jobs.publish import publish
 from monitoring.jobs.workspace import PathLike, open_workspace
@@ -18,7 +18,7 @@ def refresh(workspace: PathLike, *, month: str | None = None, smtp_url: str | No
     """
     server = mail_server(smtp_url)
     with open_workspace(workspace) as opened:
-        require_unchanged(opened)
+        accept_settings(opened)
         known = list(ledger.entries(opened.database)) or runnable_months(opened)
         if not month and not known:
             raise InputError("There is nothing to refresh: ingest a snapshot first.")

@@ -4,7 +4,7 @@ from typing import overload
 
 from monitoring.errors import InputError, SettingsError
 from monitoring.jobs.alerts import deliver, mail_server
-from monitoring.jobs.frozen import require_unchanged
+from monitoring.jobs.frozen import accept_settings
 from monitoring.jobs.index import write_index
 from monitoring.jobs.ingest import ingest_inbox
 from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
@@ -56,7 +56,7 @@ def run(
         raise SettingsError("Give one month, or both the first and the last of a range.")
     server = mail_server(smtp_url)
     with open_workspace(workspace) as opened:
-        require_unchanged(opened)
+        accept_settings(opened)
         try:
             start, end = month or first, month or last
             months = (

@@ -1,22 +1,22 @@
 """The hold-out, and the fair test of a challenger against the champion on it."""
 
 from monitoring.errors import FitError
-from monitoring.measure.discrimination import for_drawing
+from monitoring.measure.discrimination import for_drawing, ranking
 from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.sample import Sample, as_risk
+from monitoring.measure.sample import Sample
 from monitoring.measure.version import Version
 from monitoring.models.documents import Model
 from monitoring.months import Month
 from monitoring.results import Figures
-from monitoring.stats.discrimination import ScoreCounts, discrimination, paired_gain, roc_curve
+from monitoring.stats.discrimination import ScoreCounts, paired_gain, roc_curve
 from monitoring.stats.significance import interval, upper_tail
-from monitoring.warehouse.sqltext import stored_column
 
 
 def holdout_cohorts(portfolio: Portfolio, champion: Version) -> list[Month]:
     """The latest mature cohorts that the champion has not trained on, widened until they hold enough bads."""
     policy, window = portfolio.settings.policy, portfolio.window
     unseen = portfolio.calendar.observed((champion.trained_through + 1).through(portfolio.month), window)
+    unseen = portfolio.trusted(unseen, champion.model)
     if not unseen:
         raise FitError(
             f"there is no hold-out: {portfolio.calendar.why_none(window, champion.trained_through)}"
@@ -36,28 +36,26 @@ def holdout_cohorts(portfolio: Portfolio, champion: Version) -> list[Month]:
 
 def head_to_head(holdout: Sample, champion: Model, challenger: Model) -> Figures:
     """Both models on the accounts that both score."""
-    both = (
-        holdout.scored(champion).adding(rival=challenger.score_sql(stored_column)).where("rival is not null")
-    )
-    counts, cells = both.score_counts(champion.higher_is, "rival")
-    rival_risk = as_risk(cells["rival"], challenger.higher_is)
-    rival = ScoreCounts(rival_risk, counts.is_bad, counts.rows, counts.weight, counts.weight_sq)
-    figures: Figures = {"accounts": counts.accounts, "bads": counts.bads}
-    for side, side_counts in (("champion", counts), ("challenger", rival)):
-        found = discrimination(side_counts)
+    old, new, _ = holdout.beside(champion, challenger).paired_counts(champion.higher_is, challenger.higher_is)
+    figures = paired_figures(old, new, min_bads=2)
+    if reason := figures.pop("reason"):
+        raise FitError(f"the hold-out cannot rank anything: {reason}")
+    return figures | {
+        "roc": {"champion": for_drawing(roc_curve(old)), "challenger": for_drawing(roc_curve(new))}
+    }
+
+
+def paired_figures(champion: ScoreCounts, challenger: ScoreCounts, min_bads: int) -> Figures:
+    """The paired test on the same cells, or the reason why there is none."""
+    figures: Figures = {"accounts": champion.accounts, "bads": champion.bads}
+    for side, counts in (("champion", champion), ("challenger", challenger)):
+        ranked, found = ranking(counts, min_bads)
+        if found is None:
+            return figures | {"reason": ranked["reason"]}
         figures |= _with_interval(f"{side}_gini", found.gini.value, found.interval) | {f"{side}_ks": found.ks}
-    gain = paired_gain(counts, rival_risk)
-    return (
-        figures
-        | _with_interval("gain", gain.value, interval(gain.value, gain.variance, limit=2))
-        | {
-            "p_value": upper_tail(gain.value, gain.variance),
-            "roc": {
-                "champion": for_drawing(roc_curve(counts)),
-                "challenger": for_drawing(roc_curve(rival)),
-            },
-        }
-    )
+    gain = paired_gain(champion, challenger.risk)
+    figures |= _with_interval("gain", gain.value, interval(gain.value, gain.variance, limit=2))
+    return figures | {"p_value": upper_tail(gain.value, gain.variance), "reason": None}
 
 
 def overlap(training: Sample, holdout: Sample, has_borrowers: bool) -> Figures:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from monitoring.measure.bands import Graded
 from monitoring.measure.calibration import measure_calibration
-from monitoring.measure.discrimination import measure_discrimination
+from monitoring.measure.discrimination import measure_discrimination, ranking
 from monitoring.measure.distribution import Distribution, measure_concentration
 from monitoring.measure.early import early_warning
 from monitoring.measure.groups import measure_groups
@@ -15,7 +15,7 @@ from monitoring.measure.stability import measure_stability, no_shift
 from monitoring.measure.trend import gini_by_cohort, gini_trend
 from monitoring.measure.version import Version, development_scores
 from monitoring.models.outside import PdColumn, Unfitted
-from monitoring.months import Month, holes, span
+from monitoring.months import Month, holes, in_words, span
 from monitoring.results import Figures
 
 
@@ -23,7 +23,7 @@ def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version])
     champion, settings = champion_in(portfolio.month), portfolio.settings
     model, baseline, policy = champion.model, champion.baseline, settings.policy
     newest = portfolio.sample(portfolio.newest_cohorts(portfolio.month)).scored(model).kept_as("newest")
-    cohorts = portfolio.judged_cohorts(champion.trained_through)
+    cohorts = portfolio.trusted(portfolio.judged_cohorts(champion.trained_through), model)
     judged = portfolio.sample(cohorts).scored(model).kept_as("judged")
     scores = development_scores(newest.database, champion), Distribution.of(newest)
     ranked = _discrimination(portfolio, champion, judged, cohorts)
@@ -45,8 +45,20 @@ def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version])
         "early_warning": early_warning(portfolio, champion, newest),
         "segments": groups(settings.characteristics.segments),
         "fairness": groups(settings.characteristics.protected),
-        "warnings": [*champion.warnings, *portfolio.calendar.warnings(since=_pool_start(portfolio))],
+        "warnings": [
+            *champion.warnings,
+            *_distrust(portfolio, champion),
+            *portfolio.calendar.warnings(since=_pool_start(portfolio)),
+        ],
     }
+
+
+def judged_gini(portfolio: Portfolio, champion: Version) -> float | None:
+    """The month's Gini alone, as `measure_month` gives it."""
+    judged = portfolio.sample(portfolio.judged_cohorts(champion.trained_through)).scored(champion.model)
+    return ranking(judged.score_counts(champion.model.higher_is)[0], portfolio.settings.policy.min_bads)[0][
+        "gini"
+    ]
 
 
 def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
@@ -58,6 +70,8 @@ def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
         matures = cohort + portfolio.window
         if cohort <= champion.trained_through:
             state = "development"
+        elif not portfolio.trusted([cohort], champion.model):
+            state = "gap"
         elif calendar.first_complete and cohort < calendar.first_complete:
             state = "survivors"
         elif matures > portfolio.month:
@@ -69,6 +83,13 @@ def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
             {"cohort": str(cohort), "state": state, "matures": str(matures)} | counted[cohort] | hidden
         )
     return states
+
+
+def _distrust(portfolio: Portfolio, champion: Version) -> list[str]:
+    recent = _pool_start(portfolio).through(portfolio.month)
+    doubtful = in_words(sorted(set(recent) - set(portfolio.trusted(recent, champion.model))))
+    said = f"Cohorts {doubtful} are left out: another model was in use, and may have filled the score column."
+    return [said] if doubtful else []
 
 
 def _pool_start(portfolio: Portfolio) -> Month:
@@ -114,6 +135,8 @@ def _calibration(portfolio: Portfolio, champion: Version, judged: Sample) -> tup
 
 
 def _why_not(portfolio: Portfolio, champion: Version, cohorts: list[Month], months: int) -> str | None:
+    if not cohorts and portfolio.calendar.latest(1, months, champion.trained_through):
+        return "the latest mature cohorts were scored while this model was out of use"
     if not cohorts:
         return portfolio.calendar.why_none(months, champion.trained_through)
     return champion.model.reason if isinstance(champion.model, Unfitted) else None

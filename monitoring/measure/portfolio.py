@@ -1,9 +1,11 @@
 """The portfolio as it was known at the end of a month: the one gate against look-ahead."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from monitoring.measure.calendar import Calendar
 from monitoring.measure.sample import Sample, in_cohorts
+from monitoring.models.documents import Model
+from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.months import Month
 from monitoring.names import category_key
 from monitoring.settings import Settings
@@ -34,7 +36,7 @@ class Portfolio:
         months = months or self.window
         observed = self.calendar.observed(cohorts, months)
         accounts = self.accounts.of_cohorts(cohorts).adding(is_observed=in_cohorts(observed)).relation
-        return Sample(self.accounts.database, render("outcomes", accounts=accounts, months=months))
+        return replace(self.accounts, sql=render("outcomes", accounts=accounts, months=months))
 
     def cohorts(self) -> list[Month]:
         """From the oldest account's to this month's."""
@@ -42,6 +44,11 @@ class Portfolio:
             f"select min(cohort) from {self.accounts.relation}"
         ).fetchall()
         return Month(oldest).through(self.month) if oldest else []
+
+    def trusted(self, cohorts: list[Month], model: Model) -> list[Month]:
+        """Those whose scores can be taken for this model's."""
+        is_outside = isinstance(model, ScoreColumn | PdColumn)
+        return [cohort for cohort in cohorts if not (is_outside and cohort in self.accounts.distrusted)]
 
     def judged_cohorts(self, after: Month) -> list[Month]:
         return self.calendar.latest(self.settings.policy.gini_cohorts, self.window, after)
@@ -53,7 +60,11 @@ class Portfolio:
 
 
 def portfolio_at(
-    database: Database, settings: Settings, month: Month, table: str = "accounts_now"
+    database: Database,
+    settings: Settings,
+    month: Month,
+    table: str = "accounts_now",
+    distrusted: tuple[Month, ...] = (),
 ) -> Portfolio:
     visible = visible_at(current_snapshots(database), month)
     sql = render(
@@ -65,7 +76,9 @@ def portfolio_at(
         weighted=settings.columns.weight is not None,
         columns=lender_columns(database, settings),
     )
-    return Portfolio(settings, Calendar(month, tuple(visible)), Sample(database, sql).kept_as(table))
+    return Portfolio(
+        settings, Calendar(month, tuple(visible)), Sample(database, sql, distrusted).kept_as(table)
+    )
 
 
 def lender_columns(database: Database, settings: Settings) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from monitoring.models.documents import Model
+from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.months import Month, holes
 from monitoring.stats.discrimination import ScoreCounts
 from monitoring.warehouse.database import Database, Row
@@ -19,6 +20,8 @@ class Sample:
 
     database: Database
     sql: str
+    # Cohorts scored while an outside champion was out of use, when its column may have held another score.
+    distrusted: tuple[Month, ...] = ()
 
     @property
     def relation(self) -> str:
@@ -36,7 +39,18 @@ class Sample:
 
     def scored(self, model: Model) -> "Sample":
         """With the model's `score` and `pd`, both null for an account that it does not score."""
-        return self.adding(score=model.score_sql(stored_column)).adding(pd=model.pd_sql("score"))
+        return (
+            self._trusted(model).adding(score=model.score_sql(stored_column)).adding(pd=model.pd_sql("score"))
+        )
+
+    def beside(self, model: Model, rival: Model) -> "Sample":
+        """The accounts that two models both score, with the second's `rival` and `rival_pd` too."""
+        both = self.scored(model)._trusted(rival).adding(rival=rival.score_sql(stored_column))
+        return both.adding(rival_pd=rival.pd_sql("rival")).where("score is not null and rival is not null")
+
+    def _trusted(self, model: Model) -> "Sample":
+        is_doubtful = self.distrusted and isinstance(model, ScoreColumn | PdColumn)
+        return self.where(f"not ({in_cohorts(self.distrusted)})") if is_doubtful else self
 
     def kept_as(self, table: str) -> "Sample":
         """Worked out once, for the many queries that follow."""
@@ -59,6 +73,13 @@ class Sample:
         return ScoreCounts(
             risk, cells["is_bad"], cells["accounts"], cells["weight"], cells["weight_sq"]
         ), cells
+
+    def paired_counts(
+        self, higher_is: str, rival_is: str, *by: str
+    ) -> tuple[ScoreCounts, ScoreCounts, dict[str, Any]]:
+        """After `beside`: the same cells under each model's ranking."""
+        counts, cells = self.score_counts(higher_is, *by, "rival")
+        return counts, replace(counts, risk=as_risk(cells["rival"], rival_is)), cells
 
 
 def as_risk(scores: Any, higher_is: str) -> Any:

@@ -9,7 +9,9 @@ from monitoring.models.bins import Stored
 from monitoring.models.documents import MODEL_FORMAT, Model, model_from_document
 from monitoring.months import Month
 from monitoring.settings.schema import MonthField
+from monitoring.warehouse import audit
 from monitoring.warehouse.database import Database, render
+from monitoring.warehouse.seals import model_seals
 
 
 class Version(Stored):
@@ -43,6 +45,10 @@ def save_version(database: Database, version: Version, population: Sample) -> No
         database.execute(
             f"insert into baseline_scores select ?, ?, score, accounts, weight, weight_sq from (\n{scores}\n)",
             [name, as_of],
+        )
+        summary = f"Stored {name} ({version.model.family}) with its baseline, as known at {as_of}."
+        audit.record(
+            database, "model", summary, {"version": name, "as_of": as_of}, model_seals(database, name, as_of)
         )
 
 

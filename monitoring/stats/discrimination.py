@@ -70,6 +70,11 @@ def discrimination(counts: ScoreCounts) -> Discrimination:
     return Discrimination(_gini(counts, _placements(counts, step, goods, bads)), min(ks, 1.0))
 
 
+def point_gini(counts: ScoreCounts) -> float:
+    """Gini alone, which unlike its variance needs only one good and one bad."""
+    return expected_gini(counts.risk, counts.is_bad.astype(float), counts.weight)
+
+
 def paired_gain(counts: ScoreCounts, other_risk: Floats) -> Estimate:
     """The Gini of `other_risk` less that of `counts.risk`, on the same accounts."""
     other = replace(counts, risk=other_risk)

@@ -65,6 +65,15 @@ class Database:
     def columns(self, relation: str) -> list[str]:
         return [name for name, *_ in self.execute(f"select * from {relation} limit 0").description]
 
+    def copy_to(self, path: Path) -> None:
+        """A consistent copy of the whole database, in a new file."""
+        [(name,)] = self.execute("select current_database()").fetchall()
+        self.execute(f"attach {literal(str(path))} as scorewatch_copy")
+        try:
+            self.execute(f"copy from database {quote(name)} to scorewatch_copy")
+        finally:
+            self.execute("detach scorewatch_copy")
+
     def limit(self, memory_mb: int, threads: int | None) -> None:
         """Past its memory limit DuckDB spills to disk."""
         self.execute(f"set memory_limit = '{memory_mb}MB'")

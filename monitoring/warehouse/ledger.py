@@ -4,7 +4,10 @@ from dataclasses import dataclass
 
 from monitoring.months import Month
 from monitoring.results import Figures
+from monitoring.version import VERSION
+from monitoring.warehouse import audit
 from monitoring.warehouse.database import Database
+from monitoring.warehouse.seals import result_seals
 from monitoring.warehouse.snapshots import Snapshot, current_snapshots, signature, visible_at
 
 
@@ -44,12 +47,26 @@ def result(database: Database, month: Month, revision: int) -> Figures:
 
 
 def add_result(database: Database, month: Month, revision: int, loads: list[str], document: Figures) -> None:
-    database.insert("results", month=str(month), revision=revision, loads=loads, **_content(document))
+    event, did = ("run", "Measured") if revision == 1 else ("restatement", "Restated")
+    with database.transaction():
+        database.insert("results", month=str(month), revision=revision, loads=loads, **_content(document))
+        _audit(database, event, f"{did} {month}: {document['status']}.", month, revision)
 
 
 def amend_result(database: Database, month: Month, revision: int, document: Figures) -> None:
     """Complete a result with its refresh."""
-    database.update("results", _content(document), month=str(month), revision=revision)
+    refresh = document["refresh"]
+    outcome = (
+        f"built {refresh['challenger']}, and recommends: {refresh['recommendation']}" if refresh else "failed"
+    )
+    with database.transaction():
+        database.update("results", _content(document), month=str(month), revision=revision)
+        _audit(database, "refresh", f"The refresh for {month} {outcome}.", month, revision)
+
+
+def _audit(database: Database, event: str, summary: str, month: Month, revision: int) -> None:
+    detail = {"month": str(month), "revision": revision, "scorewatch": VERSION}
+    audit.record(database, event, summary, detail, result_seals(database, str(month), revision))
 
 
 def mark_published(database: Database, month: Month, revision: int) -> None:

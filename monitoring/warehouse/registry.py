@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from monitoring.months import Month
+from monitoring.warehouse import audit
 from monitoring.warehouse.database import Database, Row, now
 from monitoring.warehouse.ledger import Entry
+from monitoring.warehouse.seals import decision_seals
 
 FIRST_VERSION = "v1"
 
@@ -16,15 +18,51 @@ class Timeline:
     """Each change of champion, in the order decided: the month it takes effect, and the version."""
 
     changes: tuple[tuple[Month, str], ...]
+    # The versions that are read from a column of the lender's files.
+    outside: frozenset[str]
 
     def champion(self, month: Month) -> str:
         in_force = [version for effective, version in self.changes if effective <= month]
         return in_force[-1] if in_force else FIRST_VERSION
 
+    def distrusted(self, month: Month) -> tuple[Month, ...]:
+        """The cohorts up to `month` whose outside score column production may have filled from another model."""
+        start = min((effective for effective, _ in self.changes), default=month + 1)
+        return tuple(
+            each for each in start.through(month) if self.outside and self.champion(each) not in self.outside
+        )
+
 
 def timeline(database: Database) -> Timeline:
     changes = [row for row in decisions(database) if row["action"] != "reject"]
-    return Timeline(tuple((Month.parse(row["effective"]), row["version"]) for row in changes))
+    kinds = database.select("models", "version, document ->> '$.model.kind' as kind") if changes else []
+    outside = frozenset(row["version"] for row in kinds if row["kind"].endswith("column"))
+    return Timeline(tuple((Month.parse(row["effective"]), row["version"]) for row in changes), outside)
+
+
+def succession(database: Database) -> list[str]:
+    """The champion, last, after those that a rollback would restore in turn."""
+    line = [FIRST_VERSION]
+    for decision in decisions(database):
+        if decision["action"] == "promote":
+            line.append(decision["version"])
+        elif decision["action"] == "rollback":
+            line.pop()
+    return line
+
+
+def recommended(refresh: Row) -> str | None:
+    """The version that a refresh recommends promoting, if any."""
+    return {"promote": refresh["challenger"], "recalibrate": refresh["recalibrated"]}.get(
+        refresh["recommendation"]
+    )
+
+
+def forget_challengers(database: Database) -> None:
+    """Only for a copy of the warehouse, in which history is to be replayed."""
+    database.execute("delete from decisions; delete from results")
+    for table in ("models", "baseline_scores"):
+        database.execute(f"delete from {table} where version <> ?", [FIRST_VERSION])
 
 
 def decisions(database: Database) -> list[Row]:
@@ -33,18 +71,25 @@ def decisions(database: Database) -> list[Row]:
 
 def record_decision(
     database: Database, action: str, version: str, effective: Month, by: str, reason: str, is_override: bool
-) -> None:
-    database.insert(
-        "decisions",
-        sequence=len(decisions(database)) + 1,
-        action=action,
-        version=version,
-        effective=str(effective),
-        decided_by=by,
-        reason=reason,
-        is_override=is_override,
-        decided_at=now(),
-    )
+) -> Row:
+    sequence = len(decisions(database)) + 1
+    decision = {
+        "sequence": sequence,
+        "action": action,
+        "version": version,
+        "effective": str(effective),
+        "decided_by": by,
+        "reason": reason,
+        "is_override": is_override,
+        "decided_at": now(),
+    }
+    did = {"promote": f"promoted {version} from {effective}", "reject": f"rejected {version}"}
+    summary = f"{by} {did.get(action, f'rolled back to {version} from {effective}')}"
+    summary += ", against the recommendation." if is_override else "."
+    with database.transaction():
+        database.insert("decisions", **decision)
+        audit.record(database, "decision", summary, described(decision), decision_seals(database, sequence))
+    return decision
 
 
 def versions(database: Database) -> dict[str, Month]:

@@ -1,9 +1,13 @@
 """Which files are stored, and which of them stands for each month."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from monitoring.months import Month
+from monitoring.months import Month, in_words
+from monitoring.warehouse import audit
 from monitoring.warehouse.database import Database, Row
+from monitoring.warehouse.seals import load_seals
 
 
 @dataclass(frozen=True)
@@ -77,3 +81,47 @@ def add_snapshots(
             set_aside=set_aside,
             profile=profile,
         )
+
+
+def audit_load(database: Database, load_id: int, replaced: list[Snapshot]) -> None:
+    [load] = database.select("loads", load_id=load_id)
+    months = in_words(months_of(database, load_id))
+    covered = {"snapshot": f"for {months}", "history": f"up to {months}"}.get(
+        load["kind"], "of development sample"
+    )
+    summary = f"Stored {load['name']}: {load['summary']['rows']:,} rows {covered}"
+    summary += f", replacing {in_words([each.month for each in replaced])}." if replaced else "."
+    detail = {
+        "load": load_id,
+        "file": load["name"],
+        "sha256": load["sha256"],
+        "replaced": signature(replaced),
+    }
+    audit.record(database, "ingest", summary, detail, load_seals(database, load_id))
+
+
+def wrongly_current(database: Database) -> list[str]:
+    """Months whose snapshot in use is not the one that the audit trail leaves in place."""
+    replaced = {
+        part
+        for entry in audit.trail(database, event="ingest")
+        for part in entry["detail"].get("replaced", [])
+    }
+    stored = database.select("snapshots", "month, load_id, replaced_by")
+    wrong = (
+        row
+        for row in stored
+        if (f"{row['month']}:{row['load_id']}" in replaced) == (row["replaced_by"] is None)
+    )
+    return sorted({row["month"] for row in wrong})
+
+
+@contextmanager
+def as_they_were(database: Database, in_use: list[str]) -> Iterator[None]:
+    """For a while, only the snapshots of this signature exist. A temporary table hides the real one."""
+    rows = "select * replace (null::integer as replaced_by) from snapshots where month || ':' || load_id in ?"
+    database.execute(f"create temp table snapshots as {rows}", [in_use])
+    try:
+        yield
+    finally:
+        database.execute("drop table temp.snapshots")

@@ -1,0 +1,55 @@
+"""What fit, score and export say."""
+
+import io
+import sys
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from monitoring.reports.wording import count, one_line, percent
+from monitoring.results import Figures
+
+
+def describe_fit(fitted: Figures, options: dict[str, Any]) -> Iterator[str]:
+    yield f"Fitted a {fitted['family']} model to {count(fitted['accounts'], 'account')}, {fitted['bads']:,} bad."
+    if fitted["unknown_outcomes"]:
+        yield f"Left out {count(fitted['unknown_outcomes'], 'row')} with no outcome."
+    yield from _wrapped(f"Characteristics: {', '.join(fitted['characteristics'])}")
+    for name, why in fitted["dropped"].items():
+        yield from _wrapped(f"Dropped {name}: {why}")
+    yield f"Gini in sample: {percent(fitted['in_sample_gini'])}. Expect less on new accounts."
+    if fitted["cross_validated_gini"] is not None:
+        yield f"Gini by cross-validation: {percent(fitted['cross_validated_gini'])}."
+    yield from _warnings(fitted)
+    yield f"Model: {fitted['out']}"
+    if fitted["report"]:
+        yield f"Report: {fitted['report']}"
+
+
+def describe_score(scored: Figures, options: dict[str, Any]) -> Iterator[str]:
+    yield f"Scored {scored['scored']:,} of {count(scored['rows'], 'row')} with {scored['model']}."
+    if blank := scored["rows"] - scored["scored"]:
+        yield f"The score and PD are blank in {count(blank, 'row')}."
+    for name, values in scored["unmatched"].items():
+        yield from _wrapped(f"{name}: {count(values, 'value')} that no row takes got its lowest points.")
+    for name, values in scored["as_other"].items():
+        yield from _wrapped(f'{name}: {count(values, "value")} that no row lists fell under "other".')
+    yield from _warnings(scored)
+    yield f"Wrote {scored['out']}"
+
+
+def describe_export(text: str, options: dict[str, Any]) -> Iterator[str]:
+    if options["out"] is None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A category that the terminal cannot spell must still reach a file whole.
+            sys.stdout.reconfigure(encoding="utf-8")
+        yield text.removesuffix("\n")
+
+
+def _warnings(outcome: Figures) -> Iterator[str]:
+    for warning in outcome["warnings"]:
+        yield from _wrapped(f"Warning: {warning}")
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(one_line(text, 10_000), 100, subsequent_indent="  ", break_on_hyphens=False)

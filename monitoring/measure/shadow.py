@@ -1,0 +1,20 @@
+"""An undecided challenger, scored beside the champion as new cohorts mature."""
+
+from monitoring.measure.holdout import paired_figures
+from monitoring.measure.portfolio import Portfolio
+from monitoring.measure.profile import count_score_cells
+from monitoring.measure.stability import shift
+from monitoring.measure.version import Version
+from monitoring.months import span
+from monitoring.results import Figures
+
+
+def measure_shadow(portfolio: Portfolio, champion: Version, challenger: Version) -> Figures:
+    policy, bands = portfolio.settings.policy, challenger.baseline.score
+    cohorts = portfolio.judged_cohorts(max(champion.trained_through, challenger.trained_through))
+    both = portfolio.sample(cohorts).beside(champion.model, challenger.model)
+    old, new, _ = both.paired_counts(champion.model.higher_is, challenger.model.higher_is)
+    newest = portfolio.sample(portfolio.newest_cohorts(portfolio.month)).scored(challenger.model)
+    psi = shift(bands, count_score_cells(newest, bands.binning), policy.alpha)["psi"]
+    figures = {"challenger": challenger.version, "cohorts": span(cohorts), "psi": psi}
+    return figures | paired_figures(old, new, policy.min_bads)
