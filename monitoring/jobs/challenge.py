@@ -16,6 +16,7 @@ from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
 from monitoring.measure.search import candidate_figures, search_before
+from monitoring.measure.strategy import measure_strategy
 from monitoring.measure.training import training_rows
 from monitoring.measure.version import Version
 from monitoring.models.documents import Model
@@ -98,7 +99,13 @@ class Challenge:
             **(breakdown(self.holdout, self.champion, challenger.version, settings) if in_full else {}),
             "scorecard": scorecard_rows(chosen.fit.model),
             "champion_scorecard": scorecard_rows(self.champion.model),
+            "strategy": None,
         }
+        if in_full:
+            choosing = self.portfolio.sample(searched.validation)
+            figures["strategy"] = measure_strategy(
+                choosing, self.holdout, self.champion.model, chosen.fit.model, settings, len(self.held_out)
+            )
         return figures, built
 
     def _recalibrate(self, name: str) -> tuple[Built | None, Figures]:

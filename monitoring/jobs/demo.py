@@ -47,6 +47,18 @@ days_past_due = "days_past_due"
 [development]
 from = "{SCENARIO.first}"
 to = "{DEVELOPMENT_LAST}"
+
+# Made up for the demo, like its loans. Do not copy them: use your own lender's figures.
+[economics]
+currency = "EUR"
+average_loan = 8000
+margin = 0.03
+years = 3
+cost_of_bad = 4800
+target_bad_rate = 0.05
+cost_of_funds = 0.04
+overheads = [0.01, 0.015, 0.02]
+loss_given_default = 0.6
 """
 
 

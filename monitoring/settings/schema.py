@@ -24,6 +24,7 @@ from monitoring.settings.base import (
     Section,
     as_text,
 )
+from monitoring.settings.economics import Economics
 from monitoring.settings.modelling import BENCHMARK, ModelOptions, Search
 
 
@@ -249,6 +250,7 @@ class Settings(Section):
     policy: Policy = Policy()
     model: ModelOptions = ModelOptions()
     refresh: Search = Search()
+    economics: Economics = Economics()
     input: InputFormat = InputFormat()
     quality: Quality = Quality()
     email: Email = Email()

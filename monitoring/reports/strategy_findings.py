@@ -1,0 +1,155 @@
+"""The strategy sections' sentences, and how money and cut-offs are written."""
+
+import math
+
+from monitoring.reports import wording as w
+from monitoring.reports.outcome_findings import rate
+from monitoring.results import Figures
+
+ROLES = ("champion", "challenger")
+RULES = {
+    "profit": "its most profitable cut-off",
+    "target": "its cut-off for the target bad rate",
+    "separation": "the cut-off that best separates its goods from its bads",
+}
+PARTS = {
+    "profit": "the profit curve and the gain in money",
+    "target": "the cut-off for a target bad rate",
+    "prices": "risk-based prices",
+}
+
+
+def strategy(result: Figures) -> Figures | None:
+    """None for a result that was stored without one."""
+    return (result["refresh"] or {}).get("strategy")
+
+
+def names(result: Figures) -> dict[str, str]:
+    return {
+        "champion": f"Champion {result['champion']}",
+        "challenger": f"Challenger {result['refresh']['challenger']}",
+    }
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """To a few significant digits: the economics are averages."""
+    places = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+    return w.exact(round(value, places))
+
+
+def money(found: Figures, value: float, digits: int = 3) -> str:
+    return f"{w.one_line(found['economics']['currency'])}\u00a0{amount(value, digits)}"
+
+
+def accounts(value: float) -> str:
+    """Weights and shared ties make fractions of an account."""
+    return "<1" if 0 < value < 0.5 else w.count(round(value))
+
+
+def score(value: float) -> str:
+    """A cut-off is a rule that someone may apply, so it is not rounded."""
+    return w.exact(float(f"{value:.12g}"))
+
+
+def cutoff(rule: Figures, higher_is: str) -> str:
+    if rule["accepts"] != "some":
+        return "everyone" if rule["accepts"] == "all" else "nobody"
+    return f"{score(rule['score'])} or {'more' if higher_is == 'safer' else 'less'}"
+
+
+def worth(result: Figures) -> str:
+    """What the challenger is worth in money, for the first screen."""
+    found = strategy(result)
+    if not found:
+        return "The challenger's worth in money was not worked out."
+    if found["reason"]:
+        return f"The challenger's worth in money cannot be judged: {found['reason']}."
+    if not found["gain"]:
+        keys = w.listed(found["missing"]["profit"], 9)
+        return f"No worth in money is given: it needs {keys} under [economics] in the settings."
+    year = found["gain"]["a_year"]
+    if year["value"]:
+        size = f"about {money(found, abs(year['value']))} {'more' if year['value'] > 0 else 'less'} than"
+    else:
+        size = "the same as"
+    doubt = ""
+    if year["low"] <= 0 <= year["high"]:
+        doubt = " The true gain could be nil or negative."
+    elif year["high"] < 0:
+        doubt = " That is a loss."
+    return (
+        f"On a year's lending at the hold-out's volume, the challenger earns {size} the champion "
+        f"(95% interval of the gain: {amount(year['low'])} to {amount(year['high'])}).{doubt} "
+        "This covers accepted applicants only."
+    )
+
+
+def still_needed(found: Figures) -> list[tuple[str, list[str]]]:
+    return [(PARTS[part], keys) for part, keys in found["missing"].items() if keys]
+
+
+def _accepts(table: Figures) -> str:
+    if not table["acceptance_rate"]:
+        return "accepts none of the hold-out"
+    share, bad_rate = w.percent(table["acceptance_rate"], 0, 1), rate(table["accepted_bad_rate"])
+    return f"accepts {share} of the hold-out at a bad rate of {bad_rate}"
+
+
+def cutoff_sentence(found: Figures) -> str:
+    old, new = (_accepts(found[role]["classification"]) for role in ROLES)
+    return f"With each model at {RULES[found['rule']]}, the challenger {new}. The champion {old}."
+
+
+def target_sentence(found: Figures) -> str:
+    target = found["economics"]["target_bad_rate"]
+    said = [f"The target is a bad rate of {w.exact_percent(target)} among accepted accounts."]
+    for role in reversed(ROLES):
+        table = found[role]["target"]
+        if table["reason"]:
+            said.append(f"No cut-off of the {role} met it on the validation cohorts.")
+        elif table["accepted_bad_rate"] is None:
+            said.append(f"The {role}'s cut-off accepts none of the hold-out.")
+        else:
+            bad_rate = table["accepted_bad_rate"]
+            said.append(
+                f"The {role} accepts {w.percent(table['acceptance_rate'], 0, 1)} of the hold-out and "
+                f"{'misses' if bad_rate > target else 'meets'} it, at {w.percent(bad_rate, target)}."
+            )
+    return " ".join(said)
+
+
+def zones_sentence(found: Figures) -> str:
+    old, new = (found[role]["zones"]["refer"] for role in ROLES)
+    return (
+        f"The challenger would refer {accounts(new['accounts'])} of the hold-out's accounts "
+        f"({w.share(new['share'])}) to an underwriter, and the champion {accounts(old['accounts'])} "
+        f"({w.share(old['share'])})."
+    )
+
+
+def prices_sentence(found: Figures) -> str:
+    said = []
+    for role in reversed(ROLES):
+        prices = sorted(row["price"] for row in found[role]["prices"])
+        shown = [w.percent(price, places=4) for price in prices[:1] + prices[1:][-1:]]
+        said.append(
+            f"The {role}'s accepted accounts would pay {' to '.join(shown)} a year."
+            if prices
+            else f"The {role} accepts no account to price."
+        )
+    return " ".join(said)
+
+
+def swaps_sentence(found: Figures) -> str:
+    swaps = found["swaps"]
+    if not swaps:
+        return "There are no swap sets: the champion's cut-off accepts all of the hold-out or none of it."
+    opening = f"When both accept {w.percent(swaps['acceptance_rate'], 0, 1)} of the hold-out, "
+    if swaps["in"]["bad_rate"] is None or swaps["out"]["bad_rate"] is None:
+        return opening + "they accept the same accounts."
+    return opening + (
+        f"the challenger swaps in {w.share(swaps['in']['share'])} of accounts at a bad rate of "
+        f"{rate(swaps['in']['bad_rate'])}, and swaps out as many at {rate(swaps['out']['bad_rate'])}. "
+        f"The accepted accounts' bad rate goes from {rate(swaps['champion_bad_rate'])} to "
+        f"{rate(swaps['challenger_bad_rate'])}."
+    )
