@@ -53,7 +53,7 @@ class ModelOptions(Section):
 
 
 class Search(Section):
-    families: Annotated[list[str], Field(min_length=1)] = ["logit"]
+    families: Annotated[list[str], Field(min_length=1)] = list(FAMILIES)
     windows: Annotated[list[Window], Field(min_length=1)] = list(get_args(Window))
     crises: list[Annotated[list[MonthField], Field(min_length=2, max_length=2)]] = []
     detect_breaks: bool = True
