@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 Point = tuple[float, float]
 Tick = tuple[float, str]
@@ -38,8 +38,9 @@ class Axis:
 
 def tag(name: str, content: str = "", **attributes: object) -> Markup:
     """An element. Its content is escaped unless it is Markup, and its attributes always are."""
-    pairs = (Markup(' {}="{}"').format(k.rstrip("_").replace("_", "-"), v) for k, v in attributes.items())
-    return Markup("<{0}{1}>{2}</{0}>").format(name, joined(pairs), content)
+    # Plain formatting, since a pack has thousands of these and Markup.format is slow.
+    pairs = "".join(f' {k.rstrip("_").replace("_", "-")}="{escape(v)}"' for k, v in attributes.items())
+    return Markup(f"<{name}{pairs}>{escape(content)}</{name}>")
 
 
 def joined(parts: Iterable[str]) -> Markup:
