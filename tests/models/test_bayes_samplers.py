@@ -11,7 +11,7 @@ from monitoring.errors import FitError
 from monitoring.models.bayes.collinearity import gvif, perturbed_fits
 from monitoring.models.bayes.convergence import diagnose
 from monitoring.models.bayes.posterior import Likelihood, Normal, Posterior
-from monitoring.models.bayes.samplers import Gibbs, RandomWalk, sample
+from monitoring.models.bayes.samplers import Gibbs, Hamiltonian, sample
 from monitoring.models.bayes.screening import independence
 from monitoring.models.bayes.weights import by_group, out_of_100
 
@@ -67,7 +67,7 @@ def test_an_informative_prior_matches_quadrature(link, weighted):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize(("link", "kernel"), [("probit", Gibbs), ("logit", RandomWalk)])
+@pytest.mark.parametrize(("link", "kernel"), [("probit", Gibbs), ("logit", Hamiltonian)])
 def test_each_sweep_reaches_the_posterior_without_the_jumps(link, kernel, weighted):
     posterior, mean, spread = few_accounts(link, weighted)
     sweep, rng = kernel(posterior, posterior.laplace()), np.random.default_rng(0)

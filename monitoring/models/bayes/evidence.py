@@ -7,9 +7,8 @@ import numpy as np
 from monitoring.errors import FitError
 from monitoring.models.bayes.priors import pooled, usable_part
 from monitoring.models.bayes.repeats import once_each
-from monitoring.models.bayes.screening import Screened, screen
+from monitoring.models.bayes.screening import LEVEL, Screened, screen
 from monitoring.models.coding import (
-    SCREENING_LEVEL,
     Coded,
     code_training_set,
     standardised,
@@ -81,7 +80,7 @@ def _admit(evidence: Evidence, name: str, source: _Source, options: ModelOptions
         found = evidence.screening[name] = screen(source.training, name)
         if name not in options.force_in:
             reason = why_uninformative(name, evidence.own) or reason
-            if not reason and found.p_value >= SCREENING_LEVEL:
+            if not reason and found.p_value >= LEVEL:
                 test = "Fisher's test" if found.test == "Fisher" else "The chi-square test"
                 reason = f"{test} shows no significant link with the outcome (p = {found.p_value:.2f})."
         elif not np.ptp(source.terms[name].columns(source.training.rows[name]), axis=0).any():

@@ -42,7 +42,7 @@ def fit_bayesian(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
         coefficients = draws.mean(axis=0)
         statistics |= summary.posterior(evidence, specified, chains, draws, options)
 
-    shift = _shift(specified.terms, coefficients, everyone, link) if statistics["repeats_dropped"] else 0.0
+    shift = _shift(specified.terms, coefficients, everyone, link)
     coefficients[0] += shift
     statistics["intercept_shift"] = shift
     model = to_scorecard(f"bayesian-{link}", specified.terms, coefficients, recipe.scale, link)
@@ -52,7 +52,10 @@ def fit_bayesian(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
 
 
 def _shift(terms: list[Term], coefficients: Floats, everyone: TrainingSet, link: Link) -> float:
-    """What brings the mean PD back to the bad rate of all the rows, since bads may repeat more or less often."""
+    """What brings the mean PD to the bad rate of all the rows.
+
+    Bads may repeat more or less often than goods, and the PD at the posterior's mean is below the mean PD.
+    """
     from scipy.optimize import brentq
 
     index = coefficients[0] + Inputs(terms, {}, everyone).columns @ coefficients[1:]

@@ -23,7 +23,7 @@ def log_probability(link: Link, index: Floats) -> Floats:
 def derivatives(link: Link, index: Floats) -> tuple[Floats, Floats]:
     """The slope of the log probability, and minus its second derivative."""
     if link == "logit":
-        slope = np.exp(log_probability(link, -index))
+        slope = 1 / (1 + np.exp(np.minimum(index, 700)))
         return slope, slope * (1 - slope)
     slope = np.exp(-(index**2) / 2 - log_probability(link, index)) / np.sqrt(2 * np.pi)
     return slope, slope * (slope + index)
@@ -108,6 +108,13 @@ class Posterior:
         """Up to a constant, for one vector of coefficients or for each row of several."""
         fit = self.likelihood.log_probabilities(coefficients) @ self.likelihood.weight
         return fit - self.prior.distance(coefficients) / 2
+
+    def gradients(self, coefficients: Floats) -> Floats:
+        """Of the log density, at each row of coefficients."""
+        likelihood = self.likelihood
+        slope, _ = derivatives(likelihood.link, coefficients @ likelihood.signed.T)
+        pull = (coefficients - self.prior.mean) @ self.prior.precision
+        return (slope * likelihood.weight) @ likelihood.signed - pull
 
     def laplace(self, start: Floats | None = None) -> Normal:
         """The normal with the posterior's mode and its curvature there, by Newton's method."""

@@ -1,6 +1,6 @@
 """Markov chains for the posterior: Gibbs for the probit, and Metropolis for the logit.
 
-Either alone moves in tiny steps when defaults are rare. So each is interleaved with independence Metropolis
+Gibbs alone moves in tiny steps when defaults are rare. So both are interleaved with independence Metropolis
 steps, proposed from a t distribution round the Laplace approximation. Every step keeps the posterior exactly.
 All chains move together, one to a row.
 """
@@ -15,8 +15,9 @@ from monitoring.models.woe import Floats
 
 CHAINS = 4
 # Draws kept from each chain. A run that has not converged is followed by a longer one.
-LENGTHS = (400, 1500, 5000)
+LENGTHS = (400, 800, 3200)
 JUMPS_A_SWEEP = 4
+LEAPS = 5
 
 
 class Gibbs:
@@ -26,7 +27,7 @@ class Gibbs:
     a quadratic, and a Metropolis test corrects for the remainder. With equal weights there is none.
     """
 
-    name = "Gibbs (Albert and Chib) with independence Metropolis steps"
+    name = "Gibbs (Albert and Chib) with Metropolis steps"
 
     def __init__(self, posterior: Posterior, laplace: Normal) -> None:
         self.posterior, self.mode = posterior, laplace.mean
@@ -60,18 +61,27 @@ class Gibbs:
         return log_probabilities @ self.excess - quadratic
 
 
-class RandomWalk:
-    name = "Metropolis, with random-walk and independence steps"
+class Hamiltonian:
+    """Metropolis with proposals that follow the gradient, which still move among dozens of coefficients."""
+
+    name = "Metropolis, with Hamiltonian and independence steps"
 
     def __init__(self, posterior: Posterior, laplace: Normal) -> None:
         self.posterior = posterior
-        # The step that is best for a normal posterior.
-        self.root = np.linalg.cholesky(laplace.covariance) * 2.38 / np.sqrt(len(laplace.mean))
+        self.root = np.linalg.cholesky(laplace.covariance)
 
     def step(self, state: Floats, height: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        proposed = state + rng.standard_normal(state.shape) @ self.root.T
+        # On average a quarter of an orbit, which for a normal posterior gives an independent draw.
+        stride = rng.uniform(0.6, 1.4, (len(state), 1)) * np.pi / 2 / LEAPS
+        start = rng.standard_normal(state.shape)
+        proposed, momentum = state, start
+        for _ in range(LEAPS):
+            proposed = proposed + stride / 2 * momentum @ self.root.T
+            momentum = momentum + stride * self.posterior.gradients(proposed) @ self.root
+            proposed = proposed + stride / 2 * momentum @ self.root.T
         reached = self.posterior.log_density(proposed)
-        return _accept(reached - height, (proposed, reached), (state, height), rng)
+        log_ratio = reached - height + (start**2 - momentum**2).sum(axis=1) / 2
+        return _accept(log_ratio, (proposed, reached), (state, height), rng)
 
 
 class Jump:
@@ -111,7 +121,8 @@ class Chains:
 def sample(posterior: Posterior, laplace: Normal, seed: int) -> Chains:
     """Chains that have converged, or else the longest that were tried."""
     rng = np.random.default_rng(seed)
-    sweep = (Gibbs if posterior.likelihood.link == "probit" else RandomWalk)(posterior, laplace)
+    hamiltonian = Hamiltonian(posterior, laplace)
+    sweep = Gibbs(posterior, laplace) if posterior.likelihood.link == "probit" else hamiltonian
     shape = laplace
     for length in LENGTHS:
         jump = Jump(posterior, shape)
@@ -123,6 +134,9 @@ def sample(posterior: Posterior, laplace: Normal, seed: int) -> Chains:
         for i in range(warm_up + length):
             if i % JUMPS_A_SWEEP == 0:
                 state, height = sweep.step(state, height, rng)
+            elif i % JUMPS_A_SWEEP == 2 and length > LENGTHS[0]:
+                # Jumps are seldom accepted among many skewed coefficients, the usual cause of a second run.
+                state, height = hamiltonian.step(state, height, rng)
             state, height = jump.step(state, height, rng)
             draws[:, i] = state
         chains = Chains(sweep.name, draws[:, warm_up:], warm_up, diagnose(draws[:, warm_up:]))

@@ -10,6 +10,9 @@ from monitoring.models.screening import p_value
 from monitoring.models.training import TrainingSet
 from monitoring.models.woe import Counts, Floats, Totals
 
+# Lenient, as is usual for a test of one characteristic at a time: with few bads it has little power, and
+# the prior holds back a weak characteristic that passes.
+LEVEL = 0.25
 SIMULATED_TABLES = 4000
 
 

@@ -10,7 +10,6 @@ from monitoring.models.bayes.collinearity import MAX_SCALED_GVIF, gvif
 from monitoring.models.bayes.evidence import Evidence
 from monitoring.models.bayes.posterior import Likelihood, Normal, Posterior
 from monitoring.models.bayes.priors import informed_prior, weak_prior
-from monitoring.models.coding import SCREENING_LEVEL
 from monitoring.models.links import Link
 from monitoring.models.terms import Term
 from monitoring.models.training import TrainingSet
@@ -92,7 +91,7 @@ def specify(evidence: Evidence, options: ModelOptions, link: Link) -> Specificat
             return Specification(inputs, dropped, posterior, laplace)
     is_bad = evidence.own.is_bad
     raise FitError(
-        f"No characteristic predicts the outcome at the {SCREENING_LEVEL:.0%} level, among {len(is_bad):,} "
+        f"No characteristic passes the screening, among {len(is_bad):,} "
         f"accounts with {is_bad.sum():,} bads. Use more cohorts, a stronger prior or other characteristics."
     )
 
