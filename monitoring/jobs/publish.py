@@ -4,11 +4,15 @@ from monitoring.files import write_whole
 from monitoring.jobs.alerts import queue_alert
 from monitoring.jobs.index import write_index
 from monitoring.jobs.month import MonthJob
+from monitoring.jobs.workspace import Workspace
+from monitoring.measure.version import load_version
 from monitoring.reports.mail import MailServer
+from monitoring.reports.model_page import version_page
 from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.reports.workbook import workbook
 from monitoring.results import Figures, to_json
 from monitoring.warehouse import ledger
+from monitoring.warehouse.registry import versions
 
 
 def publish(job: MonthJob, server: MailServer | None) -> Figures:
@@ -27,8 +31,18 @@ def publish(job: MonthJob, server: MailServer | None) -> Figures:
         write_whole(folder / name, page)
     write_whole(folder / "result.json", to_json(result))
     write_whole(folder / "monitoring.xlsx", workbook(result))
+    write_model_documents(job.workspace)
     write_index(job.workspace)
     with job.database.transaction():
         queue_alert(job.workspace, result, pages, server)
         ledger.mark_published(job.database, job.month, job.entry.revision)
     return result
+
+
+def write_model_documents(workspace: Workspace) -> None:
+    database = workspace.database
+    for name, as_of in versions(database).items():
+        path = workspace.folder / "reports" / "models" / f"{name}.html"
+        # The first version is frozen again each month until its development sample matures.
+        if not path.is_file() or len(database.select("models", "as_of", version=name)) > 1:
+            write_whole(path, version_page(load_version(database, name, as_of)))

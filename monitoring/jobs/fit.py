@@ -1,0 +1,147 @@
+"""One file, no workspace: a model fitted to it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from monitoring.errors import FitError, SettingsError
+from monitoring.files import sha256, write_whole
+from monitoring.intake.roles import Roles
+from monitoring.jobs.model_files import refuse_to_overwrite
+from monitoring.jobs.samples import file_training, outside_prior
+from monitoring.jobs.workspace import PathLike, plain_faults
+from monitoring.measure.baseline import Performance, performance_of
+from monitoring.measure.sample import Sample
+from monitoring.measure.training import training_rows
+from monitoring.models.documents import model_document
+from monitoring.models.families import fit_family
+from monitoring.models.training import Recipe, TrainingSet
+from monitoring.models.validation import out_of_fold_pds
+from monitoring.names import suggestion
+from monitoring.results import Figures, rounded, to_json
+from monitoring.settings.load import _explain, input_format
+from monitoring.settings.modelling import ModelOptions
+from monitoring.settings.schema import Characteristics
+from monitoring.warehouse.database import Database, scratch_database
+
+
+def fit(
+    file: PathLike,
+    *,
+    target: str,
+    out: PathLike,
+    family: str | None = None,
+    weight: str | None = None,
+    ignore: Sequence[str] = (),
+    special: Sequence[float] = (),
+    options: Mapping[str, Any] | None = None,
+    report: PathLike | None = None,
+    input: Mapping[str, Any] | None = None,
+) -> Figures:
+    """Write the model to `out`, and its document to `report`. `options` are [model] settings."""
+    path, chosen, formats = Path(file), _options(options, family, target), input_format(input)
+    roles = Roles(target=target, weight=weight, ignore=tuple(ignore), special=tuple(special))
+    with plain_faults(), scratch_database() as database:
+        read = [path, Path(chosen.prior_file) if chosen.prior_file else None]
+        refuse_to_overwrite(Path(out), *read)
+        if report is not None:
+            refuse_to_overwrite(Path(report), *read, Path(out))
+        sample, listed, warnings = file_training(database, path, roles, formats)
+        _require_characteristics(path, listed, chosen)
+        training = training_rows(sample, listed).training
+        _require_both_outcomes(path, target, training)
+        unknown = database.execute(f"select count(*) from {sample.relation} where is_bad is null").fetchall()
+        recipe = Recipe(chosen, prior=outside_prior(database, Path(), chosen, listed, formats))
+        fitted = fit_family(chosen.family, training, recipe)
+        in_sample = _performance(database, training, fitted.model.scores(training.rows))
+        unseen = None if report is None else _cross_validated(database, training, recipe)
+        if report is not None:
+            from monitoring.reports.model_page import Described, model_page
+
+            described = Described(
+                name=path.name,
+                title=Path(out).name,
+                model=fitted.model,
+                statistics=fitted.statistics,
+                in_sample=in_sample,
+                unseen=unseen,
+                accounts=in_sample.accounts + unknown[0][0],
+                exclusions={"unknown": unknown[0][0]},
+                bad=f'that the column "{target}" marks as one',
+                weight=weight,
+                options=chosen.model_dump(exclude_defaults=True),
+                sources={each.name: sha256(each) for each in read if each},
+                warnings=warnings,
+            )
+            write_whole(Path(report), model_page(described))
+        write_whole(Path(out), to_json(model_document(fitted.model, fitted.statistics)))
+    figures = {
+        "file": path.name,
+        "out": str(out),
+        "report": report and str(report),
+        "family": chosen.family,
+        "accounts": in_sample.accounts,
+        "bads": in_sample.bads,
+        "unknown_outcomes": unknown[0][0],
+        "characteristics": list(fitted.model.inputs),
+        "dropped": fitted.statistics.get("dropped", {}),
+        "in_sample_gini": in_sample.gini.value if in_sample.gini else None,
+        "cross_validated_gini": unseen.gini.value if unseen and unseen.gini else None,
+        "warnings": warnings,
+    }
+    return dict(rounded(figures))
+
+
+def _options(options: Mapping[str, Any] | None, family: str | None, target: str) -> ModelOptions:
+    given = dict(options or {}) | ({"family": family} if family else {})
+    if given.get("prior_file"):
+        given = {"prior_target": target} | given | {"prior_file": str(given["prior_file"])}
+    try:
+        chosen = ModelOptions.model_validate(given)
+    except ValidationError as error:
+        faults = [dict(fault) | {"loc": ("model", *fault["loc"])} for fault in error.errors()]
+        raise SettingsError("\n".join(map(_explain, faults))) from None
+    if chosen.prior_file and not chosen.family.startswith("bayesian"):
+        raise SettingsError(
+            f"A {chosen.family} model takes no prior. Choose bayesian-logit or bayesian-probit."
+        )
+    return chosen
+
+
+def _require_characteristics(path: Path, listed: Characteristics, options: ModelOptions) -> None:
+    if not listed.modelled:
+        raise FitError(f"{path.name} has no column that could be a characteristic.")
+    if absent := sorted(options.characteristics - set(listed.modelled)):
+        raise SettingsError(
+            f'The options name "{absent[0]}", which is not a characteristic in {path.name}.'
+            + suggestion(absent[0], listed.modelled)
+        )
+
+
+def _require_both_outcomes(path: Path, target: str, training: TrainingSet) -> None:
+    if training.is_bad.all() or not training.is_bad.any():
+        bads = int(training.is_bad.sum())
+        raise FitError(
+            f'In {path.name}, "{target}" marks {bads:,} bads and {len(training.is_bad) - bads:,} goods. '
+            "A model needs both. Check --target."
+        )
+
+
+def _performance(database: Database, training: TrainingSet, scores: Any) -> Performance:
+    import pyarrow as pa
+
+    table = pa.table({"score": scores, "is_bad": training.is_bad, "weight": training.weight})
+    database.connection.register("fitted", table)
+    return performance_of(Sample(database, "select * from fitted"), "safer")
+
+
+def _cross_validated(database: Database, training: TrainingSet, recipe: Recipe) -> Performance:
+    brief = replace(recipe, brief=True)
+    try:
+        pds = out_of_fold_pds(training, lambda part: fit_family(recipe.options.family, part, brief))
+    except FitError as error:
+        return Performance(accounts=len(training.is_bad), bads=int(training.is_bad.sum()), reason=str(error))
+    return _performance(database, training, -pds)

@@ -1,0 +1,201 @@
+"""A file again, row for row, with each account's score and PD."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from monitoring.errors import SettingsError
+from monitoring.intake.layout import Wanted, match_columns
+from monitoring.intake.loose import Loose, usable_rows
+from monitoring.intake.reader import Field, Kind, Source, open_source
+from monitoring.jobs.model_files import find_model, refuse_to_overwrite
+from monitoring.jobs.scoring_sql import binnings, month_inputs, safer_sql, with_stored_spellings
+from monitoring.jobs.workspace import PathLike, plain_faults
+from monitoring.models.bins import NO_BIN, key_sql
+from monitoring.models.documents import Model
+from monitoring.models.outside import PdColumn, ScoreColumn
+from monitoring.models.scorecard import Scorecard
+from monitoring.models.trees import BoostedTrees
+from monitoring.names import heading_key
+from monitoring.reports.spreadsheet import as_text
+from monitoring.results import Figures
+from monitoring.settings.load import input_format
+from monitoring.warehouse.database import Database, scratch_database
+from monitoring.warehouse.sqltext import literal, quote, stored_column, stored_name
+
+FORMATS = {".csv": "csv", ".parquet": "parquet"}
+MEMORY_MB = 1024
+BATCH_ROWS = 100_000
+
+# What a spreadsheet would run. A signed number, or a lone dash, it would not.
+FORMULA = r"^(\s*[=+@-]|[\t\r])"
+HARMLESS = r" *[+-][0-9., ]*([eE][+-]?[0-9]+)?%?"
+
+
+def score(
+    file: PathLike,
+    *,
+    model: PathLike,
+    out: PathLike,
+    reasons: int = 0,
+    workspace: PathLike = ".",
+    input: Mapping[str, Any] | None = None,
+) -> Figures:
+    """Write `file` to `out` with `score` (higher is safer) and `pd`. Only a version needs the `workspace`."""
+    path, target = Path(file), Path(out)
+    if target.suffix.lower() not in FORMATS:
+        raise SettingsError(f"--out must end in .csv or .parquet, but is {target.name}.")
+    if reasons < 0:
+        raise SettingsError(f"--reasons must be 0 or more, but is {reasons}.")
+    with plain_faults(), scratch_database() as database:
+        found = find_model(model, workspace)
+        refuse_to_overwrite(target, path, found.path)
+        if reasons and not isinstance(found.model, Scorecard):
+            raise SettingsError(
+                f"--reasons needs a scorecard, and {found.name} is a {found.model.family} model."
+            )
+        scorer, reasons = with_stored_spellings(found.model), min(reasons, len(found.model.inputs))
+        added = ["score", "pd", *(f"reason_{n + 1}" for n in range(reasons))]
+        database.limit(MEMORY_MB, None)
+        formats = input_format(found.formats.model_dump(exclude_defaults=True) | dict(input or {}))
+        with open_source(database, path, formats) as source:
+            inputs = _inputs(source, scorer)
+            _score(database, scorer, inputs.sql, added[2:])
+            headings = _headings(source, added)
+            rows = _write(source, headings, added, target)
+            scored = database.execute("select count(score) from scores").fetchall()[0][0]
+            unmatched, as_other = _without_a_row(database, scorer, inputs.sql)
+    return {
+        "file": path.name,
+        "model": found.name,
+        "out": str(target),
+        "rows": rows,
+        "scored": scored,
+        "unmatched": unmatched,
+        "as_other": as_other,
+        "warnings": [
+            *(note.replace("Set aside from", "Not scored in", 1) for note in inputs.notes),
+            *(f'The file\'s own "{old}" is kept as "{new}".' for old, new in headings.items() if old != new),
+            *_outside_notes(scorer),
+        ],
+    }
+
+
+def _inputs(source: Source, model: Model) -> Loose:
+    """The model's columns, for the rows in which all can be read."""
+    layout = {
+        stored_name(name, numeric): Wanted(name, Kind.NUMBER if numeric else Kind.TEXT, "the model uses it")
+        for name, numeric in model.inputs.items()
+    }
+    fields = match_columns(source, layout)
+    columns = {alias: quote(alias) for alias in fields}
+    for alias in (stored_name(name, False) for name in month_inputs(model)):
+        heading = fields[alias].heading
+        if source.kinds([heading])[heading] is Kind.DATE:
+            fields[alias], columns[alias] = Field(heading, Kind.DATE), f"strftime({quote(alias)}, '%Y-%m')"
+    pd = (stored_name(model.column, True), model.special) if isinstance(model, PdColumn) else (None, ())
+    usable = usable_rows(source, fields, "inputs", *pd)
+    listed = ", ".join(f"{sql} as {quote(alias)}" for alias, sql in columns.items())
+    return Loose(f"select line, {listed} from ({usable.sql})", usable.rows, usable.notes)
+
+
+def _score(database: Database, model: Model, inputs: str, reasons: Sequence[str]) -> None:
+    """Fill the table `scores`, which has a row for each line that can be read."""
+    if isinstance(model, BoostedTrees) or (reasons and isinstance(model, Scorecard)):
+        _score_in_batches(database, model, inputs, reasons)
+        return
+    safer = "own" if model.higher_is == "safer" else safer_sql(model, stored_column)
+    own = f"select *, {model.score_sql(stored_column)} as own from ({inputs})"
+    database.keep("scores", f"select line, {safer} as score, {model.pd_sql('own')} as pd from ({own})")
+
+
+def _score_in_batches(
+    database: Database, model: Scorecard | BoostedTrees, inputs: str, reasons: Sequence[str]
+) -> None:
+    import pyarrow as pa
+
+    texts = "".join(f", {name} varchar" for name in reasons)
+    database.execute(f"create temp table scores (line bigint, score double, pd double{texts})")
+    first, last = database.execute(f"select min(line), max(line) from ({inputs})").fetchall()[0]
+    for start in range(first, last + 1, BATCH_ROWS):
+        query = f"select * from ({inputs}) where line >= ? and line < ?"
+        frame = database.execute(query, [start, start + BATCH_ROWS]).df()
+        rows = frame.iloc[:, 1:].set_axis(list(model.inputs), axis=1)
+        scores = model.scores(rows)
+        columns = {"line": frame["line"].to_numpy(), "score": scores, "pd": model.pds(scores)}
+        if isinstance(model, Scorecard):
+            given = model.reasons(rows, len(reasons))
+            for n, name in enumerate(reasons):
+                columns[name] = pa.array([each[n] if n < len(each) else None for each in given], pa.string())
+        database.connection.register("batch", pa.table(columns))
+        database.append("scores", "select * from batch")
+
+
+def _headings(source: Source, added: Sequence[str]) -> dict[str, str]:
+    """The heading that each of the file's columns is written under."""
+    ours = set(map(heading_key, added))
+    taken, headings = ours | set(map(heading_key, source.headings)), {}
+    for heading in source.headings:
+        name = heading
+        while heading_key(heading) in ours and heading_key(name) in taken:
+            name = f"previous_{name}"
+        taken.add(heading_key(name))
+        headings[heading] = name
+    return headings
+
+
+def _write(source: Source, headings: dict[str, str], added: Sequence[str], out: Path) -> int:
+    form = FORMATS[out.suffix.lower()]
+    columns = [(headings[heading], f"joined.{sql}", kind) for heading, (sql, kind) in source.columns.items()]
+    columns += [
+        (name, f"joined.{name}", "DOUBLE" if name in ("score", "pd") else "VARCHAR") for name in added
+    ]
+    if form == "csv":
+        columns = [
+            (as_text(name), _as_text(sql) if kind == "VARCHAR" else sql, kind) for name, sql, kind in columns
+        ]
+    listed = ", ".join(f"{sql} as {quote(name)}" for name, sql, _ in columns)
+    # Named apart from the output, in which the file may have a "line" or a "c0" of its own.
+    joined = f"(select * from {source.relation} left join scores using (line)) as joined"
+    query = f"select {listed} from {joined} order by joined.line"
+    out.parent.mkdir(parents=True, exist_ok=True)
+    partial = out.absolute().with_name(f".{out.name}.{os.getpid()}.partial")
+    try:
+        # Opened here first, so that a folder that cannot be written to is told plainly.
+        partial.touch()
+        copy = f"copy ({query}) to {literal(str(partial))} (format {form}, use_tmp_file false)"
+        rows: int = source.database.execute(copy).fetchall()[0][0]
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(out)
+    finally:
+        partial.unlink(missing_ok=True)
+    return rows
+
+
+def _as_text(column: str) -> str:
+    runs = f"regexp_matches({column}, {literal(FORMULA)}) and not regexp_full_match({column}, {literal(HARMLESS)})"
+    return f"case when {runs} then '''' || {column} else {column} end"
+
+
+def _without_a_row(database: Database, model: Model, inputs: str) -> tuple[dict[str, int], dict[str, int]]:
+    """By characteristic: the values that no row takes, and those that only `other` takes."""
+    unmatched: dict[str, int] = {}
+    as_other: dict[str, int] = {}
+    for each in binnings(model):
+        column = stored_column(each.name, each.numeric)
+        position = each.position_sql(column if each.numeric else key_sql(column))
+        query = f"select count(*) from ({inputs}) where {position} = {each.fallback}"
+        if count := database.execute(query).fetchall()[0][0]:
+            (unmatched if each.fallback == NO_BIN else as_other)[each.name] = count
+    return unmatched, as_other
+
+
+def _outside_notes(model: Model) -> Iterator[str]:
+    if isinstance(model, ScoreColumn) and model.higher_is == "riskier":
+        yield f'"{model.column}" is higher for riskier accounts, so the score is minus its value.'
+    if isinstance(model, ScoreColumn) and model.slope is None:
+        yield "The PDs are blank: the development outcomes could not give this score any."
+    if isinstance(model, PdColumn):
+        yield f'The score is "{model.column}" turned into points, so that higher is safer.'
