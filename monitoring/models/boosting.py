@@ -16,9 +16,8 @@ from monitoring.settings import Scale
 from monitoring.settings.modelling import BENCHMARK, ModelOptions
 
 LEARNING_RATE = 0.1
-MAX_TREES = 150
-MAX_LEAVES = 12
-MAX_BINS = 63
+MAX_TREES = 300
+LEAF_PENALTY = 5
 # Trees stop growing when they no longer help on this share of the accounts, which they are not fitted to.
 WATCHED_SHARE = 0.15
 DIRECTIONS = {"rising": 1, "falling": -1}
@@ -74,10 +73,8 @@ def grow(columns: Floats, training: TrainingSet, directions: list[int], seed: in
     classifier = HistGradientBoostingClassifier(
         learning_rate=LEARNING_RATE,
         max_iter=MAX_TREES,
-        max_leaf_nodes=MAX_LEAVES,
-        max_bins=MAX_BINS,
         min_samples_leaf=MIN_ROWS,
-        l2_regularization=10,
+        l2_regularization=LEAF_PENALTY,
         max_features=0.5,
         monotonic_cst=directions,
         early_stopping=True,

@@ -11,7 +11,6 @@ from monitoring.models.binning import Binned
 from monitoring.models.bins import Binning, intervals
 from monitoring.models.coding import code
 from monitoring.models.families import fit_family
-from monitoring.models.logit import fit_logit
 from monitoring.models.points import to_scorecard
 from monitoring.models.regression import estimate_regression
 from monitoring.models.scorecard import Scorecard
@@ -20,6 +19,10 @@ from monitoring.models.training import Recipe, TrainingSet
 from monitoring.settings import Scale
 from monitoring.settings.modelling import ModelOptions
 from tests.models.samples import card_accounts, gini, sba_loans, training_set
+
+
+def fit_logit(training, **recipe):
+    return fit_family("logit", training, Recipe(**recipe))
 
 
 def simulated(seed=0, size=6000):
@@ -108,7 +111,7 @@ def test_row_order_category_order_and_the_scale_of_weights_change_nothing():
 
 @pytest.mark.parametrize("scale", [Scale(), Scale(points=5, odds=10, to_double=0.1)])
 def test_weighted_pds_are_calibrated_on_unseen_rows(scale):
-    model = fit_logit(undersampled(simulated(1, 30_000)), scale).model
+    model = fit_logit(undersampled(simulated(1, 30_000)), scale=scale).model
     unseen = simulated(2, 60_000)
     pds = model.pds(model.scores(unseen.rows))
     for half in (pds < np.median(pds), pds >= np.median(pds)):
@@ -169,7 +172,7 @@ def test_noise_enters_about_one_time_in_ten_however_many_categories_it_has():
     for seed in range(150):
         random = np.random.default_rng(1000 + seed)
         noise = {"number": random.random(3000), "category": random.integers(0, 50, 3000).astype(str)}
-        entered += fit_logit(with_columns(simulated(seed, 3000), **noise)).model.inputs
+        entered += fit_logit(with_columns(simulated(seed, 3000), **noise), brief=True).model.inputs
     # At a true 10%, more than 27 of 150 has a chance of about 1 in 1,000.
     assert entered.count("number") <= 27
     assert entered.count("category") <= 27
