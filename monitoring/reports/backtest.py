@@ -30,7 +30,7 @@ def backtest_page(backtest: Figures) -> str:
         backtest=backtest,
         policy=backtest["settings"]["policy"],
         gain=gain,
-        headline=_headline(gain, backtest["policy"]["promotions"]),
+        headline=_headline(gain, backtest),
         tally=_tally(judged),
         refreshes=_refreshes(backtest["policy"]["refreshes"]),
         chart=_chart(backtest, judged) if judged else None,
@@ -38,11 +38,14 @@ def backtest_page(backtest: Figures) -> str:
     )
 
 
-def _headline(gain: float | None, promotions: list[Figures]) -> str:
+def _headline(gain: float | None, backtest: Figures) -> str:
+    promotions = backtest["policy"]["promotions"]
     if gain is None:
         return "No cohort could be judged."
     if not promotions:
         return "The policy would have kept the champion."
+    if all(each["effective"] > backtest["cohorts"][1] for each in promotions):
+        return "Too early to tell: no cohort since the first promotion is mature."
     if abs(gain) < 0.0005:
         return "The policy would have made no difference to Gini."
     return f"The policy would have {'added' if gain > 0 else 'lost'} {abs(gain) * 100:.1f} points of Gini."

@@ -80,11 +80,12 @@ def parts_sentence(parts: list[Figures], noun: str) -> str:
     judged = [each for each in parts if each["gain"] is not None]
     if not judged:
         return f"No {noun} has enough goods and bads for a comparison of its own."
-    text = f"The challenger's Gini is higher in {sum(each['gain'] > 0 for each in judged)} of {w.count(len(judged), noun)}"
+    higher = sum(each["gain"] > 0 for each in judged)
+    text = f"The challenger's Gini is higher in {higher} of {w.count(len(judged), noun)}"
     if worse := [each["name"] for each in judged if _is_worse(each)]:
-        text += f". It is lower, by more than the interval, in {w.listed(worse)}."
+        text += f". It is significantly lower in {w.listed(worse)}."
     else:
-        text += ", and in none is it lower by more than the interval."
+        text += ", and significantly lower in none."
     rest = len(parts) - len(judged)
     return text + (f" {rest:,} more could not be judged." if rest else "")
 

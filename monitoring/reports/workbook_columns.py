@@ -10,6 +10,8 @@ P_VALUE = "[=0]0;[<0.0001]0.0E+00;0.0000"
 # By the end of a key; the first that fits is taken.
 _FORMATS = {
     ("p_value",): P_VALUE,
+    ("share_of_bads", "_right", "pd", "overhead", "expected_loss", "price"): PERCENT,
+    ("_accepted", "_rejected"): COUNT,
     ("accounts", "bads", "rows", "unknown", "left_early", "not_scored", "set_aside", "unmatched"): COUNT,
     (
         "gini",
@@ -20,7 +22,6 @@ _FORMATS = {
         "ks",
         "share",
         "rate",
-        "mean_pd",
         "_if_bad",
         "_if_good",
     ): PERCENT,
@@ -34,6 +35,9 @@ _HEADINGS = {
     "actual_over_expected": "Actual / expected",
     "gini_if_bad": "Gini if unknowns are bad",
     "gini_if_good": "Gini if unknowns are good",
+    "cutoff": "Cut-off",
+    "holdout": "Hold-out",
+    "holdout_gini": "Hold-out Gini",
     "sha256": "SHA-256",
     "unknown": "Unknown outcomes",
 }

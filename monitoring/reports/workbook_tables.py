@@ -9,13 +9,16 @@ from monitoring.reports.verdict import verdict
 from monitoring.reports.workbook_columns import INDEX, PERCENT, Column, Table
 from monitoring.reports.workbook_refresh import refresh_tables
 from monitoring.reports.workbook_rows import CALIBRATION, GINI, JUDGED, part_of, rows_of, span, spanned
+from monitoring.reports.workbook_strategy import strategy_tables
 from monitoring.results import Figures
 
 
 def tables(result: Figures) -> list[Table]:
     """The summary comes first."""
     parts = (_summary, _data, _stability, _discrimination, _calibration, _early_warning, _groups)
-    return [table for part in (*parts, refresh_tables, _provenance) for table in part(result)]
+    return [
+        table for part in (*parts, refresh_tables, strategy_tables, _provenance) for table in part(result)
+    ]
 
 
 def _why(figures: Any, otherwise: str = "Nothing to show.") -> str:

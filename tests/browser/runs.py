@@ -12,6 +12,7 @@ import monitoring
 from monitoring import simulate
 from monitoring.months import Month
 from tests import kit
+from tests.strategy.books import ECONOMICS
 
 SMALL = simulate.Scenario(first=Month.of(2018, 1), months=10, new_accounts=500, bad_rate=0.2)
 SETTINGS = kit.SIMULATED | {
@@ -38,12 +39,14 @@ def last_month(folder, loans, **changes):
 
 def crisis(folder):
     loans = kit.book(replace(kit.CRISIS, months=49))
-    kit.workspace(folder, kit.SIMULATED, email=None)
+    kit.workspace(folder, kit.SIMULATED, email=None, economics=ECONOMICS)
     monitoring.ingest(folder, kit.save(loans, folder / "book.parquet"))
     challenger = monitoring.run(folder, month="2021-12")["refresh"]["challenger"]
     monitoring.promote(folder, challenger, by="Model risk", reason="It ranks recent loans better.")
     monitoring.run(folder, month="2022-01")
     names = ("2021-12/monitoring.html", "2021-12/comparison.html", "2022-01/monitoring.html", "index.html")
+    monitoring.backtest(folder, first="2021-01", last="2022-01")
+    names += ("audit.html", "backtest.html")
     return [folder / "reports" / name for name in names], loans
 
 

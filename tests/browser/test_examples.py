@@ -4,9 +4,11 @@ import pytest
 
 from monitoring.reports.audit import audit_page
 from monitoring.reports.backtest import backtest_page
+from monitoring.results import rounded
 from tests.browser.checks import faults
 from tests.reports.decision_examples import PROMOTION, backtest, trail
 from tests.reports.examples import STATES, pages
+from tests.strategy.books import book, measured
 
 pytestmark = pytest.mark.slow
 
@@ -36,7 +38,9 @@ def test_pages_that_belong_to_no_month_fit_too(browser, kind, tmp_path):
 
 def test_the_first_screen_holds_the_verdict_the_action_and_the_trend(browser):
     page = browser.new_page(viewport={"width": 1280, "height": 800})
-    for html in pages(STATES["promote"]()):
+    figures = STATES["promote"]()
+    figures["refresh"]["strategy"] = rounded(measured(book(1), book(2)))
+    for html in pages(figures):
         page.set_content(html)
         for selector in ("h1", ".action", ".xy"):
             box = page.locator(selector).first.bounding_box()

@@ -15,6 +15,7 @@ from tests.reports.test_pages import Page
         ({"gain": -0.2}, "The policy would have lost 12.0 points of Gini."),
         ({"gain": 0}, "The policy would have made no difference to Gini."),
         ({"promoted": ()}, "The policy would have kept the champion."),
+        ({"promoted": (60,)}, "Too early to tell"),
         ({"months": 0, "promoted": ()}, "No cohort could be judged."),
     ],
 )

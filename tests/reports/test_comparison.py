@@ -1,14 +1,13 @@
-import io
-
-import openpyxl
 import pytest
 
 from monitoring.reports import comparison
 from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.reports.verdict import verdict
-from monitoring.reports.workbook import workbook
+from monitoring.results import rounded
 from tests.reports.examples import EARLIER, STATES, priced, refresh, result, shadow, shift
 from tests.reports.test_pages import Page
+from tests.reports.test_workbook import opened
+from tests.strategy.books import book, measured
 
 
 def text_of(state):
@@ -34,7 +33,8 @@ def test_the_sign_off_offers_to_promote_and_to_reject():
     text = text_of("promote")
     for part in ("scorewatch promote v2 --by", "scorewatch reject v2 --by", "Signature"):
         assert part in text
-    assert "override" not in text
+    assert "Reject v2, and keep v1: against the recommendation" in text
+    assert "Reject v2, and keep v1: recommended." in text_of("keep")
 
 
 def test_a_recommended_challenger_with_wrong_pds_says_so_beside_the_action():
@@ -47,8 +47,8 @@ def test_a_recommended_challenger_with_wrong_pds_says_so_beside_the_action():
 
 def test_only_a_loss_beyond_its_interval_is_named():
     text = text_of("promote")
-    assert "higher in 1 of 2 segments. It is lower, by more than the interval, in channel = broker." in text
-    assert "higher in 1 of 2 groups, and in none is it lower by more than the interval." in text
+    assert "higher in 1 of 2 segments. It is significantly lower in channel = broker." in text
+    assert "higher in 1 of 2 groups, and significantly lower in none." in text
     assert "1 more could not be judged." in text
 
 
@@ -96,11 +96,13 @@ def test_paper_says_how_many_bin_tables_it_leaves_out():
 
 
 def test_the_workbook_holds_the_evidence():
-    book = openpyxl.load_workbook(io.BytesIO(workbook(STATES["promote"]() | {"shadow": shadow()})))
+    figures, strategy = STATES["promote"]() | {"shadow": shadow()}, rounded(measured(book(1), book(2)))
+    figures["refresh"]["strategy"] = strategy
+    sheets = opened(figures)
 
     def column(sheet, heading):
         return next(
-            each[1:] for each in book[sheet].iter_cols(min_row=4, values_only=True) if each[0] == heading
+            each[1:] for each in sheets[sheet].iter_cols(min_row=4, values_only=True) if each[0] == heading
         )
 
     assert column("Grade moves", "Accounts")[:3] == (600, 100, 300)
@@ -108,13 +110,25 @@ def test_the_workbook_holds_the_evidence():
     assert column("Candidates", "Chosen") == (True, False, False, False)
     assert column("Hold-out calibration", "Grade")[:2] == ("All grades", "[-inf,560)")
     assert column("Shadow", "PSI") == (0.04,)
+    assert column("Worth", "Gain, EUR") == (strategy["gain"]["value"], strategy["gain"]["a_year"]["value"])
+    assert column("Cut-offs", "Cut-off")[0] == strategy["champion"]["classification"]["cutoff"]["score"]
+    assert column("Swap sets", "Bads")[1] == strategy["swaps"]["in"]["bads"]
+    assert column("Prices", "Price")[-1] == strategy["challenger"]["prices"][-1]["price"]
+
+
+def test_without_economics_the_workbook_has_no_amount_and_names_the_settings():
+    figures = STATES["promote"]()
+    figures["refresh"]["strategy"] = rounded(measured(book(1), book(2), {}))
+    sheets = opened(figures)
+    assert {"Zones", "Worth", "Profit curve", "Prices"} & set(sheets.sheetnames) == {"Zones"}
+    assert "average_loan" in next(row[3] for row in sheets["Contents"].values if row[0] == "Worth")
 
 
 def test_the_workbook_quotes_no_value_from_a_row():
     message = 'loans.csv, line 7, column "loan_id": "ACC9911" appears twice.'
     check = {"check": "unique", "action": "set aside", "passed": False, "detail": message, "rows": 2}
     data = {"file": "loans.csv", "rows": 9, "assumed": [message], "checks": [check], "cohorts": []}
-    book = openpyxl.load_workbook(io.BytesIO(workbook(result(warnings=[message], data=data))))
-    cells = [str(cell) for sheet in book for row in sheet.values for cell in row]
+    sheets = opened(result(warnings=[message], data=data))
+    cells = [str(cell) for sheet in sheets for row in sheet.values for cell in row]
     assert sum("a value appears twice" in cell for cell in cells) == 3
     assert not [cell for cell in cells if "ACC9911" in cell]
