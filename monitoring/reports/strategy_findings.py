@@ -57,6 +57,13 @@ def cutoff(rule: Figures, higher_is: str) -> str:
     return f"{score(rule['score'])} or {'more' if higher_is == 'safer' else 'less'}"
 
 
+def reach(rule: Figures, higher_is: str) -> str:
+    """How far a zone runs from the one before it."""
+    if rule["accepts"] != "some":
+        return "the rest"
+    return f"{'down' if higher_is == 'safer' else 'up'} to {score(rule['score'])}"
+
+
 def worth(result: Figures) -> str:
     """What the challenger is worth in money, for the first screen."""
     found = strategy(result)
@@ -119,11 +126,11 @@ def target_sentence(found: Figures) -> str:
 
 
 def zones_sentence(found: Figures) -> str:
-    old, new = (found[role]["zones"]["refer"] for role in ROLES)
+    old, new = (found[role]["zones"] for role in ROLES)
     return (
-        f"The challenger would refer {accounts(new['accounts'])} of the hold-out's accounts "
-        f"({w.share(new['share'])}) to an underwriter, and the champion {accounts(old['accounts'])} "
-        f"({w.share(old['share'])})."
+        f"The challenger would accept {w.share(new['accept']['share'])} of the hold-out outright and refer "
+        f"{w.share(new['refer']['share'])} to an underwriter. The champion would accept "
+        f"{w.share(old['accept']['share'])} and refer {w.share(old['refer']['share'])}."
     )
 
 
