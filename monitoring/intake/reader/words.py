@@ -85,7 +85,9 @@ def is_missing(text: str, formats: InputFormat, names: Iterable[str] = MAYBE_NAM
     words = [*_NEVER_NAMES, *names, *(word.strip().lower() for word in formats.missing)]
     # A list is searched in place, where a long IN would become a join and could reorder the rows.
     found = f"list_contains([{', '.join(map(literal, words))}], lower({text}))"
-    could_be = "true" if formats.missing else f"({text} < '0' or {text} >= ':')"
+    # Most cells are let off by their first letter. An empty cell's is empty, and so is found.
+    initials = "".join(sorted({case for word in words for case in (word[:1], word[:1].upper())} | {"N", "n"}))
+    could_be = "true" if formats.missing else f"contains({literal(initials)}, {text}[1])"
     return f"case when {could_be} then {found} or {text} in {_listed(_NOT_A_NUMBER)} else false end"
 
 
