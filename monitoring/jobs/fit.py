@@ -46,6 +46,10 @@ def fit(
     roles = Roles(target=target, weight=weight, ignore=tuple(ignore), special=tuple(special))
     with plain_faults(), scratch_database() as database:
         read = [path, Path(chosen.prior_file) if chosen.prior_file else None]
+        if read[1] and sha256(read[1]) == sha256(path):
+            raise SettingsError(
+                "prior_file holds the accounts being fitted, which would count twice. Give others."
+            )
         refuse_to_overwrite(Path(out), *read)
         if report is not None:
             refuse_to_overwrite(Path(report), *read, Path(out))

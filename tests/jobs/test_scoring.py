@@ -183,3 +183,13 @@ def test_the_commands_work_with_no_workspace(tmp_path, monkeypatch, capsys):
     for option, hint in (("seeed=1", '"seed"'), ("bins.agee=[30]", '"age"')):
         assert main([*fit, option]) == 1
         assert f"Did you mean {hint}" in capsys.readouterr().err
+
+
+def test_a_prior_comes_from_another_file(tmp_path):
+    file = kit.save(applicants()[:600], tmp_path / "in.csv")
+    older = kit.save(applicants()[600:], tmp_path / "older.csv")
+    given = {"target": "bad", "out": tmp_path / "m.json", "family": "bayesian-logit"}
+    monitoring.fit(file, options={"prior_file": older}, **given)
+    assert json.loads(given["out"].read_text())["statistics"]["prior"]["accounts"] == 900
+    with pytest.raises(monitoring.ScorewatchError, match="count twice"):
+        monitoring.fit(file, options={"prior_file": file}, **given)

@@ -62,6 +62,7 @@ def test_a_lost_document_is_written_again_by_the_next_month(tmp_path):
     assert path.read_text(encoding="utf-8") == page
 
 
+@pytest.mark.slow
 def test_a_challenger_is_judged_on_its_hold_out(crisis):
     refresh = monitoring.run(crisis, month="2022-06")["refresh"]
     text = words((crisis / f"reports/models/{refresh['challenger']}.html").read_text(encoding="utf-8"))
