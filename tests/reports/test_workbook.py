@@ -11,11 +11,12 @@ from monitoring.reports.workbook import workbook
 from monitoring.reports.workbook_tables import tables
 from tests import kit
 from tests.reports.examples import STATES, result, shift
+from tests.strategy.books import ECONOMICS
 
 
 @pytest.fixture(scope="module")
 def red(tmp_path_factory, crisis_book):
-    folder = kit.workspace(tmp_path_factory.mktemp("workbook") / "loans", kit.SIMULATED)
+    folder = kit.workspace(tmp_path_factory.mktemp("workbook") / "loans", kit.SIMULATED, economics=ECONOMICS)
     monitoring.ingest(folder, kit.save(crisis_book, folder.parent / "book.parquet"))
     return monitoring.run(folder, month="2022-03")
 
