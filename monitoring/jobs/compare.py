@@ -64,6 +64,7 @@ def compare(
                 "champion": None,
                 **judge(figures, policy),
                 **dict.fromkeys(("data", "trigger", "refresh", "restatement", "shadow")),
+                "decisions": [],
                 "provenance": made_from({"policy": policy.model_dump()}, model, None, files),
             }
         )

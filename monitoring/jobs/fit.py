@@ -22,7 +22,7 @@ from monitoring.models.training import Recipe, TrainingSet
 from monitoring.models.validation import out_of_fold_pds
 from monitoring.names import suggestion
 from monitoring.results import Figures, rounded, to_json
-from monitoring.settings.load import _explain, input_format
+from monitoring.settings.load import explain, input_format
 from monitoring.settings.modelling import ModelOptions
 from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import Database, scratch_database
@@ -107,7 +107,7 @@ def _options(options: Mapping[str, Any] | None, family: str | None, target: str)
         chosen = ModelOptions.model_validate(given)
     except ValidationError as error:
         faults = [dict(fault) | {"loc": ("model", *fault["loc"])} for fault in error.errors()]
-        raise SettingsError("\n".join(map(_explain, faults))) from None
+        raise SettingsError("\n".join(map(explain, faults))) from None
     if chosen.prior_file and not chosen.family.startswith("bayesian"):
         raise SettingsError(
             f"A {chosen.family} model takes no prior. Choose bayesian-logit or bayesian-probit."

@@ -107,6 +107,7 @@ class MonthJob:
             "data": data | {"cohorts": cohort_states(self.portfolio, champion)},
             "trigger": self._trigger(figures["discrimination"]["gini"], earlier) | {"undecided": undecided},
             "refresh": None,
+            "decisions": registry.bearing_on(self.database, self.month),
             "restatement": restatement(self.database, previous, loads, self.settings) if previous else None,
             "provenance": provenance(
                 self.database, self.portfolio, champion, earlier[-1] if earlier else None

@@ -11,7 +11,7 @@ from monitoring.models.documents import Model, model_hash
 from monitoring.models.validation import FOLDS
 from monitoring.months import in_words
 from monitoring.reports import model_figures
-from monitoring.reports.rendering import _environment
+from monitoring.reports.rendering import environment
 from monitoring.settings.modelling import ModelOptions
 from monitoring.version import VERSION
 from monitoring.warehouse.registry import FIRST_VERSION
@@ -46,7 +46,7 @@ class Described:
 
 def model_page(described: Described) -> str:
     return (
-        _environment()
+        environment()
         .get_template("model.html")
         .render(
             about=described,

@@ -39,8 +39,8 @@ def _headings(html: str) -> list[tuple[str, str]]:
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    made = Environment(
         loader=PackageLoader("monitoring.reports"),
         autoescape=select_autoescape(disabled_extensions=["txt"], default=True),
         undefined=StrictUndefined,
@@ -48,23 +48,23 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(
+    made.filters.update(
         {each.__name__: each for each in FILTERS}, counted=wording.count, headings=_headings
     )
-    environment.globals.update(charts=charts, trend=trend, say=findings, pick=selection)
-    environment.globals.update(outcome_say=outcome_findings, outcome_charts=outcome_charts)
-    environment.globals.update(data=data, stability=stability, discrimination=discrimination)
-    environment.globals.update(comparison=comparison, comparison_charts=comparison_charts)
-    environment.globals.update(strategy_say=strategy_findings, strategy_charts=strategy_charts)
-    return environment
+    made.globals.update(charts=charts, trend=trend, say=findings, pick=selection)
+    made.globals.update(outcome_say=outcome_findings, outcome_charts=outcome_charts)
+    made.globals.update(data=data, stability=stability, discrimination=discrimination)
+    made.globals.update(comparison=comparison, comparison_charts=comparison_charts)
+    made.globals.update(strategy_say=strategy_findings, strategy_charts=strategy_charts)
+    return made
 
 
 def render_page(template: str, name: str, simulated: bool, **more: object) -> str:
     """A page that belongs to no month."""
-    return _environment().get_template(template).render(more, name=name, simulated=simulated, version=VERSION)
+    return environment().get_template(template).render(more, name=name, simulated=simulated, version=VERSION)
 
 
 def render(template: str, result: Figures, **more: object) -> str:
     result = result | {"warnings": [data.without_values(each) for each in result["warnings"]]}
     context = {"result": result, "verdict": verdict(result), "policy": findings.policy(result)}
-    return _environment().get_template(template).render(context | more)
+    return environment().get_template(template).render(context | more)

@@ -34,7 +34,7 @@ def load_settings(folder: Path) -> Settings:
     try:
         return Settings.model_validate({"name": folder.resolve().name} | given)
     except ValidationError as error:
-        raise SettingsError("\n".join(f"{path}: {_explain(fault)}" for fault in error.errors())) from None
+        raise SettingsError("\n".join(f"{path}: {explain(fault)}" for fault in error.errors())) from None
 
 
 def input_format(given: Mapping[str, Any] | None) -> InputFormat:
@@ -43,7 +43,7 @@ def input_format(given: Mapping[str, Any] | None) -> InputFormat:
         return InputFormat.model_validate(dict(given or {}))
     except ValidationError as error:
         faults = [dict(fault) | {"loc": ("input", *fault["loc"])} for fault in error.errors()]
-        raise SettingsError("\n".join(map(_explain, faults))) from None
+        raise SettingsError("\n".join(map(explain, faults))) from None
 
 
 def known_keys(section: type[BaseModel] = Settings, prefix: str = "") -> list[str]:
@@ -66,7 +66,7 @@ def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _explain(fault: Mapping[str, Any]) -> str:
+def explain(fault: Mapping[str, Any]) -> str:
     key = ".".join(part for part in fault["loc"] if isinstance(part, str))
     match fault["type"]:
         case "extra_forbidden":

@@ -40,6 +40,13 @@ def timeline(database: Database) -> Timeline:
     return Timeline(tuple((Month.parse(row["effective"]), row["version"]) for row in changes), outside)
 
 
+def bearing_on(database: Database, month: Month) -> list[Row]:
+    """The decision that made the month's champion, and any other that takes effect in it."""
+    made = [each for each in decisions(database) if each["effective"] <= str(month)]
+    in_force = [each for each in made if each["action"] != "reject"][-1:]
+    return [described(each) for each in made if each in in_force or each["effective"] == str(month)]
+
+
 def succession(database: Database) -> list[str]:
     """The champion, last, after those that a rollback would restore in turn."""
     line = [FIRST_VERSION]

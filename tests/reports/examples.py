@@ -203,6 +203,7 @@ def result(
             **{"trend": trend, "roc": [], "cap": [], "by_cohort": [], "bands": []},
         },
         "trigger": quiet | (trigger or {}),
+        "decisions": [],
         **dict.fromkeys(["refresh", "restatement", "data", "calibration", "concentration", "early_warning"]),
         **{"segments": {}, "fairness": {}},
         "warnings": [],

@@ -1,0 +1,40 @@
+"""Time of the default search on the SBA loans, for the refresh of 2009-12. Usage: search.py FOLDER_WITH_SBA_DATA"""
+
+import argparse
+import shutil
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import monitoring
+from monitoring.jobs.challenge import Challenge
+from monitoring.jobs.month import MonthJob
+from monitoring.jobs.workspace import open_workspace
+from monitoring.months import Month
+
+REPEATS = 3
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="holds loans.parquet, champion.csv and scorewatch.toml")
+    data = parser.parse_args().data
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("champion.csv", "scorewatch.toml"):
+            shutil.copyfile(data / name, Path(folder) / name)
+        monitoring.ingest(folder, data / "loans.parquet", history=True, month="2014-08")
+        with open_workspace(folder) as workspace:
+            job = MonthJob(workspace, Month.of(2009, 12))
+            for label, in_full in (("Refresh, with every figure", True), ("As a backtest repeats it", False)):
+                elapsed = []
+                for _ in range(REPEATS):
+                    start = time.perf_counter()
+                    figures, _ = Challenge(workspace, job.portfolio, job.champion_in(job.month)).run(in_full)
+                    elapsed.append(time.perf_counter() - start)
+                print(f"{label}: {statistics.median(elapsed):.1f} s for {len(figures['candidates'])} candidates")
+    print(f"Chosen: {figures['family']} on {figures['window']}, hold-out Gini {figures['challenger_gini']:.3f}")
+
+
+if __name__ == "__main__":
+    main()
