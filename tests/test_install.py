@@ -28,4 +28,6 @@ def test_the_demo_tells_its_story_from_an_installed_wheel(tmp_path):
     assert failed < story["promotion"]["effective"]
     assert ginis[max(ginis)] > 0.3
     assert (tmp_path / "demo/reports" / failed / "alert.eml").exists()
+    assert story["backtest"]["policy"]["gini"] > story["backtest"]["frozen"]["gini"]
+    assert json.loads(call("env/bin/scorewatch", "verify", "-w", "demo", "--json"))["ok"]
     assert "simulated" in (tmp_path / "demo/reports" / failed / "monitoring.html").read_text().lower()

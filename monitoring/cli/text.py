@@ -88,17 +88,23 @@ def _months(outcome: Figures | list[Figures], options: Options) -> Iterator[str]
 
 
 def _demo(story: Figures, options: Options) -> Iterator[str]:
-    yield "Simulated loans: a crisis changes which characteristics predict default."
-    yield from _table(story["results"])
-    if promotion := story["promotion"]:
-        yield ""
+    results, promotion, reports = story["results"], story["promotion"], Path(story["workspace"]) / "reports"
+    yield "Simulated loans: from 2021, a crisis changes which characteristics predict default."
+    yield from _table(results)
+    yield ""
+    if promotion:
         yield from _decision(promotion, options)
-        decided = next(
-            r for r in story["results"] if r["refresh"] and r["refresh"]["challenger"] == promotion["version"]
-        )
-        yield f"The failure:    {_page(story['workspace'], decided, 'monitoring.html')}"
-        yield f"The challenger: {_page(story['workspace'], decided, 'comparison.html')}"
-    yield f"Open {_page(story['workspace'], story['results'][-1], 'monitoring.html')}"
+    ginis = (_percent(story["backtest"][side]["gini"]) for side in ("policy", "frozen"))
+    yield "In the backtest, the refresh policy realises a Gini of {}, and the frozen champion {}.".format(
+        *ginis
+    )
+    yield ""
+    for decided in [result["month"] for result in results if result["refresh"]][-1:]:
+        yield f"The failure:     {reports / decided / 'monitoring.html'}"
+        yield f"The challenger:  {reports / decided / 'comparison.html'}"
+    yield f"The backtest:    {reports / 'backtest.html'}"
+    yield f"The audit trail: {reports / 'audit.html'}"
+    yield f"Open {reports / 'index.html'}, which links to them all."
 
 
 def _ingest(files: list[Figures], options: Options) -> Iterator[str]:

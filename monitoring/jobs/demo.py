@@ -6,6 +6,7 @@ from pathlib import Path
 from monitoring import simulate
 from monitoring.errors import ScorewatchError
 from monitoring.files import write_whole
+from monitoring.jobs.backtest import backtest
 from monitoring.jobs.decide import promote
 from monitoring.jobs.ingest import ingest
 from monitoring.jobs.run import run
@@ -19,7 +20,8 @@ log = logging.getLogger(__name__)
 
 SCENARIO = simulate.Scenario(first=Month.of(2018, 1), months=78, new_accounts=1000, crisis=Month.of(2021, 1))
 DEVELOPMENT_LAST = Month.of(2019, 12)
-FIRST_RUN = Month.of(2021, 12)
+# One month a quarter keeps the demo short. Each pack's trend still has every month.
+RUNS = Month.of(2020, 12).through(SCENARIO.last)[::3]
 # The reviewer in the story waits for a challenger that is clear of the floor, not just over it.
 APPROVAL_GINI = 0.30
 
@@ -63,19 +65,20 @@ loss_given_default = 0.6
 
 
 def demo(folder: PathLike = "demo") -> Figures:
-    """Build the demo workspace and run its story. Returns each month's result and the promotion."""
+    """Build the demo workspace and run its story. Returns the results, the promotion and the backtest."""
     workspace = Path(folder)
     with plain_faults():
         _lay_out(workspace)
     ingest(workspace, workspace / "simulated_loans.parquet")
     results, promotion = [], None
-    for month in progress(FIRST_RUN.through(SCENARIO.last), "Running months"):
+    for month in progress(RUNS, "Running months"):
         results.append(run(workspace, month=str(month)))
         refresh = results[-1]["refresh"]
         if refresh and refresh["recommendation"] == "promote" and refresh["challenger_gini"] >= APPROVAL_GINI:
             reason = "Simulated approval: the challenger won on the hold-out."
             promotion = promote(workspace, refresh["challenger"], by="Scorewatch demo", reason=reason)
-    return {"workspace": str(workspace), "results": results, "promotion": promotion}
+    replayed = backtest(workspace, first=str(RUNS[0]), last=str(RUNS[-1]))
+    return {"workspace": str(workspace), "results": results, "promotion": promotion, "backtest": replayed}
 
 
 def _lay_out(workspace: Path) -> None:
