@@ -21,9 +21,7 @@ log = logging.getLogger(__name__)
 SCENARIO = simulate.Scenario(first=Month.of(2018, 1), months=78, new_accounts=1000, crisis=Month.of(2021, 1))
 DEVELOPMENT_LAST = Month.of(2019, 12)
 # One month a quarter keeps the demo short. Each pack's trend still has every month.
-RUNS = Month.of(2020, 12).through(SCENARIO.last)[::3]
-# The reviewer in the story waits for a challenger that is clear of the floor, not just over it.
-APPROVAL_GINI = 0.30
+RUNS = Month.of(2021, 3).through(SCENARIO.last)[::3]
 
 SETTINGS = f"""\
 name = "Personal loans"
@@ -45,6 +43,9 @@ protected = {list(simulate.PROTECTED)}
 [outcome]
 window_months = 12
 days_past_due = "days_past_due"
+
+[quality]
+row_change = 1.5  # the book starts from nothing, and doubles in its second month
 
 [development]
 from = "{SCENARIO.first}"
@@ -74,7 +75,7 @@ def demo(folder: PathLike = "demo") -> Figures:
     for month in progress(RUNS, "Running months"):
         results.append(run(workspace, month=str(month)))
         refresh = results[-1]["refresh"]
-        if refresh and refresh["recommendation"] == "promote" and refresh["challenger_gini"] >= APPROVAL_GINI:
+        if refresh and refresh["recommendation"] == "promote":
             reason = "Simulated approval: the challenger won on the hold-out."
             promotion = promote(workspace, refresh["challenger"], by="Scorewatch demo", reason=reason)
     replayed = backtest(workspace, first=str(RUNS[0]), last=str(RUNS[-1]))
