@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from monitoring.jobs.fit import fit
     from monitoring.jobs.ingest import ingest
     from monitoring.jobs.init import init
+    from monitoring.jobs.notify import notify
     from monitoring.jobs.refresh import refresh
     from monitoring.jobs.run import run
     from monitoring.jobs.score import score
@@ -36,6 +37,7 @@ __all__ = [
     "fit",
     "ingest",
     "init",
+    "notify",
     "promote",
     "refresh",
     "reject",

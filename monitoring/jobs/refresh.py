@@ -11,10 +11,13 @@ from monitoring.results import Figures
 from monitoring.warehouse import ledger
 
 
-def refresh(workspace: PathLike, *, month: str | None = None, smtp_url: str | None = None) -> Figures:
+def refresh(
+    workspace: PathLike, *, month: str | None = None, abandon: str | None = None, smtp_url: str | None = None
+) -> Figures:
     """Build a challenger for a month, by default the last one run, and return that month's whole result.
 
-    If none can be built, the month's pack and alert still go out before `FitError` is raised.
+    If none can be built, the month's pack and alert still go out before `FitError` is raised. `abandon` gives a
+    cause for building none: a refresh that is due is recorded as failed, so that its alert waits no longer.
     """
     server = mail_server(smtp_url)
     with open_workspace(workspace) as opened:
@@ -24,9 +27,11 @@ def refresh(workspace: PathLike, *, month: str | None = None, smtp_url: str | No
             raise InputError("There is nothing to refresh: ingest a snapshot first.")
         job = MonthJob(opened, Month.parse(month) if month else known[-1])
         job.measure()
-        was_due = job.entry.refresh_state == "pending"
-        job.refresh_if_due()
-        fault = job.entry.summary["trigger"]["error"] if was_due else _try(job)
+        fault = None
+        if abandon:
+            _abandon(job, abandon)
+        else:
+            fault = _build(job)
         result = publish(job, server)
         deliver(opened, server)
     if fault:
@@ -34,7 +39,18 @@ def refresh(workspace: PathLike, *, month: str | None = None, smtp_url: str | No
     return result
 
 
-def _try(job: MonthJob) -> str | None:
+def _abandon(job: MonthJob, cause: str) -> None:
+    if job.entry.refresh_state == "pending":
+        result = job.result
+        result["trigger"] |= {"state": "failed", "error": cause}
+        ledger.amend_result(job.database, job.month, job.entry.revision, result)
+
+
+def _build(job: MonthJob) -> str | None:
+    """Returns why no challenger could be built, if none was."""
+    if job.entry.refresh_state == "pending":
+        job.refresh_if_due()
+        return job.entry.summary["trigger"]["error"]
     try:
         job.refresh()
     except FitError as error:

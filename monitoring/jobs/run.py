@@ -1,6 +1,6 @@
 """The monthly job: read, check, store, measure, judge, refresh if due, report, alert."""
 
-from typing import overload
+from typing import Literal, get_args, overload
 
 from monitoring.errors import InputError, SettingsError
 from monitoring.jobs.alerts import deliver, mail_server
@@ -16,6 +16,8 @@ from monitoring.results import Figures
 from monitoring.warehouse import ledger
 from monitoring.warehouse.snapshots import current_snapshots, loads
 
+Step = Literal["ingest", "measure", "report", "alert"]
+
 
 @overload
 def run(
@@ -24,6 +26,7 @@ def run(
     month: str,
     restate: bool = ...,
     defer_refresh: bool = ...,
+    until: Step = ...,
     smtp_url: str | None = ...,
 ) -> Figures: ...
 @overload
@@ -34,6 +37,7 @@ def run(
     last: str | None = ...,
     restate: bool = ...,
     defer_refresh: bool = ...,
+    until: Step = ...,
     smtp_url: str | None = ...,
 ) -> list[Figures]: ...
 def run(
@@ -44,16 +48,20 @@ def run(
     last: str | None = None,
     restate: bool = False,
     defer_refresh: bool = False,
+    until: Step = "alert",
     smtp_url: str | None = None,
 ) -> Figures | list[Figures]:
     """Run one month and return its result, or run several and return a list.
 
     With no month, ingest the inbox and run each stored month after the last one run (the first time, only
     the latest). `restate` measures a reported month again under changed settings. With `defer_refresh`, a
-    refresh that is due, and that month's alert, are left to `refresh`.
+    refresh that is due, and that month's alert, are left to `refresh`. `until` stops after that step, and a
+    later call goes on from there. After "ingest", a result holds only its month.
     """
     if (month and (first or last)) or bool(first) != bool(last):
         raise SettingsError("Give one month, or both the first and the last of a range.")
+    if until not in get_args(Step):
+        raise SettingsError(f'"{until}" is not a step. Choose from {", ".join(get_args(Step))}.')
     server = mail_server(smtp_url)
     with open_workspace(workspace) as opened:
         accept_settings(opened)
@@ -64,18 +72,22 @@ def run(
                 if start and end
                 else _due(opened, defer_refresh)
             )
-            results = []
+            results: list[Figures] = []
             for each in progress(months, "Running months"):
+                if until == "ingest":
+                    results.append({"month": str(each)})
+                    continue
                 job = MonthJob(opened, each)
                 job.measure(restate)
                 if not defer_refresh:
                     job.refresh_if_due()
-                results.append(publish(job, server))
+                results.append(job.result if until == "measure" else publish(job, server))
         except InputError:
             # An alert from an earlier month must not wait on this month's bad file.
             deliver(opened, server)
             raise
-        deliver(opened, server)
+        if until == "alert":
+            deliver(opened, server)
     return results[0] if month else results
 
 

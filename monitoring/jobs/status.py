@@ -1,10 +1,15 @@
 """Where things stand."""
 
-from monitoring.jobs.workspace import PathLike, open_workspace
+import contextlib
+
+from monitoring.files import sha256
+from monitoring.intake.arrival import inbox_files, stamp
+from monitoring.intake.dating import month_in_name
+from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
 from monitoring.months import holes, span
 from monitoring.results import Figures
 from monitoring.warehouse import ledger, outbox, registry
-from monitoring.warehouse.snapshots import current_snapshots
+from monitoring.warehouse.snapshots import current_snapshots, loads, months_of
 
 
 def status(workspace: PathLike) -> Figures:
@@ -18,6 +23,7 @@ def status(workspace: PathLike) -> Figures:
         return {
             "name": opened.settings.name,
             "snapshots": span(months),
+            "inbox": _unread(opened),
             "history": any(snapshot.is_history for snapshot in snapshots),
             "missing_months": holes(months),
             **{key: latest.get(key) for key in ("month", "status", "gini", "psi")},
@@ -30,3 +36,19 @@ def status(workspace: PathLike) -> Figures:
             "unsent_alerts": len(outbox.unsent(database)),
             "decisions": [registry.described(decision) for decision in registry.decisions(database)],
         }
+
+
+def _unread(workspace: Workspace) -> list[str]:
+    """The files in the inbox that have not been stored. A copy of one that has is not among them."""
+    database, unread = workspace.database, []
+    stored = [load for load in loads(database).values() if load["kind"] != "development"]
+    stamps = {(load["name"], load["size"], load["modified"]) for load in stored}
+    for path in inbox_files(workspace.folder / "inbox"):
+        with contextlib.suppress(FileNotFoundError):
+            if (path.name, *stamp(path)) in stamps:
+                continue
+            digest = any(load["size"] == stamp(path)[0] for load in stored) and sha256(path)
+            same = [load["load_id"] for load in stored if load["sha256"] == digest]
+            if not any(month_in_name(path) in (None, *months_of(database, load_id)) for load_id in same):
+                unread.append(path.name)
+    return unread

@@ -237,6 +237,18 @@ class WarehouseLimits(Section):
     threads: Count | None = None
 
 
+class Airflow(Section):
+    """Airflow itself judges the schedule, when it reads the DAGs."""
+
+    schedule: Name = "@monthly"
+    check_seconds: int = Field(default=600, ge=1, le=86_400)
+    late_after_days: int = Field(default=10, ge=0, le=365)
+    retries: int = Field(default=5, ge=0, le=20)
+    retry_seconds: int = Field(default=30, ge=1, le=3600)
+    answer_within_days: float = Field(default=90, gt=0, le=3650)
+    smtp_connection: Name = "smtp_default"
+
+
 class Settings(Section):
     name: Name
     simulated: bool = False
@@ -255,6 +267,7 @@ class Settings(Section):
     quality: Quality = Quality()
     email: Email = Email()
     warehouse: WarehouseLimits = WarehouseLimits()
+    airflow: Airflow = Airflow()
 
     @property
     def lender_columns(self) -> list[tuple[str, bool]]:
