@@ -3,15 +3,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test test-slow lint chromium
+.PHONY: demo airflow test test-slow lint chromium postgresql
 
 demo: .venv/core
 	$(BIN)/scorewatch demo demo
 
+# For example: make airflow OPTIONS="--port 8081". OPTIONS=--help lists them.
+airflow: .venv/airflow
+	@exec $(BIN)/python -m deploy $(OPTIONS)
+
 test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
-test-slow: .venv/dev chromium
+test-slow: .venv/dev chromium postgresql
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
 lint: .venv/dev
@@ -23,6 +27,10 @@ lint: .venv/dev
 chromium:
 	@.ci/apt-install chromium chromium
 
+# Debian keeps the server's programs off the PATH.
+postgresql:
+	@.ci/apt-install $(firstword $(wildcard /usr/lib/postgresql/*/bin/initdb) initdb) postgresql
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -31,7 +39,12 @@ $(BIN)/python:
 	$(INSTALL) --editable .
 	@touch $@
 
+.venv/airflow: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Scorewatch and Airflow into .venv; this takes a few minutes."
+	$(INSTALL) --editable ".[airflow,deploy]"
+	@touch $@ .venv/core
+
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Scorewatch, Airflow and the test tools into .venv; this takes a few minutes."
-	$(INSTALL) --editable ".[airflow,dev]"
-	@touch $@ .venv/core
+	$(INSTALL) --editable ".[airflow,deploy,dev]"
+	@touch $@ .venv/core .venv/airflow

@@ -1,0 +1,3 @@
+from deploy.launcher import main
+
+raise SystemExit(main())
