@@ -25,7 +25,7 @@ from airflow.sdk import (
 )
 from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException, AirflowSkipException
 from airflow.sdk.log import mask_secret
-from croniter import croniter
+from croniter import croniter  # type: ignore[import-untyped]
 
 import monitoring
 from monitoring import ScorewatchError, TemporaryError
@@ -34,6 +34,7 @@ from monitoring.months import Month
 from monitoring.settings import SETTINGS_FILE, load_settings
 from monitoring.settings.schema import Airflow
 
+LONGEST_WAIT = timedelta(days=800)
 NO_CAUSE = "A task was killed, or met an unexpected fault. Its log in Airflow may say more."
 ADVICE = {"promote": "promote the challenger", "recalibrate": "promote the recalibrated champion"}
 
@@ -175,7 +176,7 @@ def last_stored(status: dict[str, Any]) -> str:
 def monthly_dag(portfolio: Portfolio) -> DAG:
     options = portfolio.options
 
-    @task.sensor(mode="reschedule", poke_interval=options.check_seconds, timeout=timedelta(days=800))
+    @task.sensor(mode="reschedule", poke_interval=options.check_seconds, timeout=LONGEST_WAIT.total_seconds())
     def wait_for_snapshot(dag_run: Any = None) -> bool:
         with explained(), suppress(TemporaryError):
             if portfolio.fault:
@@ -201,11 +202,12 @@ def monthly_dag(portfolio: Portfolio) -> DAG:
     def step(until: Any, dag_run: Any = None) -> list[str]:
         with explained():
             month, smtp_url = named_month(dag_run), portfolio.smtp_url()
-            run: dict[str, Any] = {"until": until, "defer_refresh": True, "smtp_url": smtp_url}
-            done = monitoring.run(portfolio.folder, month=month, **run)  # type: ignore[arg-type]
+            done = monitoring.run(
+                portfolio.folder, first=month, last=month, until=until, defer_refresh=True, smtp_url=smtp_url
+            )
             if until == "alert":
                 portfolio.require_sent()
-        return [month] if month else [result["month"] for result in done]  # type: ignore[index]
+        return [result["month"] for result in done]
 
     # Whatever became of this month, an alert may be waiting on a refresh.
     @task(outlets=[portfolio.refresh_due], trigger_rule="all_done")
@@ -319,17 +321,17 @@ def refresh_dag(portfolio: Portfolio) -> DAG:
             if not (reason := answer["params_input"].get("reason", "").strip()):
                 raise ScorewatchError(f"The answer about {version} gave no reason, so nothing was decided.")
             decide = {"Promote": monitoring.promote, "Reject": monitoring.reject}[answer["chosen_options"][0]]
-            decide(folder, version, by=answer["responded_by_user"]["name"], reason=reason)  # type: ignore[operator]
+            decide(folder, version, by=answer["responded_by_user"]["name"], reason=reason)
 
     @task(trigger_rule="one_failed")
     def report_failure(dag_run: Any = None, ti: Any = None) -> None:
-        alerted = ti.xcom_pull("refresh", key="alerted")
+        """An alert that says why there is no challenger takes the place of a notice."""
+        alerted, cause = ti.xcom_pull("refresh", key="alerted"), cause_of_failure()
+        unfinished = ti.xcom_pull("refresh") is None and ti.xcom_pull("find_due")
         try:
-            for month in sorted({*(ti.xcom_pull("find_due") or [])} & {*portfolio.status()["refreshes_due"]}):
-                monitoring.refresh(
-                    folder, month=month, abandon=cause_of_failure(), smtp_url=portfolio.smtp_url()
-                )
-                alerted = True
+            for month in unfinished or []:
+                alerted = alerted or month in portfolio.status()["refreshes_due"]
+                monitoring.refresh(folder, month=month, abandon=cause, smtp_url=portfolio.smtp_url())
         except TemporaryError:
             raise
         except ScorewatchError:
@@ -338,7 +340,8 @@ def refresh_dag(portfolio: Portfolio) -> DAG:
             portfolio.report_failure("refresh", dag_run)
 
     with portfolio.dag("refresh", [portfolio.refresh_due]) as dag:
-        months = refresh(find_due())  # type: ignore[arg-type]
+        due: Any = find_due()
+        months: Any = refresh(due)
         request: Any = months >> prepare_request()
         approval = Approval(
             task_id="approval",
@@ -350,7 +353,7 @@ def refresh_dag(portfolio: Portfolio) -> DAG:
             retries=0,
             max_active_tis_per_dag=None,
         )
-        ends = [alert(months), record_decision(request["version"], approval.output)]  # type: ignore[arg-type]
+        ends = [alert(months), record_decision(request["version"], approval.output)]
         ends >> report_failure()
         ends >> EmptyOperator(task_id="end", trigger_rule="none_failed")
     return dag
