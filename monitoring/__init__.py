@@ -10,6 +10,7 @@ from monitoring.errors import ScorewatchError, TemporaryError
 from monitoring.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from monitoring.jobs.airflow_setup import airflow_setup
     from monitoring.jobs.backtest import backtest
     from monitoring.jobs.compare import compare
     from monitoring.jobs.decide import promote, reject, rollback
@@ -30,6 +31,7 @@ __all__ = [
     "ScorewatchError",
     "TemporaryError",
     "__version__",
+    "airflow_setup",
     "backtest",
     "compare",
     "demo",

@@ -73,6 +73,7 @@ def build_parser() -> Parser:
     _month(backtest, "--from", "the first month", dest="first", required=True)
     _month(backtest, "--to", "the last month", dest="last", required=True)
     command("test-email", "send a test message to every address in the settings")
+    _airflow_setup(command("airflow-setup", "add the DAGs and the plugin to an Airflow", workspace=False))
     _compare(command("compare", "compare two files, with no workspace", workspace=False))
     _fit(command("fit", "fit a model to one file, with no workspace", workspace=False))
     _score(command("score", "add a score and a PD to each row of a file"))
@@ -99,6 +100,11 @@ def _run(parser: Parser) -> None:
         "--restate", action="store_true", help="measure a reported month again under new settings"
     )
     _fail_on(parser)
+
+
+def _airflow_setup(parser: Parser) -> None:
+    parser.add_argument("--dags", metavar="DIR", help="default: Airflow's dags_folder")
+    parser.add_argument("--plugins", metavar="DIR", help="default: Airflow's plugins_folder")
 
 
 def _compare(parser: Parser) -> None:

@@ -27,6 +27,7 @@ def describe(command: str, outcome: Any, options: Options) -> Iterator[str]:
         "backtest": _backtest,
         "status": _status,
         "test-email": _test_email,
+        "airflow-setup": _airflow_setup,
         "compare": _compare,
         "fit": describe_fit,
         "score": describe_score,
@@ -164,6 +165,15 @@ def _status(status: Figures, options: Options) -> Iterator[str]:
 
 def _test_email(sent: Figures, options: Options) -> Iterator[str]:
     yield f"{sent['server']} took a test message for {', '.join(sent['recipients'])}."
+
+
+def _airflow_setup(written: Figures, options: Options) -> Iterator[str]:
+    yield f"DAGs:   {written['dags']}"
+    yield f"Plugin: {written['plugins']}"
+    yield "Next:"
+    yield "  1. Set SCOREWATCH_HOME, for every Airflow service, to the folder that holds the workspaces."
+    yield "  2. Restart the services, and open Scorewatch in Airflow's navigation."
+    yield "Each workspace gets two DAGs, which start unpaused."
 
 
 def _compare(result: Figures, options: Options) -> Iterator[str]:

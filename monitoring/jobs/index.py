@@ -1,8 +1,11 @@
-"""Keep reports/index.html and reports/audit.html true to the warehouse."""
+"""Keep index.html, audit.html and status.json in reports/ true to the warehouse."""
 
 from monitoring.files import write_whole
 from monitoring.jobs.workspace import Workspace
+from monitoring.reports.overview import STATUS_FILE, Standing
+from monitoring.results import to_json
 from monitoring.warehouse import audit, ledger, registry
+from monitoring.warehouse.database import Database
 
 
 def write_index(workspace: Workspace) -> None:
@@ -27,4 +30,21 @@ def write_index(workspace: Workspace) -> None:
     write_whole(
         reports / "index.html",
         index_page(settings.name, settings.simulated, months, decisions, has_backtest=has_backtest),
+    )
+    write_whole(reports / STATUS_FILE, to_json(_standing(database).model_dump()))
+
+
+def _standing(database: Database) -> Standing:
+    entries = ledger.entries(database)
+    latest = entries[max(entries)].summary
+    champion = registry.timeline(database).champion(max(entries) + 1)
+    return Standing.model_validate(
+        {
+            **{key: latest[key] for key in ("month", "status", "gini", "floor")},
+            "measured": latest["champion"],
+            "champion": champion if champion in registry.versions(database) else None,
+            "undecided": registry.undecided(database, entries.values()),
+            "refresh_due": any(entry.refresh_state == "pending" for entry in entries.values()),
+            "out_of_date": [str(month) for month in ledger.stale_months(database)],
+        }
     )
