@@ -32,8 +32,12 @@ def main() -> None:
                     start = time.perf_counter()
                     figures, _ = Challenge(workspace, job.portfolio, job.champion_in(job.month)).run(in_full)
                     elapsed.append(time.perf_counter() - start)
-                print(f"{label}: {statistics.median(elapsed):.1f} s for {len(figures['candidates'])} candidates")
-    print(f"Chosen: {figures['family']} on {figures['window']}, hold-out Gini {figures['challenger_gini']:.3f}")
+                print(
+                    f"{label}: {statistics.median(elapsed):.1f} s for {len(figures['candidates'])} candidates"
+                )
+    print(
+        f"Chosen: {figures['family']} on {figures['window']}, hold-out Gini {figures['challenger_gini']:.3f}"
+    )
 
 
 if __name__ == "__main__":

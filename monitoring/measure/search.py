@@ -13,7 +13,11 @@ from monitoring.models.training import Recipe, TrainingSet
 from monitoring.models.windows import training_windows
 from monitoring.months import Month, holes, span
 from monitoring.results import Figures
+from monitoring.settings import Policy
 from monitoring.stats.discrimination import ScoreCounts, discrimination
+
+# With 30 bads a Gini is uncertain by ten points, and a choice among dozens of candidates is a lottery.
+VALIDATION_BADS = 100
 
 
 @dataclass(frozen=True)
@@ -35,14 +39,20 @@ def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fi
     cohorts = portfolio.calendar.observed(
         Month(int(rows.cohorts[0])).through(Month(int(rows.cohorts[-1]))), portfolio.window
     )
-    # Like the hold-out, the validation cohorts are the latest, widened until they have enough bads.
-    bad_cohorts = rows.cohorts[rows.training.is_bad][-policy.min_bads :]
-    first = min(cohorts[-policy.holdout_cohorts :][0].number, *bad_cohorts[:1].tolist(), holdout.number)
-    validation = [cohort for cohort in cohorts if cohort.number >= first]
     breaks = find_breaks(rows.training, rows.cohorts, policy.alpha) if settings.refresh.detect_breaks else []
+    validation = _validation(cohorts, rows.cohorts[rows.training.is_bad].tolist(), breaks, policy)
     windows = training_windows(cohorts, settings.refresh, [Month(each.cohort) for each in breaks])
     searcher = Searcher(rows.training, rows.cohorts, recipe, validation)
     return Searched(*searcher.search(settings.refresh.families, windows, every_fit), validation, breaks)
+
+
+def _validation(
+    cohorts: list[Month], bad_cohorts: list[int], breaks: list[Break], policy: Policy
+) -> list[Month]:
+    """The latest cohorts, widened for enough bads to choose by, but across a break only to reach `min_bads`."""
+    needed = min([cohorts[-policy.holdout_cohorts :][0].number, *bad_cohorts[-policy.min_bads :][:1]])
+    wanted = max([*bad_cohorts[-VALIDATION_BADS:][:1], *(each.cohort for each in breaks)], default=needed)
+    return [cohort for cohort in cohorts if cohort.number >= min(needed, wanted)]
 
 
 def candidate_figures(searched: Searched, holdout: TrainingSet) -> list[Figures]:

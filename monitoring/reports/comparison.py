@@ -162,7 +162,7 @@ def breaks_sentence(result: Figures) -> str:
     ]
     if not found:
         return "No break was detected in what the characteristics mean."
-    return f"What the characteristics mean changed from the cohort of {w.listed(found, 12)}."
+    return f"What the characteristics mean changed at about the cohort of {w.listed(found, 12)}."
 
 
 def benchmark_sentence(refresh: Figures) -> str:

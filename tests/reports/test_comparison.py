@@ -72,7 +72,7 @@ def test_the_scorecards_candidates_breaks_and_benchmark_are_told():
         "It adds region, and drops age.",
         "Of 3 candidates, 2 could be fitted.",
         "Not fitted. The window has too few bads.",
-        "from the cohort of July 2005 (p-value 0.002)",
+        "at about the cohort of July 2005 (p-value 0.002)",
         "hold-out Gini of 50.0%, +3.0 points against the challenger",
     ):
         assert part in Page(html).text
