@@ -9,7 +9,7 @@ from monitoring.errors import InputError
 
 
 def bundled(folder: str) -> Path:
-    """`sql` or `dags`: inside the package when installed from a wheel, beside it in a checkout."""
+    """`sql`, `dags` or `plugins`: inside the package when installed from a wheel, beside it in a checkout."""
     package = Path(__file__).parent
     installed = package / "bundled" / folder
     return installed if installed.is_dir() else package.parent / folder

@@ -48,9 +48,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    made.filters.update(
-        {each.__name__: each for each in FILTERS}, counted=wording.count, headings=_headings
-    )
+    made.filters.update({each.__name__: each for each in FILTERS}, counted=wording.count, headings=_headings)
     made.globals.update(charts=charts, trend=trend, say=findings, pick=selection)
     made.globals.update(outcome_say=outcome_findings, outcome_charts=outcome_charts)
     made.globals.update(data=data, stability=stability, discrimination=discrimination)

@@ -63,7 +63,7 @@ def every_seal(database: Database) -> Seals:
         ("decisions", "sequence", decision_seals),
     ):
         for row in database.select(table, keys):
-            seals |= seal(database, *row.values())  # type: ignore[operator]
+            seals |= seal(database, *row.values())
     return seals
 
 

@@ -27,7 +27,7 @@ class Convergence:
     def require(self, names: Sequence[str]) -> None:
         if self.reached.all():
             return
-        worst = min(np.flatnonzero(~self.reached), key=lambda i: self.effective_size[i])
+        worst = min(np.flatnonzero(~self.reached).tolist(), key=lambda i: self.effective_size[i])
         raise FitError(
             f'The chains did not converge: "{names[worst]}" has R-hat {self.r_hat[worst]:.3f} and an effective '
             f"sample size of {self.effective_size[worst]:,.0f}, where at most {MAX_R_HAT} and at least "

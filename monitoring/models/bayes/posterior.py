@@ -36,7 +36,7 @@ class Normal:
 
     @property
     def covariance(self) -> Floats:
-        return np.linalg.inv(self.precision)
+        return np.linalg.inv(self.precision).astype(float)
 
     def distance(self, points: Floats) -> Floats:
         """The squared Mahalanobis distance of each row from the mean."""
@@ -153,4 +153,4 @@ class Posterior:
     def approximation(self, laplace: Normal) -> Normal:
         """The Laplace approximation with the sandwich's spread."""
         stretch = self.sandwich(laplace)
-        return Normal(laplace.mean, np.linalg.inv(stretch.T @ laplace.covariance @ stretch))
+        return Normal(laplace.mean, np.linalg.inv(stretch.T @ laplace.covariance @ stretch).astype(float))

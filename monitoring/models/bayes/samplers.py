@@ -144,7 +144,7 @@ def sample(posterior: Posterior, laplace: Normal, seed: int) -> Chains:
             break
         # A skewed posterior lies to one side of its mode, and the draws so far show where.
         covariance = 0.8 * np.cov(chains.pooled, rowvar=False) + 0.2 * laplace.covariance
-        shape = Normal(chains.pooled.mean(axis=0), np.linalg.inv(covariance))
+        shape = Normal(chains.pooled.mean(axis=0), np.linalg.inv(covariance).astype(float))
     return chains
 
 
