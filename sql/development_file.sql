@@ -9,6 +9,7 @@ select
     -- A file has no dates, so nothing can be said of earlier ages.
     false as is_observed,
     0 as default_age,
+    0 as earliest_default_age,
     0 as first_age,
     0 as last_age,
     false as in_doubt

@@ -20,7 +20,7 @@ ranked as (
     from amounts
 )
 
-select min(value) as edge
+select min(value) as edge, max(value) as highest
 from ranked
 group by case when distinct_values <= {{ parts }} then value else parts_below end
 order by edge

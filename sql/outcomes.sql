@@ -5,7 +5,7 @@ select
     case
         when not is_observed then null
         when default_age <= {{ months }} then true
-        when first_age > {{ months }} then null
+        when earliest_default_age <= {{ months }} or first_age > {{ months }} then null
         -- Extracts often drop written-off loans, so one that vanishes in arrears is not taken for good.
         when last_age < {{ months }} and in_doubt then null
         else false

@@ -2,7 +2,7 @@
 select
     cohort,
     least(coalesce(default_age, {{ months + 1 }}), {{ months + 1 }}) as default_age,
-    least(case when in_doubt then last_age else {{ months }} end, {{ months }}) as known_to,
+    least(case when in_doubt then last_age else {{ months }} end, earliest_default_age - 1, {{ months }}) as known_to,
     least(first_age, {{ months + 1 }}) as known_from,
     count(*) as accounts,
     fsum(weight) as weight

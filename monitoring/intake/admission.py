@@ -7,7 +7,7 @@ from monitoring.intake.expectations import own_checks
 from monitoring.intake.gate import Finding, check_rows
 from monitoring.intake.limits import MOST_CATEGORIES
 from monitoring.intake.reader import Kind
-from monitoring.intake.rules import Rule, date_rules, value_rules
+from monitoring.intake.rules import Rule, date_rules, undated_default_rule, value_rules
 from monitoring.intake.staging import Staged
 from monitoring.months import Month
 from monitoring.results import Figures
@@ -47,6 +47,8 @@ def pass_gate(staged: Staged, settings: Settings, is_snapshot: bool) -> Admitted
         own_rules, own_findings = own_checks(staged, settings.quality.expectations)
         rules += [*date_rules(staged.fields), _unique_rule(staged), *own_rules]
         findings += own_findings
+        if {"status", "default_date"} <= staged.fields.keys():
+            rules.append(undated_default_rule(staged.fields, settings.outcome.bad_values))
     return Admitted(
         staged, rules, findings + check_rows(staged.source.database, staged.source, rules, staged.rows)
     )

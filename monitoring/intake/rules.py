@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from monitoring.intake.reader import Field, Typed
+from monitoring.names import category_key
 from monitoring.warehouse.sqltext import literal, quote
 
 # Above this share of unusable rows, the fault lies with the file rather than with a few rows.
@@ -84,6 +85,21 @@ def date_rules(fields: Mapping[str, Field]) -> list[Rule]:
         early = "is after the snapshot's month, and counts only from when it happens"
         rules.append(ordered("default_date", "default_date", "month", early, action="warn"))
     return rules
+
+
+def undated_default_rule(fields: Mapping[str, Field], bad_values: list[str]) -> Rule:
+    listed = ", ".join(literal(category_key(value)) for value in bad_values)
+    undated = {"column": f"case when lower(trim(status)) in ({listed}) and default_date is null then 1e0 end"}
+    fault = "shows a default with no date, which a history cannot place in time"
+    return Rule(
+        "dates",
+        fields["status"].heading,
+        "expect_column_values_to_be_null",
+        undated,
+        "status",
+        fault,
+        action="warn",
+    )
 
 
 def _required(alias: str, fields: Mapping[str, Field]) -> Rule:

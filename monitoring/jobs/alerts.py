@@ -14,7 +14,7 @@ from monitoring.months import Month
 from monitoring.reports.alert import alert_message, notice_message
 from monitoring.reports.mail import MailServer
 from monitoring.results import Figures
-from monitoring.warehouse import outbox
+from monitoring.warehouse import ledger, outbox
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ def queue_alert(
     revision = result["restatement"]["revision"] if result["restatement"] else 1
     key = f"{month} {status} {revision}"
     earlier = [mail for mail in outbox.listed(workspace.database) if mail["key"].startswith(f"{month} ")]
-    if earlier and _colour(earlier[-1]["key"]) == status:
+    if earlier and _still_stands(workspace, earlier[-1]["key"], result, revision):
         key = earlier.pop()["key"]
     # Whoever was told of another colour must hear that it no longer stands.
     told = [address for mail in earlier for address in mail["recipients"]]
@@ -53,6 +53,15 @@ def queue_alert(
     )
     stored = _post(workspace, key, message, recipients, server)
     write_whole(workspace.reports(Month.parse(month)) / "alert.eml", stored)
+
+
+def _still_stands(workspace: Workspace, key: str, result: Figures, revision: int) -> bool:
+    """Whether an earlier email has this month's colour, and no recommendation that a restatement has changed."""
+    month, colour, told_revision = key.split()
+    if colour != result["status"] or int(told_revision) == revision:
+        return colour == result["status"]
+    told = ledger.result(workspace.database, Month.parse(month), int(told_revision))["refresh"]
+    return not told or told["recommendation"] == (result["refresh"] or {}).get("recommendation")
 
 
 def _colour(key: str) -> str:

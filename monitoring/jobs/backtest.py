@@ -115,5 +115,14 @@ def _replay(
                 copy.database, "promote", version, month + 1, "backtest", "Recommended", False
             )
             when = {"month": str(month), "effective": str(month + 1), "version": version}
-            promotions.append(when | {key: figures[key] for key in _PROMOTION})
+            promotions.append(when | _promoted(figures))
     return refreshes, promotions
+
+
+def _promoted(refresh: Figures) -> Figures:
+    shown = {key: refresh[key] for key in _PROMOTION}
+    if refresh["recommendation"] == "recalibrate":
+        # The rest describes the challenger, which lost.
+        shown |= dict.fromkeys(("family", "window", "challenger_gini", "p_value"))
+        shown["training"] = refresh["recalibration"]["training"]
+    return shown

@@ -40,19 +40,31 @@ def version_at(workspace: Workspace, version: str, month: Month) -> Version:
     """A version as a run for `month` must see it."""
     if version != FIRST_VERSION:
         return load_version(workspace.database, version, versions(workspace.database)[version])
-    development = workspace.settings.development
-    if development.file:
-        as_of = matured = development.last
-    else:
-        # The baseline is as known when its last cohort matured, whichever month happens to be run first.
-        matured = development.last + workspace.settings.outcome.window_months
-        oldest = current_snapshots(workspace.database)[0]
-        as_of = min(month, matured if oldest.is_history else max(matured, oldest.month))
+    as_of, matured = _freezing_month(workspace, month)
     stored = [
         Month.parse(row["as_of"]) for row in workspace.database.select("models", "as_of", version=version)
     ]
-    usable = [each for each in stored if each == as_of or matured <= each <= month]
+    # There is only ever one mature baseline, whatever arrives after it.
+    usable = [each for each in stored if each == as_of or matured <= min(each, month)]
     return load_version(workspace.database, version, min(usable)) if usable else _register(workspace, as_of)
+
+
+def first_version_then(workspace: Workspace, month: Month, as_of: str | None) -> Version:
+    """v1 as a stored result had it. With no `as_of` it was not fitted yet, and so was never stored."""
+    if as_of:
+        return load_version(workspace.database, FIRST_VERSION, Month.parse(as_of))
+    return _register(workspace, _freezing_month(workspace, month)[0])
+
+
+def _freezing_month(workspace: Workspace, month: Month) -> tuple[Month, Month]:
+    """The month as of which the baseline is taken, and the month in which its last cohort matures."""
+    development = workspace.settings.development
+    if development.file:
+        return development.last, development.last
+    # The baseline is as known when it matured, whichever month happens to be run first.
+    matured = development.last + workspace.settings.outcome.window_months
+    oldest = current_snapshots(workspace.database)[0]
+    return min(month, matured if oldest.is_history else max(matured, oldest.month)), matured
 
 
 def _register(workspace: Workspace, as_of: Month) -> Version:
@@ -84,7 +96,12 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
     listed, window = settings.characteristics, settings.outcome.window_months
     baseline = freeze(model, population, unseen or population, listed, bands, window)
     if unseen is None and (gini := baseline.performance.gini) and gini.value < 0:
-        raise SettingsError(_backwards(model, gini.value))
+        # A few early bads can rank backwards by chance, and once frozen the direction cannot be corrected.
+        is_telling = not development.not_ready or baseline.performance.bads >= settings.policy.min_bads
+        if is_telling and not versions(workspace.database):
+            raise SettingsError(_backwards(model, gini.value))
+        if is_telling:
+            warnings += (f"{_backwards(model, gini.value)} A change to it needs a new workspace.",)
     version = Version(
         version=FIRST_VERSION,
         as_of=as_of,

@@ -70,7 +70,10 @@ def ingest_inbox(workspace: Workspace) -> None:
         ):
             receipt(workspace, read_before[-1]["load_id"], is_new=False)
         else:
-            receipt(workspace, arrival.admit(completes=arrival.first_part()), is_new=True)
+            part = arrival.first_part()
+            if part and loads(workspace.database)[part]["kind"] == "history":
+                arrival = _Arrival(workspace, path, None, True, arrival.digest)
+            receipt(workspace, arrival.admit(completes=part), is_new=True)
 
 
 class _Arrival:

@@ -13,7 +13,7 @@ from monitoring.jobs.workspace import MACHINE_FAULTS, Workspace
 from monitoring.measure.month import cohort_states, measure_month
 from monitoring.measure.portfolio import Portfolio, portfolio_at
 from monitoring.measure.shadow import measure_shadow
-from monitoring.measure.version import Version, load_version, save_version
+from monitoring.measure.version import Version, save_version
 from monitoring.models.outside import Unfitted
 from monitoring.months import Month, in_words
 from monitoring.policy.colours import judge
@@ -26,23 +26,20 @@ log = logging.getLogger(__name__)
 
 
 class MonthJob:
-    """`baseline_as_of` pins v1 to the baseline of a stored result. `real` is what was decided outside a backtest."""
+    """`first` is v1 as a stored result had it. `real` is what was decided outside a backtest."""
 
     def __init__(
         self,
         workspace: Workspace,
         month: Month,
-        baseline_as_of: str | None = None,
+        first: Version | None = None,
         real: registry.Timeline | None = None,
     ) -> None:
         self.workspace, self.month = workspace, month
         self.database, self.settings = workspace.database, workspace.settings
         self._timeline = registry.timeline(self.database)
         self._distrusted = (real or self._timeline).distrusted(month)
-        self._versions: dict[str, Version] = {}
-        if baseline_as_of:
-            first = load_version(self.database, registry.FIRST_VERSION, Month.parse(baseline_as_of))
-            self._versions[first.version] = first
+        self._versions = {first.version: first} if first else {}
 
     @functools.cached_property
     def portfolio(self) -> Portfolio:
@@ -94,7 +91,7 @@ class MonthJob:
         undecided = registry.undecided(self.database, earlier)
         figures = self.figures(undecided)
         figures["warnings"] += data_warnings(self.workspace, self.month, data) + baseline_warnings(
-            champion, loads
+            champion, self.portfolio
         )
         first = self.version(registry.FIRST_VERSION)
         document = {
@@ -119,6 +116,9 @@ class MonthJob:
             document["warnings"].append(
                 "The challenger and its test are as first reported, since it is no longer open."
             )
+        elif previous and previous.summary["trigger"]["cause"] == "request":
+            # A challenger that was asked for, and is still open, is built again from the corrected figures.
+            document["trigger"] |= {"state": "pending", "cause": "request", "next_month": None}
         ledger.add_result(
             self.database, self.month, previous.revision + 1 if previous else 1, loads, rounded(document)
         )

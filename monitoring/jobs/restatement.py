@@ -1,12 +1,15 @@
 """A month measured again, beside what was first reported."""
 
 from monitoring.jobs.frozen import changed_settings
+from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.version import Version
 from monitoring.months import Month, in_words
 from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.warehouse import ledger
 from monitoring.warehouse.database import Database
+from monitoring.warehouse.registry import FIRST_VERSION
+from monitoring.warehouse.snapshots import signature
 
 
 def restatement(database: Database, entry: ledger.Entry, loads: list[str], settings: Settings) -> Figures:
@@ -28,12 +31,24 @@ def restatement(database: Database, entry: ledger.Entry, loads: list[str], setti
     }
 
 
-def baseline_warnings(champion: Version, loads: list[str]) -> list[str]:
+def baseline_warnings(champion: Version, portfolio: Portfolio) -> list[str]:
     """A correction never alters a frozen baseline, so say when one has passed it by."""
+    calendar, name = portfolio.calendar, champion.version
     first = min(champion.development_cohorts, default=champion.as_of)
-    replaced = [month for month in _months(set(champion.snapshots) - set(loads)) if month >= first]
-    said = f"The baseline of {champion.version} was frozen before {in_words(replaced)} was corrected, and is unchanged."
-    return [said] if replaced else []
+    gone = set(champion.snapshots) - set(signature(list(calendar.snapshots)))
+    said = []
+    if replaced := [month for month in _months(gone) if first <= month <= portfolio.month]:
+        said.append(
+            f"The baseline of {name} was frozen before {in_words(replaced)} was corrected, and is unchanged."
+        )
+    if name == FIRST_VERSION and champion.snapshots:
+        unused = sorted(set(champion.development_cohorts) - set(champion.gini_cohorts))
+        if now_seen := calendar.observed(unused, portfolio.window):
+            said.append(
+                f"The outcomes of development cohorts {in_words(now_seen)} arrived after the baseline was frozen. "
+                "To use them, ingest the same files into a new workspace."
+            )
+    return said
 
 
 def _months(signature: set[str]) -> list[Month]:

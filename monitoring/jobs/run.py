@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args, overload
 
-from monitoring.errors import InputError, SettingsError
+from monitoring.errors import InputError, ScorewatchError, SettingsError
 from monitoring.jobs.alerts import deliver, mail_server
 from monitoring.jobs.frozen import accept_settings
 from monitoring.jobs.index import write_index
@@ -64,8 +64,8 @@ def run(
         raise SettingsError(f'"{until}" is not a step. Choose from {", ".join(get_args(Step))}.')
     server = mail_server(smtp_url)
     with open_workspace(workspace) as opened:
-        accept_settings(opened)
         try:
+            accept_settings(opened)
             start, end = month or first, month or last
             months = (
                 _range(opened, Month.parse(start), Month.parse(end))
@@ -82,8 +82,8 @@ def run(
                 if not defer_refresh:
                     job.refresh_if_due()
                 results.append(job.result if until == "measure" else publish(job, server))
-        except InputError:
-            # An alert from an earlier month must not wait on this month's bad file.
+        except ScorewatchError:
+            # An alert from an earlier month must not wait on this month's fault.
             deliver(opened, server)
             raise
         if until == "alert":

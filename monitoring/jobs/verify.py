@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from monitoring.jobs.champion import first_version_then
 from monitoring.jobs.month import MonthJob
 from monitoring.jobs.workspace import MACHINE_FAULTS, PathLike, Workspace, open_workspace
 from monitoring.measure.holdout import head_to_head
@@ -67,7 +68,9 @@ def _recompute(workspace: Workspace, row: Row) -> list[str]:
         stored = ledger.result(workspace.database, month, row["revision"])
         then = replace(workspace, settings=Settings.model_validate(stored["provenance"]["settings"]))
         with as_they_were(workspace.database, row["loads"]):
-            job = MonthJob(then, month, stored["provenance"]["baseline_as_of"])
+            job = MonthJob(
+                then, month, first_version_then(then, month, stored["provenance"]["baseline_as_of"])
+            )
             again = job.figures(stored["trigger"]["undecided"])
             del again["warnings"]
             # A challenger that a restatement carried over is tested under the revision that built it.

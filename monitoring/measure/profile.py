@@ -88,11 +88,11 @@ def count_score_cells(sample: Sample, binning: Binning) -> dict[str, Cell]:
 
 
 def quantile_edges(sample: Sample, value: str, parts: int, special: Sequence[float] = ()) -> list[float]:
-    lowest_first = [row["edge"] for row in sample.rows("edges", value=value, parts=parts, special=special)]
-    if len(lowest_first) == 1:
-        # One bin could never show a change, so a lone value is set apart from those below and above it.
-        return [lowest_first[0], math.nextafter(lowest_first[0], math.inf)]
-    return lowest_first[1:]
+    cuts = sample.rows("edges", value=value, parts=parts, special=special)
+    if len(cuts) == 1:
+        # The highest value has nearly all the weight. One bin could never show a change, so it is set apart.
+        return [cuts[0]["highest"], math.nextafter(cuts[0]["highest"], math.inf)]
+    return [cut["edge"] for cut in cuts[1:]]
 
 
 def count_cells(sample: Sample, binning: Binning, column: str) -> dict[str, Cell]:

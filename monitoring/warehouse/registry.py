@@ -1,7 +1,7 @@
 """Versions of the model, the decisions on them, and so which is champion in each month."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from monitoring.months import Month
@@ -111,17 +111,22 @@ def next_versions(database: Database) -> Iterator[str]:
     return (f"v{number}" for number in itertools.count(len(versions(database).keys() | {FIRST_VERSION}) + 1))
 
 
-def undecided(database: Database, entries: Iterable[Entry]) -> Row | None:
-    """The newest challenger of these months, unless it has been decided or the champion has changed since."""
-    newest = next((entry for entry in reversed(list(entries)) if entry.summary["refresh"]), None)
-    if newest is None:
+def undecided(database: Database, entries: Collection[Entry]) -> Row | None:
+    """The newest challenger of these months, unless it was decided or superseded, or its champion has gone."""
+    newest = max(
+        (entry for entry in entries if entry.summary["refresh"]), key=lambda entry: entry.month, default=None
+    )
+    if newest is None or newest.summary["champion"] != succession(database)[-1]:
         return None
-    refresh = newest.summary["refresh"]
-    for decision in decisions(database):
-        changed = decision["action"] != "reject" and Month.parse(decision["effective"]) > newest.month
-        if changed or decision["version"] in (refresh["challenger"], refresh["recalibrated"]):
-            return None
-    return refresh | {"month": str(newest.month)}
+    refresh, last = newest.summary["refresh"], max(entry.month for entry in entries)
+    # One that a restatement withdrew still supersedes those before it.
+    is_superseded = any(
+        newest.month < as_of <= last for name, as_of in versions(database).items() if name != FIRST_VERSION
+    )
+    is_decided = any(
+        each["version"] in (refresh["challenger"], refresh["recalibrated"]) for each in decisions(database)
+    )
+    return None if is_superseded or is_decided else refresh | {"month": str(newest.month)}
 
 
 def described(decision: Row) -> Row:

@@ -166,3 +166,8 @@ def test_a_report_does_not_grow_with_the_portfolio(compare, tmp_path):
         compare(scored(1, rows), scored(2, rows), target="bad", weight="w", out=tmp_path / str(rows))
     small, large = ((tmp_path / name / "monitoring.html").stat().st_size for name in ("1000", "200000"))
     assert large < 1.25 * small
+
+
+def test_a_heap_at_the_highest_value_that_moves_is_seen(shift):
+    rest = list(range(70))
+    assert shift([100] * 930 + rest, [60] * 930 + rest)["status"] == "red"

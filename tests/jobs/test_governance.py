@@ -174,3 +174,35 @@ def test_verify_passes_after_corrections_and_new_settings_and_changes_nothing(
     assert kit.stored_state(challenged) == before
     summaries = [summary for (summary,) in kit.query(challenged, "select summary from audit")]
     assert {"Settings changed: policy.gini_cohorts.", "Restated 2022-02: red."} <= set(summaries)
+
+
+def test_a_promotion_dated_far_ahead_and_rolled_back_blocks_no_later_challenger(challenged):
+    monitoring.promote(challenged, "v2", effective="2032-03", **SIGNED)
+    monitoring.rollback(challenged, **SIGNED)
+    monitoring.refresh(challenged, month="2022-03")
+    assert monitoring.promote(challenged, "v3", **SIGNED)["effective"] == "2022-04"
+
+
+def test_a_restatement_rebuilds_a_requested_challenger_and_revives_no_older_one(crisis):
+    for month in ("2020-11", "2020-12"):
+        monitoring.refresh(crisis, month=month)
+    kit.workspace(crisis, kit.SIMULATED, policy={"psi_amber": 0.11})
+    assert monitoring.run(crisis, month="2020-12", restate=True)["refresh"]["challenger"] == "v4"
+    with pytest.raises(monitoring.ScorewatchError, match="v4 is"):
+        monitoring.promote(crisis, "v2", **SIGNED)
+
+
+@pytest.mark.parametrize(
+    "champion", [None, {"score": "age", "higher_is": "safer"}], ids=["fitted", "outside"]
+)
+def test_a_history_that_arrives_after_the_first_run_leaves_one_baseline_and_verifies(tmp_path, champion):
+    frame = simulate.history(kit.CRISIS).to_pandas().drop(columns="month")
+    outcome = {"days_past_due": None, "default_date": "defaulted_on"}
+    kit.workspace(tmp_path, kit.SIMULATED, outcome=outcome, champion=champion)
+    monitoring.ingest(tmp_path, kit.save(frame[frame.closed_on.isna()], tmp_path / "open_2022-06.parquet"))
+    assert monitoring.run(tmp_path)[0]["discrimination"]["gini"] is None
+    monitoring.ingest(tmp_path, kit.save(frame, tmp_path / "all_2022-06.parquet"), history=True, replace=True)
+    results = [monitoring.run(tmp_path, month=month, defer_refresh=True) for month in ("2020-06", "2022-06")]
+    assert kit.query(tmp_path, "select count(*) from models") == [(1,)]
+    assert any("into a new workspace" in warning for warning in results[1]["warnings"]) == bool(champion)
+    assert monitoring.verify(tmp_path)["faults"] == []

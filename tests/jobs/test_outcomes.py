@@ -116,3 +116,26 @@ def test_a_booking_lag_measures_the_cohort_that_has_fully_arrived(judged):
     frame = pd.concat([steady(), kit.lives(("slow", "2020-03", 600, [None, 0]))])
     stability = judged(frame, policy={"booking_lag_months": 1})["result"]["stability"]
     assert (stability["cohorts"], stability["accounts"]) == (["2020-03", "2020-03"], 2)
+
+
+def test_deep_arrears_after_a_missing_month_date_the_default_back(judged):
+    lives = kit.lives(("deep", "2020-04", 1, [0, 60, None, 120]), ("fresh", "2020-04", 1, [0, 30, None, 90]))
+    ranking = judged(pd.concat([steady(), lives]), "2020-12", without=["2020-06"])
+    assert tally(ranking) == {"accounts": 11, "bads": 1, "unknown": 0, "left_early": 1}
+
+
+def test_a_written_off_loan_with_no_date_in_a_history_is_unknown_and_warned_of(tmp_path):
+    frame = pd.DataFrame({"id": list("dabc"), "opened": ["2020-01-15"] + ["2020-02-15"] * 3, "score": 1})
+    frame = frame.assign(state=["paid", "paid", "lost", "lost"], defaulted=[None, None, "2020-03-10", None])
+    outcome = {"days_past_due": None, "default_date": "defaulted", "status": "state", "bad_values": ["lost"]}
+    kit.workspace(tmp_path, kit.TINY, outcome=outcome)
+    [load] = monitoring.ingest(tmp_path, kit.save(frame, tmp_path / "2020-12.csv"), history=True)
+    assert any("a default with no date" in (check["detail"] or "") for check in load["checks"])
+    ranking = monitoring.run(tmp_path, month="2020-12")["discrimination"]
+    assert tally(ranking) == {"accounts": 2, "bads": 1, "unknown": 1, "left_early": 0}
+
+
+def test_a_few_early_bads_that_rank_backwards_do_not_stop_the_job(judged):
+    frame = kit.lives(*[(f"a{i}", "2020-01", 600 + i, [0, 0, 90 * (i > 6)]) for i in range(9)])
+    ranking = judged(frame, "2020-03", development={"to": "2020-02"}, policy={"min_bads": 30})
+    assert (ranking["status"], ranking["development_gini"]) == ("grey", -1)
