@@ -42,6 +42,7 @@ x-airflow: &airflow
     AIRFLOW__DAG_PROCESSOR__STALE_DAG_THRESHOLD: "240"
     AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql+psycopg2://airflow@postgres:5432/airflow
     AIRFLOW__WORKERS__EXECUTION_API_TIMEOUT: "60"
+    AIRFLOW__WORKERS__MIN_HEARTBEAT_INTERVAL: "1"
 
 x-patience: &patience
   interval: 30s
