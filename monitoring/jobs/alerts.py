@@ -14,7 +14,7 @@ from monitoring.months import Month
 from monitoring.reports.alert import alert_message, notice_message
 from monitoring.reports.mail import MailServer
 from monitoring.results import Figures
-from monitoring.warehouse import ledger, outbox
+from monitoring.warehouse import outbox
 
 log = logging.getLogger(__name__)
 
@@ -60,8 +60,11 @@ def _still_stands(workspace: Workspace, key: str, result: Figures, revision: int
     month, colour, told_revision = key.split()
     if colour != result["status"] or int(told_revision) == revision:
         return colour == result["status"]
-    told = ledger.result(workspace.database, Month.parse(month), int(told_revision))["refresh"]
-    return not told or told["recommendation"] == (result["refresh"] or {}).get("recommendation")
+    advice = (result["refresh"] or {}).get("recommendation")
+    told = workspace.database.select("results", "summary", month=month, revision=int(told_revision))
+    return all(
+        row["summary"]["refresh"]["recommendation"] == advice for row in told if row["summary"]["refresh"]
+    )
 
 
 def _colour(key: str) -> str:

@@ -19,8 +19,8 @@ from monitoring.stats.discrimination import ScoreCounts, discrimination, paired_
 
 FOLDS = 2
 PRIOR_COHORTS = 36
-# A more complex family must lead by this many standard errors (Breiman's rule), and by this much Gini.
-NOISE, TRIFLE = 1, 0.005
+# A more complex family must lead by this many standard errors, and by this much Gini.
+NOISE, TRIFLE = 1.645, 0.005
 
 
 @dataclass

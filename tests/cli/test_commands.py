@@ -37,7 +37,7 @@ def test_the_commands_tell_the_story(crisis, capsys):
         assert words in said
 
 
-@pytest.mark.parametrize(("month", "status"), [("2020-12", 0), ("2022-03", 3)])
+@pytest.mark.parametrize(("month", "status"), [("2020-02", 0), ("2022-03", 3)])
 def test_fail_on_sets_the_exit_status(crisis, month, status):
     assert main(["run", "-w", str(crisis), "--month", month, "--fail-on", "amber"]) == status
 

@@ -114,8 +114,8 @@ def test_the_first_plain_run_takes_the_latest_month_and_later_ones_catch_up(cris
 
 
 def test_a_healthy_month_has_no_alert_and_a_requested_challenger_is_not_recommended(crisis):
-    assert monitoring.run(crisis, month="2020-12")["status"] == "green"
-    assert not (crisis / "reports/2020-12/alert.eml").exists()
+    assert monitoring.run(crisis, month="2020-02")["status"] == "green"
+    assert not (crisis / "reports/2020-02/alert.eml").exists()
     result = monitoring.refresh(crisis)
     assert (result["trigger"]["cause"], result["refresh"]["recommendation"]) == ("request", "keep")
     assert monitoring.promote(crisis, "v2", by="Reviewer", reason="Simpler")["override"]
@@ -168,3 +168,16 @@ def test_when_a_refresh_fails_the_pack_and_the_alert_go_out_and_say_so(tmp_path)
     with pytest.raises(monitoring.ScorewatchError, match="No challenger could be built for 2020-04"):
         monitoring.refresh(copy)
     assert (copy / "reports/2020-04/alert.eml").exists()
+
+
+def test_a_restatement_that_changes_the_recommendation_alerts_again(crisis):
+    with kit.mail_server() as mailbox:
+        monitoring.run(crisis, month=RED, smtp_url=mailbox.url)
+        kit.workspace(crisis, kit.SIMULATED, policy={"min_gain": 0.9})
+        for _ in range(2):
+            result = monitoring.run(crisis, month=RED, restate=True, smtp_url=mailbox.url)
+    assert (result["status"], result["refresh"]["recommendation"], len(mailbox.messages)) == (
+        "red",
+        "keep",
+        2,
+    )
