@@ -24,12 +24,12 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# The layout tests measure text, so they need the same fonts everywhere.
 chromium:
-	@.ci/apt-install chromium chromium
+	@.ci/apt-install chromium fonts-liberation fonts-dejavu-core fonts-noto-cjk
 
-# Debian keeps the server's programs off the PATH.
 postgresql:
-	@.ci/apt-install $(firstword $(wildcard /usr/lib/postgresql/*/bin/initdb) initdb) postgresql
+	@.ci/apt-install postgresql
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

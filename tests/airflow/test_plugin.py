@@ -137,7 +137,8 @@ def test_a_line_agrees_with_the_warehouse_even_while_a_job_holds_it(airflow, hom
     with open_warehouse(home / "loans", 1):
         line = lines(airflow)["loans"]
     assert (
-        f"simulated data {status['status'].capitalize()} October 2021 {status['gini']:.1%} floor 20% v1" in line
+        f"simulated data {status['status'].capitalize()} October 2021 {status['gini']:.1%} floor 20% v1"
+        in line
     )
     assert "Decide on v2 Recommended" in line
 
