@@ -5,6 +5,7 @@ import email.policy
 import itertools
 import json
 import os
+import re
 import random
 import shutil
 import signal
@@ -30,8 +31,8 @@ SETTINGS = kit.SIMULATED | {
     "development": {"from": "2019-07", "to": "2019-12"},
     "champion": {"score": "debt_to_income", "higher_is": "riskier"},
 }
-# Columns that hold the time of day. An email holds it too, and is compared by `gist`.
-CLOCKED = "stored_at|modified|sent_at|message"
+# Columns that hold the time of day, or a hash of it. An email holds it too, and is compared by `gist`.
+CLOCKED = "stored_at|modified|sent_at|message|happened_at|hash"
 
 SLOW_COPY = """
 import sys, time
@@ -61,6 +62,8 @@ def written(folder):
             found[name] = path.read_bytes()
             if path.suffix == ".eml":
                 found[name] = gist(email.message_from_bytes(found[name], policy=email.policy.default))
+            elif path.name == "audit.html":
+                found[name] = re.sub(rb"[\d-]{10} [\d:]{8}|\b[0-9a-f]{64}\b", b"", found[name])
     return found
 
 

@@ -14,7 +14,7 @@ LOW_CHART = (
     '<figure style="{}"><figcaption>Low</figcaption><div>' + "Bar<br>" * 20 + "</div></figure>"
 )
 SPOILT = {
-    "chart cut in two: Low": LOW_CHART.format("break-inside: auto"),
+    "chart cut in two: Low": LOW_CHART.format("display: block !important; break-inside: auto"),
     "sideways scroll": '<div style="width: 500px">Wide</div>',
     "unreadable label": '<figure><svg><text y="20">One</text><text y="20">Two</text></svg></figure>',
     "request": '<img src="absent.png" alt="">',
