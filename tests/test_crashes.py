@@ -5,8 +5,8 @@ import email.policy
 import itertools
 import json
 import os
-import re
 import random
+import re
 import shutil
 import signal
 import subprocess
