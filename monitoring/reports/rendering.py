@@ -21,6 +21,7 @@ from monitoring.reports import (
     trend,
     wording,
 )
+from monitoring.reports.terms import terms
 from monitoring.reports.verdict import verdict
 from monitoring.results import Figures
 from monitoring.version import VERSION
@@ -65,4 +66,4 @@ def render_page(template: str, name: str, simulated: bool, **more: object) -> st
 def render(template: str, result: Figures, **more: object) -> str:
     result = result | {"warnings": [data.without_values(each) for each in result["warnings"]]}
     context = {"result": result, "verdict": verdict(result), "policy": findings.policy(result)}
-    return environment().get_template(template).render(context | more)
+    return environment().get_template(template).render(context | {"terms": terms(result)} | more)
