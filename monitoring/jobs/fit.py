@@ -60,7 +60,7 @@ def fit(
         unknown = database.execute(f"select count(*) from {sample.relation} where is_bad is null").fetchall()
         recipe = Recipe(chosen, prior=outside_prior(database, Path(), chosen, listed, formats))
         fitted = fit_family(chosen.family, training, recipe)
-        in_sample = _performance(database, training, fitted.model.scores(training.rows))
+        in_sample = _performance(database, training, training.scores(fitted.model))
         unseen = None if report is None else _cross_validated(database, training, recipe)
         if report is not None:
             from monitoring.reports.model_page import Described, model_page

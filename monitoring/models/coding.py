@@ -1,6 +1,6 @@
 """A training set binned and coded as weights of evidence: what a scorecard family is fitted to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -193,10 +193,7 @@ def _standardised(training: TrainingSet) -> TrainingSet:
     weight = np.ldexp(np.round(fraction * 2.0**32) / 2.0**32, power)
     order = np.lexsort([weight, training.is_bad, *(_sort_key(each) for _, each in training.rows.items())])
     weight = weight[order]
-    subjects = None if training.subjects is None else training.subjects[order]
-    return TrainingSet(
-        training.rows.iloc[order], training.is_bad[order], weight / weight.mean(), training.special, subjects
-    )
+    return replace(training.take(order), weight=weight / weight.mean())
 
 
 def _sort_key(values: Any) -> Any:

@@ -9,13 +9,16 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from monitoring.errors import InputError
 from monitoring.files import require_file
+from monitoring.models.loan_trees import TwoStage
 from monitoring.models.outside import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.scorecard import Scorecard
 from monitoring.models.trees import BoostedTrees
 
 MODEL_FORMAT = 1
 
-Model = Annotated[Scorecard | BoostedTrees | ScoreColumn | PdColumn | Unfitted, Field(discriminator="kind")]
+Model = Annotated[
+    Scorecard | BoostedTrees | TwoStage | ScoreColumn | PdColumn | Unfitted, Field(discriminator="kind")
+]
 
 
 def model_document(model: Model, statistics: dict[str, Any] | None = None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from monitoring.errors import FitError
 from monitoring.models.documents import Model
+from monitoring.models.loan_trees import TwoStage
 from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.models.scorecard import Scorecard
 from monitoring.models.validation import logit_on_score
@@ -23,9 +24,10 @@ def recalibrated(model: Model, scores: Any, counts: ScoreCounts) -> Model:
     intercept, slope = logit_on_score(scores, counts.is_bad, counts.weight)
     if (slope > 0) != (model.higher_is == "riskier") or abs(slope) * np.ptp(scores) < 1e-6:
         raise FitError("The champion ranks these cohorts backwards, or not at all.")
-    if isinstance(model, Scorecard):
+    if isinstance(model, Scorecard | TwoStage):
         scale = Scale(points=-intercept / slope, odds=1, to_double=-math.log(2) / slope)
-        return model.model_copy(update={"scale": scale, "link": "logit"})
+        link = {"link": "logit"} if isinstance(model, Scorecard) else {}
+        return model.model_copy(update={"scale": scale, **link})
     if isinstance(model, PdColumn):
         # The new PDs are for the outcome window, whatever the column's own horizon.
         return model.model_copy(update={"intercept": intercept, "slope": slope, "months": None})

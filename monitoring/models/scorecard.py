@@ -21,6 +21,11 @@ SCORE_DECIMALS = 8
 DEFAULT_SCALE = Scale()
 
 
+def rounded_scores(scores: NDArray[Any]) -> NDArray[np.float64]:
+    """Halves round away from zero, as in SQL."""
+    return np.trunc(scores * 10.0**SCORE_DECIMALS + np.copysign(0.5, scores)) / 10.0**SCORE_DECIMALS
+
+
 class Characteristic(Binning):
     """A binning with points for each bin. A value that no bin takes gets the lowest.
 
@@ -108,8 +113,7 @@ class Scorecard(Stored):
         total = np.zeros(len(rows))
         for each in self.characteristics:
             total += each.points_for(rows[each.name])
-        # Halves round away from zero, as in SQL.
-        return np.trunc(total * 10.0**SCORE_DECIMALS + np.copysign(0.5, total)) / 10.0**SCORE_DECIMALS
+        return rounded_scores(total)
 
     def pds(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         offset, factor = offset_and_factor(self.scale, self.link)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.scorecard import Scorecard
+from monitoring.models.loan_trees import TwoStage
+from monitoring.models.scorecard import Scorecard, rounded_scores
 from monitoring.models.trees import BoostedTrees
 from monitoring.settings import Scale
 from monitoring.settings.modelling import ModelOptions
@@ -16,6 +17,34 @@ if TYPE_CHECKING:
     import pandas as pd
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Loans:
+    """The loans behind a training set's rows. Each of those rows has at least one.
+
+    `rows` is typed like a training set's, and has a categorical column `product` if that is named.
+    """
+
+    rows: "pd.DataFrame"
+    # The loan's own outcome, which counts only where it is `known`.
+    is_bad: NDArray[np.bool_]
+    # The position of each loan's row in the training set.
+    owner: NDArray[np.intp]
+    # The lender's columns. Without `borrower` each loan is scored alone.
+    product: str | None
+    borrower: str | None
+    known: NDArray[np.bool_]
+
+    def of_owners(self, positions: NDArray[np.intp], owners: int) -> "Loans":
+        """The loans of those at `positions` among so many `owners`, who are numbered afresh in that order."""
+        renumbered = np.full(owners, -1, dtype=np.intp)
+        renumbered[positions] = np.arange(len(positions))
+        owner = renumbered[self.owner]
+        kept = owner >= 0
+        return replace(
+            self, rows=self.rows[kept], is_bad=self.is_bad[kept], owner=owner[kept], known=self.known[kept]
+        )
 
 
 @dataclass(frozen=True)
@@ -32,6 +61,8 @@ class TrainingSet:
     special: dict[str, list[float]] = field(default_factory=dict)
     # Whose each row is, where one applicant or account can have several.
     subjects: NDArray[Any] | None = None
+    # Only the two-stage family looks at them. Without them it takes each row for one loan.
+    loans: Loans | None = None
     # Bins and counts, worked out once for all the families that are fitted to these rows.
     shared: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
@@ -41,14 +72,25 @@ class TrainingSet:
             self.shared[key] = work()
         return self.shared[key]
 
-    def take(self, chosen: NDArray[np.bool_]) -> "TrainingSet":
+    def take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "TrainingSet":
+        """The rows that a mask marks, or those at some positions, none of them twice."""
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return replace(
             self,
-            rows=self.rows[chosen],
+            rows=self.rows.iloc[chosen],
             is_bad=self.is_bad[chosen],
             weight=self.weight[chosen],
             subjects=None if self.subjects is None else self.subjects[chosen],
+            loans=self.loans and self.loans.of_owners(chosen, len(self.is_bad)),
         )
+
+    def scores(self, model: Scorecard | BoostedTrees | TwoStage) -> NDArray[np.float64]:
+        """A score for each row. Under a two-stage model it is the mean of the points of the row's loans."""
+        if not isinstance(model, TwoStage) or self.loans is None:
+            return model.scores(self.rows)
+        owner, size = self.loans.owner, len(self.is_bad)
+        total = np.bincount(owner, model.scores(self.loans.rows), size)
+        return rounded_scores(total / np.bincount(owner, minlength=size))
 
 
 @dataclass(frozen=True)
@@ -66,5 +108,5 @@ class Recipe:
 class Fit:
     """A model, and the JSON-ready account of how it came about."""
 
-    model: Scorecard | BoostedTrees
+    model: Scorecard | BoostedTrees | TwoStage
     statistics: dict[str, Any]

@@ -23,7 +23,7 @@ def out_of_fold_pds(training: TrainingSet, fit: Callable[[TrainingSet], Fit]) ->
         except FitError:
             # Where nothing can be fitted nothing is ranked, and that belongs in the estimate.
             continue
-        pds[held_out] = model.pds(model.scores(training.rows[held_out]))
+        pds[held_out] = model.pds(training.take(held_out).scores(model))
     return pds
 
 

@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 from monitoring.settings.base import MonthField, Name, Section
 
 # Simplest first: where two do equally well, the search takes the earlier. Boosting is only ever a benchmark.
-FAMILIES = ("logit", "probit", "discriminant", "bayesian-logit", "bayesian-probit", "boosting")
+FAMILIES = ("logit", "probit", "discriminant", "bayesian-logit", "bayesian-probit", "two-stage", "boosting")
 BENCHMARK = "boosting"
+TWO_STAGE = "two-stage"
+DEFAULT_FAMILIES = tuple(family for family in FAMILIES if family != TWO_STAGE)
 
 Window = Literal["latest-12", "latest-24", "latest-36", "all", "calm", "before-break", "since-break"]
 
@@ -33,6 +35,9 @@ class ModelOptions(Section):
     prior_target: Name | None = None
     prior_strength: float = Field(default=0.5, ge=0, le=1)
     groups: dict[str, list[Name]] = {}
+    tree_depth: int = Field(default=5, ge=1, le=8)
+    # The share of the root's impurity that a split must remove.
+    tree_pruning: float = Field(default=0.001, ge=0, lt=1)
 
     @property
     def characteristics(self) -> set[str]:
@@ -53,7 +58,7 @@ class ModelOptions(Section):
 
 
 class Search(Section):
-    families: Annotated[list[str], Field(min_length=1)] = list(FAMILIES)
+    families: Annotated[list[str], Field(min_length=1)] = list(DEFAULT_FAMILIES)
     windows: Annotated[list[Window], Field(min_length=1)] = list(get_args(Window))
     crises: list[Annotated[list[MonthField], Field(min_length=2, max_length=2)]] = []
     detect_breaks: bool = True
