@@ -1,0 +1,164 @@
+"""Rating migration: where the accounts in each grade at an earlier month's end are now."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from monitoring.errors import UndefinedError
+from monitoring.measure.portfolio import Portfolio
+from monitoring.measure.profile import bin_label
+from monitoring.measure.version import Version
+from monitoring.models.outside import Unfitted
+from monitoring.months import Month
+from monitoring.results import Figures
+from monitoring.stats import migration as stats
+from monitoring.stats.significance import holm
+from monitoring.warehouse.database import Row
+
+NOT_SCORED, ENTERED, DEFAULTED, LEFT = "not scored", "entered", "defaulted", "left"
+
+
+@dataclass(frozen=True)
+class _Line:
+    """One row of the matrix."""
+
+    name: str
+    counts: list[int]
+    weights: list[float]
+    weight_sq: float
+
+    @property
+    def shares(self) -> list[float]:
+        total = math.fsum(self.weights)
+        return [weight / total if total else 0.0 for weight in self.weights]
+
+    @property
+    def size(self) -> float:
+        """Kish's effective number of accounts: a weight adds no evidence."""
+        return math.fsum(self.weights) ** 2 / self.weight_sq if self.weight_sq else 0.0
+
+
+def measure_migration(portfolio: Portfolio, champion: Version) -> Figures:
+    bins = champion.baseline.score.binning.bins
+    positions = [position for position, bin in enumerate(bins) if not bin.missing]
+    if champion.model.higher_is == "safer":
+        positions.reverse()
+    grades = {position: bin_label(bins[position]) for position in positions}
+    columns = [*grades.values(), NOT_SCORED, DEFAULTED, LEFT]
+    figures: Figures = {"grades": list(grades.values()), "columns": columns}
+    try:
+        start = _start(portfolio, champion)
+    except UndefinedError as error:
+        absent = dict.fromkeys(("months", "totals", "moves", "upper_bandwidth", "lower_bandwidth", "tests"))
+        return figures | absent | {"rows": [], "reason": str(error)}
+    cells = _count(portfolio, champion, start, grades)
+    lines = [_line(name, columns, cells) for name in (*grades.values(), NOT_SCORED, ENTERED)]
+    graded = lines[: len(grades)]
+    matrix = [line.weights[: len(grades)] for line in graded]
+    return figures | {
+        "months": [str(start), str(portfolio.month)],
+        "rows": list(map(_row, lines)),
+        "totals": _totals(cells),
+        "moves": _moves(matrix, sum(sum(line.counts[: len(grades)]) for line in graded)),
+        "upper_bandwidth": _bandwidth(stats.upper_bandwidth, matrix),
+        "lower_bandwidth": _bandwidth(stats.lower_bandwidth, matrix),
+        "tests": _tests(graded, portfolio.settings.policy.alpha),
+        "reason": None,
+    }
+
+
+def _start(portfolio: Portfolio, champion: Version) -> Month:
+    """The earliest snapshot of the period since which scores can be trusted and every default seen."""
+    if isinstance(champion.model, Unfitted):
+        raise UndefinedError(champion.model.reason)
+    month, calendar = portfolio.month, portfolio.calendar
+    oldest = month - (portfolio.settings.behaviour.migration_months or portfolio.window)
+    starts = sorted(each.month for each in calendar.snapshots if oldest <= each.month < month)
+    if not starts:
+        since = f"for {oldest}" if oldest == month - 1 else f"from {oldest} to {month - 1}"
+        raise UndefinedError(f"there is no snapshot {since} to compare with")
+    starts = [start for start in starts if calendar.is_observed(start, month - start)]
+    if not starts:
+        raise UndefinedError("the latest months' snapshots are missing, and could hide a default")
+    for start in starts:
+        if portfolio.trusted(start.through(month), champion.model) == start.through(month):
+            return start
+    raise UndefinedError("another model was in use in these months, and may have filled the score column")
+
+
+def _count(portfolio: Portfolio, champion: Version, start: Month, grades: dict[int, str]) -> list[Row]:
+    """The rows of migration.sql, each with the `row` and `column` of the matrix that it belongs to."""
+    grade, month = champion.baseline.score.binning.position_sql("score"), portfolio.month
+    earlier = portfolio.sample([start], months=month - start).scored(champion.model).adding(grade=grade)
+    later = portfolio.sample([month]).scored(champion.model).adding(grade=grade)
+    cells = earlier.rows("migration", later=later.relation)
+    for cell in cells:
+        cell["row"] = ENTERED if cell["was"] is None else grades.get(cell["was"], NOT_SCORED)
+        now = LEFT if cell["is_now"] is None else grades.get(cell["is_now"], NOT_SCORED)
+        cell["column"] = DEFAULTED if cell["is_bad"] else now
+    return cells
+
+
+def _line(name: str, columns: list[str], cells: list[Row]) -> _Line:
+    own = [cell for cell in cells if cell["row"] == name]
+    by_column = [[cell for cell in own if cell["column"] == column] for column in columns]
+    return _Line(
+        name,
+        [sum(cell["accounts"] for cell in each) for each in by_column],
+        [math.fsum(cell["weight"] for cell in each) for each in by_column],
+        math.fsum(cell["weight_sq"] for cell in own),
+    )
+
+
+def _row(line: _Line) -> Figures:
+    accounts = sum(line.counts)
+    return {
+        "grade": line.name,
+        "accounts": accounts,
+        "counts": line.counts,
+        "weights": line.weights,
+        "shares": line.shares if accounts else None,
+    }
+
+
+def _totals(cells: list[Row]) -> Figures:
+    """start - defaulted - left + cured + entered = end."""
+    parts: dict[str, Callable[[Row], bool]] = {
+        "start": lambda cell: cell["was"] is not None,
+        "defaulted": lambda cell: cell["column"] == DEFAULTED,
+        "left": lambda cell: cell["column"] == LEFT,
+        "left_unknown": lambda cell: cell["column"] == LEFT and cell["is_bad"] is None,
+        "cured": lambda cell: cell["column"] == DEFAULTED and cell["is_now"] is not None,
+        "entered": lambda cell: cell["was"] is None,
+        "end": lambda cell: cell["is_now"] is not None,
+    }
+    return {name: sum(cell["accounts"] for cell in cells if fits(cell)) for name, fits in parts.items()}
+
+
+def _moves(matrix: stats.Matrix, accounts: int) -> Figures:
+    try:
+        return {"accounts": accounts, **vars(stats.moves(matrix)), "reason": None}
+    except UndefinedError as error:
+        return {"accounts": accounts, **dict.fromkeys(("up", "unchanged", "down")), "reason": str(error)}
+
+
+def _bandwidth(measure: Callable[[stats.Matrix], float], matrix: stats.Matrix) -> Figures:
+    try:
+        return {"value": measure(matrix), "reason": None}
+    except UndefinedError as error:
+        return {"value": None, "reason": str(error)}
+
+
+def _tests(lines: list[_Line], alpha: float) -> list[Figures]:
+    """One for each cell off the diagonal, with Holm's correction among them."""
+    tests = []
+    for start, line in enumerate(lines):
+        for end in (end for end in range(len(lines)) if end != start):
+            test: Figures = {"from": line.name, "to": lines[end].name}
+            try:
+                test |= vars(stats.cell_test(line.shares, line.size, start, end)) | {"reason": None}
+            except UndefinedError as error:
+                test |= {"z": None, "p_value": None, "reason": str(error)}
+            tests.append(test)
+    significant = holm({n: test["p_value"] for n, test in enumerate(tests) if not test["reason"]}, alpha)
+    return [test | {"significant": n in significant} for n, test in enumerate(tests)]
