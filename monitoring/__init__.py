@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from monitoring.jobs.compare import compare
     from monitoring.jobs.decide import promote, reject, rollback
     from monitoring.jobs.demo import demo
+    from monitoring.jobs.derive import derive
     from monitoring.jobs.export import export
     from monitoring.jobs.fit import fit
     from monitoring.jobs.ingest import ingest
@@ -35,6 +36,7 @@ __all__ = [
     "backtest",
     "compare",
     "demo",
+    "derive",
     "export",
     "fit",
     "ingest",

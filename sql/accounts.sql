@@ -1,22 +1,9 @@
 -- One row for each account as known at the end of a month: its cohort, its characteristics as first
 -- seen, and its outcome. `visible` lists the snapshots that may be used; months are Month.number.
--- A snapshot stands for the months since the one before it, and a history for all months.
-{% from "macros.sql" import month_number %}
-{% set in_arrears = "days_past_due >= " ~ outcome.bad_from if outcome.days_past_due else "false" %}
-{% set has_bad_status = "lower(trim(status)) in (" ~ bad_values | map("literal") | join(", ") ~ ")" if bad_values else "false" %}
-with visible (load_id, month, snapshot, stands_from) as (
-    values {% for each in visible %}({{ each.load_id }}, {{ each.month | string | literal }}, {{ each.month.number }}, {{ 0 if each.is_history else (loop.previtem.month.number + 1 if not loop.first else each.month.number) }}){{ ", " if not loop.last }}{% endfor %}
-),
-
-dated as (
-    select
-        stored.*,
-        visible.snapshot,
-        visible.stands_from,
-        {{ month_number("stored.opened") }} as cohort,
-        {{ month_number("stored.default_date") }} as default_month
-    from snapshot_rows as stored
-    join visible on stored.load_id = visible.load_id and stored.month = visible.month
+{% from "macros.sql" import arrears_began, has_bad_status, in_arrears, month_number, rows_in %}
+with dated as not materialized (
+    select *, {{ month_number("opened") }} as cohort, {{ month_number("default_date") }} as default_month
+    from {{ rows_in("snapshot_rows", visible) }}
 ),
 
 -- A history may run past the month being measured. Its later facts have not happened yet.
@@ -26,24 +13,20 @@ facts as (
         snapshot,
         least(
             case when default_month <= {{ as_of }} then default_month end,
-            -- Deep arrears show that the default came in a month with no snapshot of its own.
-            case when snapshot <= {{ as_of }} and {{ in_arrears }} then greatest(
-                snapshot - cast(floor((least(days_past_due, 1e5) - {{ outcome.bad_from }}) / 30) as integer), stands_from, cohort
-            ) end,
-            case when snapshot <= {{ as_of }} and {{ has_bad_status }} then snapshot end
+            case when snapshot <= {{ as_of }} and {{ in_arrears(outcome) }} then greatest({{ arrears_began(outcome) }}, cohort) end,
+            case when snapshot <= {{ as_of }} and {{ has_bad_status(outcome) }} then snapshot end
         ) as default_month,
-        -- A status does not say in which of those months it came.
-        case when snapshot <= {{ as_of }} and {{ has_bad_status }} and default_date is null then stands_from end as earliest_default,
+        -- A status does not say in which of the months that a snapshot stands for it came.
+        case when snapshot <= {{ as_of }} and {{ has_bad_status(outcome) }} and default_date is null then stands_from end as earliest_default,
         coalesce(days_past_due >= 30, false) as in_doubt,
         true as is_stored
     from dated
     where cohort <= {{ as_of }}
     union all
     -- A row that was set aside may have shown a default, so it casts the same doubt as arrears.
-    select set_aside.account, visible.snapshot, null, null, true, false
-    from set_aside
-    join visible on set_aside.load_id = visible.load_id and set_aside.month = visible.month
-    where visible.snapshot <= {{ as_of }}
+    select account, snapshot, null, null, true, false
+    from {{ rows_in("set_aside", visible) }}
+    where snapshot <= {{ as_of }}
 ),
 
 lives as (
@@ -75,6 +58,7 @@ select
     account,
     borrower,
     cohort,
+    opened,
     {{ "weight" if weighted else "1e0" }} as weight,
     default_age,
     earliest_default_age,

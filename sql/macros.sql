@@ -4,3 +4,29 @@
 
 {# fsum is compensated, so a total does not depend on the order of the rows. #}
 {% macro tally() %}count(*) as accounts, fsum(weight) as weight, fsum(weight * weight) as weight_sq{% endmacro %}
+
+{# The rows of these snapshots, each with its `snapshot` and the first month that it `stands_from`. #}
+{% macro rows_in(table, snapshots) %}(
+    select
+        *,
+        case month {% for each in snapshots %}when {{ each.month | string | literal }} then {{ each.month.number }} {% endfor %}end as snapshot,
+        case month {% for each in snapshots %}when {{ each.month | string | literal }} then {{ each.stands_from }} {% endfor %}end as stands_from
+    from {{ table }}
+    where load_id in ({{ snapshots | map(attribute="load_id") | unique | join(", ") }})
+        and month between {{ snapshots[0].month | string | literal }} and {{ snapshots[-1].month | string | literal }}
+        and ({% for load_id, own in snapshots | groupby("load_id") %}(
+            load_id = {{ load_id }} and month in ({{ own | map(attribute="month") | map("string") | map("literal") | join(", ") }})
+        ){{ " or " if not loop.last }}{% endfor %})
+){% endmacro %}
+
+{% macro in_arrears(outcome) %}{{ "days_past_due >= " ~ outcome.bad_from if outcome.days_past_due else "false" }}{% endmacro %}
+
+{% macro has_bad_status(outcome) %}{% if outcome.bad_values %}lower(trim(status)) in ({{ outcome.bad_values | map("category") | join(", ") }}){% else %}false{% endif %}{% endmacro %}
+
+{# Deep arrears show that the default came in a month with no snapshot of its own. #}
+{% macro arrears_began(outcome) %}greatest(
+    snapshot - cast(floor((least(days_past_due, 1e5) - {{ outcome.bad_from }}) / 30) as integer), stands_from
+){% endmacro %}
+
+{# A loan with no borrower stands alone. #}
+{% macro holder() %}coalesce(borrower, 'loan ' || account){% endmacro %}

@@ -7,7 +7,10 @@ from monitoring.errors import InputError
 from monitoring.intake.reader import Field, Kind, Source
 from monitoring.names import suggestion
 from monitoring.settings import Settings
+from monitoring.settings.behaviour import DERIVED
 from monitoring.warehouse.sqltext import stored_name
+
+_DERIVE_IT = ' With kind = "behavioural" it is derived for you: take it out of [characteristics].'
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Wanted:
 
 def snapshot_layout(settings: Settings) -> dict[str, Wanted]:
     columns, outcome = settings.columns, settings.outcome
+    needed = {setting for name in settings.derived for setting in DERIVED[name].needs}
     roles = {
         "account": Wanted(columns.account, Kind.IDENTIFIER, "columns.account"),
         "opened": Wanted(columns.opened, Kind.DATE, "columns.opened"),
@@ -30,11 +34,19 @@ def snapshot_layout(settings: Settings) -> dict[str, Wanted]:
         "days_past_due": Wanted(outcome.days_past_due, Kind.NUMBER, "outcome.days_past_due"),
         "status": Wanted(outcome.status, Kind.TEXT, "outcome.status"),
         "weight": Wanted(columns.weight, Kind.NUMBER, "columns.weight"),
-        "borrower": Wanted(columns.borrower, Kind.IDENTIFIER, "columns.borrower", essential=False),
+        "borrower": Wanted(
+            columns.borrower, Kind.IDENTIFIER, "columns.borrower", essential=settings.unit == "borrower"
+        ),
         "product": Wanted(columns.product, Kind.TEXT, "columns.product", essential=False),
-        "balance": Wanted(columns.balance, Kind.NUMBER, "columns.balance", essential=False),
-        "credit_limit": Wanted(columns.limit, Kind.NUMBER, "columns.limit", essential=False),
-        "payment": Wanted(columns.payment, Kind.NUMBER, "columns.payment", essential=False),
+        "balance": Wanted(
+            columns.balance, Kind.NUMBER, "columns.balance", essential="columns.balance" in needed
+        ),
+        "credit_limit": Wanted(
+            columns.limit, Kind.NUMBER, "columns.limit", essential="columns.limit" in needed
+        ),
+        "payment": Wanted(
+            columns.payment, Kind.NUMBER, "columns.payment", essential="columns.payment" in needed
+        ),
     }
     return {alias: wanted for alias, wanted in roles.items() if wanted.name} | _lender_layout(settings)
 
@@ -44,6 +56,12 @@ def development_layout(settings: Settings) -> dict[str, Wanted]:
         "target": Wanted(settings.development.target, Kind.FLAG, "development.target"),
         "weight": Wanted(settings.columns.weight, Kind.NUMBER, "columns.weight", required=False),
         "borrower": Wanted(settings.columns.borrower, Kind.IDENTIFIER, "columns.borrower", required=False),
+        "product": Wanted(settings.columns.product, Kind.TEXT, "columns.product", required=False),
+        # A file has no history to derive them from, so it must hold them.
+        **{
+            stored_name(name, True): Wanted(name, Kind.NUMBER, "behaviour.derive")
+            for name in settings.derived
+        },
     }
     return {alias: wanted for alias, wanted in roles.items() if wanted.name} | _lender_layout(
         settings, groups=False
@@ -85,6 +103,7 @@ def match_columns(source: Source, layout: dict[str, Wanted]) -> dict[str, Field]
     spare = [heading for heading in source.headings if heading not in found.values()]
     faults = [
         f'{source.name} has no column "{wanted.name}" ({wanted.setting}).{suggestion(wanted.name or "", spare)}'
+        + (_DERIVE_IT if wanted.name in DERIVED and wanted.setting == "characteristics" else "")
         for alias, wanted in layout.items()
         if wanted.required and found[alias] is None
     ]

@@ -78,9 +78,12 @@ def date_rules(fields: Mapping[str, Field]) -> list[Rule]:
         )
 
     remedy = "Check the file's month, or correct the file."
-    rules = [ordered("opened", "opened", "month", "is after the snapshot's month", remedy=remedy)]
-    if "default_date" in fields:
+    rules = []
+    if "opened" in fields:
+        rules.append(ordered("opened", "opened", "month", "is after the snapshot's month", remedy=remedy))
+    if {"opened", "default_date"} <= fields.keys():
         rules.append(ordered("default_date", "opened", "default_date", "is before the account was opened"))
+    if "default_date" in fields:
         # Setting these aside would take future bads out of the cohort, which is itself look-ahead.
         early = "is after the snapshot's month, and counts only from when it happens"
         rules.append(ordered("default_date", "default_date", "month", early, action="warn"))

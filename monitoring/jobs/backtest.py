@@ -22,6 +22,7 @@ from monitoring.policy.trigger import trigger
 from monitoring.progress import progress
 from monitoring.results import RESULT_FORMAT, Figures, rounded
 from monitoring.warehouse import registry
+from monitoring.warehouse.cache import CACHE_FOLDER, Cache
 from monitoring.warehouse.connect import WAREHOUSE_FILE, open_warehouse
 
 _PROMOTION = ("recommendation", "family", "window", "training", "champion_gini", "challenger_gini", "p_value")
@@ -83,7 +84,7 @@ def _rehearsal(
             database.limit(opened.settings.warehouse.memory_mb, opened.settings.warehouse.threads)
             real = registry.timeline(database)
             registry.forget_challengers(database)
-            yield replace(opened, database=database), real
+            yield replace(opened, database=database, cache=Cache(Path(scratch) / CACHE_FOLDER)), real
 
 
 def _replay(

@@ -11,8 +11,10 @@ from monitoring.measure.bands import Graded
 from monitoring.measure.baseline import freeze
 from monitoring.measure.breakdown import breakdown
 from monitoring.measure.calibration import measure_calibration
+from monitoring.measure.development import short_lookback
 from monitoring.measure.distribution import band_edges
 from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
+from monitoring.measure.populations import measure_populations
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
 from monitoring.measure.search import candidate_figures, search_before
@@ -26,6 +28,7 @@ from monitoring.models.scorecard import Scorecard
 from monitoring.models.training import Recipe
 from monitoring.months import Month, holes, span
 from monitoring.policy.colours import judge_pds
+from monitoring.policy.populations import judge_populations
 from monitoring.policy.recommendation import recommend
 from monitoring.results import Figures
 from monitoring.warehouse.registry import next_versions
@@ -36,7 +39,7 @@ RECALIBRATION_COHORTS = 12
 
 @dataclass(frozen=True)
 class Built:
-    """A version that is not stored yet, and its scored training sample."""
+    """A version that is not stored yet, and the scored sample of its PSI baseline."""
 
     version: Version
     population: Sample
@@ -53,13 +56,12 @@ class Challenge:
 
     def run(self, in_full: bool = True) -> tuple[Figures, list[Built]]:
         """The refresh's figures, and the versions to store. Without `in_full`, only what decides is worked out."""
-        settings, listed = self.settings, self.settings.characteristics
+        settings, listed = self.settings, self.settings.monitored
         prior = outside_prior(
             self.workspace.database, self.workspace.folder, settings.model, listed, settings.input
         )
-        searched = search_before(
-            self.portfolio, self.held_out[0], Recipe(settings.model, settings.champion.scale, prior), in_full
-        )
+        recipe = Recipe(settings.model, settings.champion.scale, prior)
+        searched = search_before(self.portfolio, self.held_out[0], recipe, in_full)
         chosen, names = searched.challenger, next_versions(self.workspace.database)
         assert chosen.fit
         challenger = self._build(next(names), chosen.fit.model, chosen.fit.statistics, chosen.cohorts)
@@ -75,6 +77,7 @@ class Challenge:
         built = (
             [challenger, repriced] if repriced and advice["recommendation"] == "recalibrate" else [challenger]
         )
+        trained_on, every = self.portfolio.every(chosen.cohorts), self.portfolio.every(self.held_out)
         figures = {
             "challenger": challenger.version.version,
             "recalibrated": built[1].version.version if len(built) > 1 else None,
@@ -87,7 +90,7 @@ class Challenge:
             "validation": span(searched.validation),
             "holdout": span(self.held_out),
             "holdout_left_out": holes(self.held_out),
-            **overlap(challenger.population, self.holdout, settings.columns.borrower is not None),
+            **overlap(trained_on, self.holdout, settings.columns.borrower is not None),
             **test,
             **advice,
             "calibration": calibration,
@@ -96,16 +99,22 @@ class Challenge:
                 {"cohort": str(Month(each.cohort)), "p_value": each.p_value} for each in searched.breaks
             ],
             "candidates": candidate_figures(searched, training_rows(self.holdout, listed).training),
-            **(breakdown(self.holdout, self.champion, challenger.version, settings) if in_full else {}),
+            **(
+                breakdown(self.holdout, every, self.champion, challenger.version, settings) if in_full else {}
+            ),
             "scorecard": scorecard_rows(chosen.fit.model),
             "champion_scorecard": scorecard_rows(self.champion.model),
-            "strategy": None,
+            **dict.fromkeys(("strategy", "populations")),
         }
         if in_full:
             choosing = self.portfolio.sample(searched.validation)
             figures["strategy"] = measure_strategy(
                 choosing, self.holdout, self.champion.model, chosen.fit.model, settings, len(self.held_out)
             )
+            crossed = measure_populations(
+                trained_on, self.holdout, self.champion.model, chosen.fit.model, settings, recipe
+            )
+            figures["populations"] = judge_populations(crossed, settings.policy)
         return figures, built
 
     def _recalibrate(self, name: str) -> tuple[Built | None, Figures]:
@@ -141,6 +150,8 @@ class Challenge:
     ) -> Built:
         portfolio = self.portfolio
         population = portfolio.sample(cohorts).scored(model).kept_as(f"training_{name}")
+        latest = portfolio.typical(cohorts) if self.settings.is_behavioural else []
+        typical = portfolio.sample(latest).scored(model).kept_as(f"typical_{name}") if latest else None
         unseen = self.holdout.scored(model).kept_as("holdout_scored")
         version = Version(
             version=name,
@@ -148,16 +159,18 @@ class Challenge:
             model=model,
             statistics=statistics,
             baseline=freeze(
-                model, population, unseen, self.settings.characteristics, bands, portfolio.window
+                model, population, unseen, self.settings.monitored, bands, portfolio.window, typical
             ),
             development_cohorts=tuple(cohorts),
             gini_cohorts=tuple(self.held_out),
+            typical_cohorts=tuple(latest),
             # Every cohort before the hold-out had a say in the choice, whatever the window.
             trained_through=self.held_out[0] - 1,
             snapshots=tuple(signature(list(portfolio.calendar.snapshots))),
             settings=self.settings.model_dump(mode="json"),
+            warnings=tuple(short_lookback(portfolio, latest)),
         )
-        return Built(version, population)
+        return Built(version, typical or population)
 
     def _calibration(self, version: Version) -> Any:
         """On the hold-out, over the PDs' own horizon."""

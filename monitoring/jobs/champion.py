@@ -1,6 +1,5 @@
 """Register the champion as v1, and freeze its baseline."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from monitoring.errors import FitError, SettingsError
@@ -9,31 +8,18 @@ from monitoring.jobs.ingest import development_load
 from monitoring.jobs.samples import outside_prior
 from monitoring.jobs.workspace import Workspace
 from monitoring.measure.baseline import freeze
+from monitoring.measure.development import Development, from_cohorts, from_file
 from monitoring.measure.fitting import calibrated, fit_with_unseen_scores
-from monitoring.measure.portfolio import lender_columns, portfolio_at
-from monitoring.measure.sample import Sample
 from monitoring.measure.version import Version, load_version, save_version
 from monitoring.models.documents import Model, read_model
+from monitoring.models.loan_trees import TwoStage
 from monitoring.models.outside import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.points_table import read_points_table
 from monitoring.models.scorecard import Scorecard
 from monitoring.models.training import Recipe
-from monitoring.months import Month, in_words
-from monitoring.warehouse.database import render
+from monitoring.months import Month
 from monitoring.warehouse.registry import FIRST_VERSION, versions
-from monitoring.warehouse.snapshots import current_snapshots, signature
-
-
-@dataclass(frozen=True)
-class _Development:
-    sample: Sample
-    cohorts: list[Month]
-    with_outcomes: list[Month]
-    # Why a model cannot be fitted to it yet, if one cannot.
-    not_ready: str | None = None
-    warnings: tuple[str, ...] = ()
-    snapshots: tuple[str, ...] = ()
-    load_id: int | None = None
+from monitoring.warehouse.snapshots import current_snapshots
 
 
 def version_at(workspace: Workspace, version: str, month: Month) -> Version:
@@ -70,18 +56,18 @@ def _freezing_month(workspace: Workspace, month: Month) -> tuple[Month, Month]:
 def _register(workspace: Workspace, as_of: Month) -> Version:
     settings = workspace.settings
     model = _declared_model(workspace)
-    development = _from_file(workspace) if settings.development.file else _from_cohorts(workspace, as_of)
+    development = _development(workspace, as_of)
     sample, warnings = development.sample, development.warnings
     statistics: dict[str, Any] | None = None
     unseen = None
     if model is None and development.not_ready:
         model = Unfitted(reason=development.not_ready)
     elif model is None:
-        listed = settings.characteristics
+        listed = settings.monitored
         prior = outside_prior(workspace.database, workspace.folder, settings.model, listed, settings.input)
         try:
             fit, unseen = fit_with_unseen_scores(
-                sample, listed, Recipe(settings.model, settings.champion.scale, prior)
+                development.every, sample, listed, Recipe(settings.model, settings.champion.scale, prior)
             )
         except FitError as error:
             raise FitError(
@@ -93,8 +79,9 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         model = calibrated(model, sample)
     population = sample.scored(model).kept_as("development_scored")
     bands = () if isinstance(model, Unfitted) else settings.champion.bands
-    listed, window = settings.characteristics, settings.outcome.window_months
-    baseline = freeze(model, population, unseen or population, listed, bands, window)
+    listed, window = settings.monitored, settings.outcome.window_months
+    typical = development.typical and development.typical.scored(model).kept_as("typical_scored")
+    baseline = freeze(model, population, unseen or population, listed, bands, window, typical)
     if unseen is None and (gini := baseline.performance.gini) and gini.value < 0:
         # A few early bads can rank backwards by chance, and once frozen the direction cannot be corrected.
         is_telling = not development.not_ready or baseline.performance.bads >= settings.policy.min_bads
@@ -110,6 +97,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         baseline=baseline,
         development_cohorts=tuple(development.cohorts),
         gini_cohorts=tuple(development.with_outcomes),
+        typical_cohorts=tuple(development.typical_cohorts),
         trained_through=settings.development.last,
         snapshots=development.snapshots,
         development_load=development.load_id,
@@ -118,12 +106,12 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         warnings=warnings,
     )
     if not isinstance(model, Unfitted):
-        save_version(workspace.database, version, population)
+        save_version(workspace.database, version, typical or population)
     return version
 
 
 def _declared_model(workspace: Workspace) -> Model | None:
-    champion, listed = workspace.settings.champion, workspace.settings.characteristics
+    champion, listed = workspace.settings.champion, workspace.settings.monitored
     special = tuple(champion.special)
     if champion.score and champion.higher_is:
         return ScoreColumn(column=champion.score, higher_is=champion.higher_is, special=special)
@@ -135,56 +123,26 @@ def _declared_model(workspace: Workspace) -> Model | None:
     if not champion.model:
         return None
     model = read_model(workspace.folder / champion.model)
-    if not isinstance(model, Scorecard):
+    if not isinstance(model, Scorecard | TwoStage):
         raise SettingsError(
-            f"{champion.model} is a {model.family} model, and champion.model must be a scorecard."
+            f"{champion.model} is a {model.family} model, and champion.model must be a scorecard or a two-stage model."
         )
+    product = workspace.settings.columns.product
+    if isinstance(model, TwoStage) and bool(model.borrower) != (workspace.settings.unit == "borrower"):
+        unit = "borrower" if model.borrower else "account"
+        raise SettingsError(f'{champion.model} scores each {unit}, so it needs unit = "{unit}".')
     for name, numeric in model.inputs.items():
-        if listed.kinds.get(name) != numeric:
+        if listed.kinds.get(name) != numeric and (name, numeric) != (product, False):
             kind = "numeric" if numeric else "categorical"
             raise SettingsError(f'{champion.model} uses "{name}". List it under characteristics.{kind}.')
     return model
 
 
-def _from_file(workspace: Workspace) -> _Development:
-    development = workspace.settings.development
-    load_id = development_load(workspace, workspace.folder / str(development.file))
-    columns = lender_columns(workspace.database, workspace.settings)
-    sql = render("development_file", load_id=load_id, cohort=development.last.number, columns=columns)
-    cohorts = development.first.through(development.last) if development.first else []
-    return _Development(Sample(workspace.database, sql), cohorts, cohorts, load_id=load_id)
-
-
-def _from_cohorts(workspace: Workspace, as_of: Month) -> _Development:
-    development = workspace.settings.development
-    portfolio = portfolio_at(workspace.database, workspace.settings, as_of, "accounts_then")
-    calendar, matured = portfolio.calendar, development.last + portfolio.window
-    cohorts = (development.first or development.last).through(development.last)
-    sample = portfolio.sample(cohorts).kept_as("development")
-    if sample.is_empty():
-        raise SettingsError(
-            f"No stored account was opened in the development months, {in_words(cohorts)}. "
-            "Correct [development], or ingest those months."
-        )
-    observed = calendar.observed(cohorts, portfolio.window)
-    warnings = []
-    if survivors := [
-        cohort for cohort in cohorts if calendar.first_complete and cohort < calendar.first_complete
-    ]:
-        warnings.append(
-            f"Development cohorts {in_words(survivors)} are older than the first snapshot, so they hold "
-            "survivors only: they are in the PSI baseline, but their outcomes are not used."
-        )
-    not_ready = None
-    if len(survivors) == len(cohorts) or (as_of >= matured and not observed):
-        not_ready = (
-            "no model: the snapshots do not show the development cohorts' outcomes. Ingest an extract with "
-            "--history, give a development file, or describe your own model under [champion]"
-        )
-    elif as_of < matured:
-        not_ready = f"no model yet: one is fitted when the development sample matures, in {matured}"
-    snapshots = tuple(signature(list(calendar.snapshots)))
-    return _Development(sample, cohorts, observed, not_ready, tuple(warnings), snapshots)
+def _development(workspace: Workspace, as_of: Month) -> Development:
+    if file := workspace.settings.development.file:
+        load_id = development_load(workspace, workspace.folder / file)
+        return from_file(workspace.database, workspace.settings, load_id)
+    return from_cohorts(workspace.portfolio(as_of, "then"))
 
 
 def _backwards(model: Model, gini: float) -> str:

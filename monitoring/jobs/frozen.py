@@ -76,6 +76,8 @@ def _foundations(settings: Settings) -> dict[str, Any]:
     }
     return settings.model_dump(mode="json", include={"kind", "unit", "development", "champion"}) | {
         "columns": {"weight": settings.columns.weight and "set"},
+        "behaviour": settings.behaviour.model_dump(exclude={"migration_months"})
+        | {"derive": settings.derived},
         "characteristics": {
             "numeric": sorted(listed.numeric),
             "categorical": sorted(listed.categorical),

@@ -37,6 +37,11 @@ def ingest(
     given = Month.parse(month) if month else None
     with open_workspace(workspace) as opened:
         accept_settings(opened)
+        if history and opened.settings.is_behavioural:
+            raise SettingsError(
+                "--history cannot serve a behavioural score: one extract does not show how each account stood "
+                "in earlier months. Ingest monthly snapshots, which may share one file with a month column."
+            )
         if history and not opened.settings.outcome.default_date:
             raise SettingsError(
                 "--history needs outcome.default_date: one extract cannot show when arrears began."

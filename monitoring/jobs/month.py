@@ -11,7 +11,7 @@ from monitoring.jobs.provenance import arrivals, data_warnings, provenance
 from monitoring.jobs.restatement import baseline_warnings, restatement
 from monitoring.jobs.workspace import MACHINE_FAULTS, Workspace
 from monitoring.measure.month import cohort_states, measure_month
-from monitoring.measure.portfolio import Portfolio, portfolio_at
+from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.shadow import measure_shadow
 from monitoring.measure.version import Version, save_version
 from monitoring.models.outside import Unfitted
@@ -43,7 +43,7 @@ class MonthJob:
 
     @functools.cached_property
     def portfolio(self) -> Portfolio:
-        return portfolio_at(self.database, self.settings, self.month, distrusted=self._distrusted)
+        return self.workspace.portfolio(self.month, distrusted=self._distrusted)
 
     def version(self, name: str) -> Version:
         if name not in self._versions:

@@ -2,8 +2,10 @@
 
 import json
 import math
+import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from monitoring.jobs.champion import first_version_then
@@ -15,6 +17,7 @@ from monitoring.progress import progress
 from monitoring.results import Figures, rounded
 from monitoring.settings import Settings
 from monitoring.warehouse import audit, ledger
+from monitoring.warehouse.cache import Cache
 from monitoring.warehouse.database import Row
 from monitoring.warehouse.seals import Seals, every_seal
 from monitoring.warehouse.snapshots import as_they_were, wrongly_current
@@ -22,7 +25,9 @@ from monitoring.warehouse.snapshots import as_they_were, wrongly_current
 
 def verify(workspace: PathLike) -> Figures:
     """Returns `ok`, the `faults` found, each naming its place, and the trail's `head` hash. Changes nothing."""
-    with open_workspace(workspace) as opened:
+    with open_workspace(workspace) as found, tempfile.TemporaryDirectory(prefix="scorewatch-") as scratch:
+        # The workspace's cache is among the things to be checked, so nothing is taken from it.
+        opened = replace(found, cache=Cache(Path(scratch)))
         database = opened.database
         entries = audit.trail(database)
         faults = [*audit.broken_links(entries), *_broken_seals(entries, every_seal(database))]
@@ -88,7 +93,9 @@ def _recompute(workspace: Workspace, row: Row) -> list[str]:
 
 def _retest(job: MonthJob, refresh: Figures) -> Figures:
     first, last = map(Month.parse, refresh["holdout"])
-    holdout = job.portfolio.sample(first.through(last))
+    holdout = job.portfolio.sample(
+        [each for each in first.through(last) if str(each) not in refresh["holdout_left_out"]]
+    )
     return head_to_head(holdout, job.champion_in(job.month).model, job.version(refresh["challenger"]).model)
 
 

@@ -6,14 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import duckdb
 
 from monitoring.errors import ScorewatchError, TemporaryError
 from monitoring.months import Month
 from monitoring.settings import Settings, load_settings
+from monitoring.warehouse.cache import CACHE_FOLDER, Cache
 from monitoring.warehouse.connect import open_warehouse
 from monitoring.warehouse.database import Database
+from monitoring.warehouse.snapshots import current_snapshots, visible_at
+
+if TYPE_CHECKING:
+    from monitoring.measure.portfolio import Portfolio
 
 PathLike = str | os.PathLike[str]
 
@@ -33,6 +39,15 @@ class Workspace:
     folder: Path
     settings: Settings
     database: Database
+    cache: Cache
+
+    def portfolio(self, month: Month, name: str = "now", distrusted: tuple[Month, ...] = ()) -> "Portfolio":
+        """As known at the end of a month."""
+        from monitoring.measure.book import Book
+        from monitoring.measure.portfolio import Portfolio
+
+        visible = tuple(visible_at(current_snapshots(self.database), month))
+        return Portfolio.of(Book(self.database, self.cache, self.settings, month, visible, name), distrusted)
 
     def reports(self, month: Month) -> Path:
         return self.folder / "reports" / str(month)
@@ -45,7 +60,7 @@ def open_workspace(path: PathLike) -> Iterator[Workspace]:
         settings = load_settings(folder)
         with open_warehouse(folder, settings.warehouse.lock_wait_seconds) as database:
             database.limit(settings.warehouse.memory_mb, settings.warehouse.threads)
-            yield Workspace(folder, settings, database)
+            yield Workspace(folder, settings, database, Cache(folder / CACHE_FOLDER))
 
 
 @contextmanager

@@ -64,11 +64,14 @@ def freeze(
     listed: Characteristics,
     bands: Sequence[float] = (),
     window: int | None = None,
+    typical: Sample | None = None,
 ) -> Baseline:
     """Count a scored development sample into the bins that later months will use.
 
     Performance comes from `unseen`: for a model fitted here, accounts that it was not trained on.
+    `typical` is the part of the sample that is counted into bins, if not all of it.
     """
+    whole, population = population, typical or population
     scored = {each.name: each for each in model.characteristics} if isinstance(model, Scorecard) else {}
     score = score_profile(population, bands or quantile_edges(population, "score", DECILES))
     characteristics = {
@@ -83,11 +86,11 @@ def freeze(
         score=score,
         characteristics=characteristics,
         performance=performance,
-        in_sample=None if unseen is population else performance_of(population, model.higher_is),
+        in_sample=None if unseen is whole else performance_of(whole, model.higher_is),
         exclusions=population.rows("exclusions")[0],
         expected_gini=gini_of_mix(population, model.higher_is) if window else None,
         early={age: performance_of(at_age(unseen, age), model.higher_is) for age in ages},
-        vintage=_vintage(population, window) if window else None,
+        vintage=_vintage(whole, window) if window else None,
         groups={
             name: dict(_groups(name, characteristics.get(name), population, unseen, score, model.higher_is))
             for name in dict.fromkeys(listed.segments + listed.protected)

@@ -19,7 +19,10 @@ from monitoring.stats.discrimination import ScoreCounts
 _SHOWN = ("champion_gini", "challenger_gini", "gain", "gain_low", "gain_high")
 
 
-def breakdown(holdout: Sample, champion: Version, challenger: Version, settings: Settings) -> Figures:
+def breakdown(
+    holdout: Sample, every: Sample, champion: Version, challenger: Version, settings: Settings
+) -> Figures:
+    """`every` is the hold-out with each cohort whole, where pooling takes an account only once."""
     both = holdout.beside(champion.model, challenger.model).kept_as("holdout_both")
     directions = champion.model.higher_is, challenger.model.higher_is
     min_bads, listed = settings.policy.min_bads, settings.characteristics
@@ -35,7 +38,9 @@ def breakdown(holdout: Sample, champion: Version, challenger: Version, settings:
             for part, own in parts.items()
         ]
 
-    old, new, cells = both.paired_counts(*directions, "cohort")
+    whole = every.beside(champion.model, challenger.model) if settings.repeats else both
+    old, new, cells = whole.paired_counts(*directions, "cohort")
+    pooled, _, scores = both.paired_counts(*directions) if settings.repeats else (old, new, cells)
     cohorts = {Month(number): cells["cohort"] == number for number in np.unique(cells["cohort"]).tolist()}
     needed = min(FEWEST_COHORT_BADS, min_bads)
     return {
@@ -44,7 +49,7 @@ def breakdown(holdout: Sample, champion: Version, challenger: Version, settings:
         ],
         "segments": {name: groups(name) for name in listed.segments},
         "fairness": {name: groups(name) for name in listed.protected},
-        "grade_moves": _grade_moves(old, (champion, cells["score"]), (challenger, cells["rival"])),
+        "grade_moves": _grade_moves(pooled, (champion, scores["score"]), (challenger, scores["rival"])),
     }
 
 

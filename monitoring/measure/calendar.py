@@ -11,6 +11,8 @@ from monitoring.warehouse.snapshots import Snapshot
 class Calendar:
     month: Month
     snapshots: tuple[Snapshot, ...]
+    # A behavioural cohort is its month's snapshot, so nothing can bridge it.
+    is_behavioural: bool = False
 
     @property
     def first_complete(self) -> Month | None:
@@ -31,6 +33,8 @@ class Calendar:
         """Whether the snapshots show all of a cohort's first `months` months on book."""
         if cohort + months > self.month or (self.first_complete and cohort < self.first_complete):
             return False
+        if self.is_behavioural and cohort in self.missing:
+            return False
         return not any(cohort <= month <= cohort + months for month in self.long_gaps)
 
     def observed(self, cohorts: list[Month], months: int) -> list[Month]:
@@ -46,6 +50,8 @@ class Calendar:
         first = max(after + 1, self.first_complete or after + 1)
         if first + months > self.month:
             return f"no cohort is mature yet: the first, {first}, matures in {first + months}"
+        if self.is_behavioural and (last := self.month - months) in self.missing:
+            return f"there is no snapshot for {last}, whose accounts would be judged now"
         return f"the snapshots for {in_words(self.long_gaps)} are missing, and could hide a default"
 
     def warnings(self, since: Month) -> list[str]:

@@ -37,21 +37,14 @@ def early_warning(portfolio: Portfolio, champion: Version, newest: Sample) -> Fi
 def _read(portfolio: Portfolio, champion: Version, age: int) -> Figures:
     policy, calendar = portfolio.settings.policy, portfolio.calendar
     cohorts = calendar.latest(policy.gini_cohorts, age, champion.trained_through)
-    pool, cells = (
-        portfolio.sample(cohorts, age).scored(champion.model).score_counts(champion.model.higher_is, "cohort")
-    )
-    counts, size = pool, len(cohorts)
-    for size in range(min(EARLY_COHORTS, len(cohorts)), len(cohorts) + 1):
-        counts = pool.take(np.isin(cells["cohort"], [cohort.number for cohort in cohorts[-size:]]))
-        if counts.bads >= policy.min_bads:
-            break
-    cohorts = cohorts[-size:]
+    cohorts, counts = portfolio.widened(cohorts, EARLY_COHORTS, policy.min_bads, champion.model, age)
     figures, found = ranking(counts, policy.min_bads)
     rate = bad_rate(counts) if counts.accounts else None
     then = champion.baseline.early.get(age)
     then_gini, then_rate = (then.gini, then.bad_rate) if then else (None, None)
     if not cohorts:
-        reason = f"no cohort after {champion.trained_through} has been seen for {age} months on book"
+        since = "since scoring" if portfolio.settings.is_behavioural else "on book"
+        reason = f"no cohort after {champion.trained_through} has been seen for {age} months {since}"
     elif not rate:
         reason = figures["reason"]
     elif not then_rate:
@@ -88,7 +81,7 @@ def _read(portfolio: Portfolio, champion: Version, age: int) -> Figures:
 def _vintages(portfolio: Portfolio) -> list[Figures]:
     month, window = portfolio.month, portfolio.window
     recent = (month - min(window + portfolio.settings.policy.gini_cohorts, VINTAGES) + 1).through(month)
-    lives = portfolio.accounts.of_cohorts(recent).arrays("vintages", months=window)
+    lives = portfolio.lives(recent).arrays("vintages", months=window)
     curves = []
     for cohort in map(Month, np.unique(lives["cohort"]).tolist()):
         ages = [age for age in range(window + 1) if portfolio.calendar.is_observed(cohort, age)]
@@ -110,7 +103,7 @@ def _roll_rates(portfolio: Portfolio) -> Figures:
         return figures | {"reason": "the settings name no column of days past due"}
     if month not in books or month - 1 not in books:
         return figures | {"reason": f"they need monthly snapshots for both {month - 1} and {month}"}
-    moves = portfolio.accounts.database.rows(
+    moves = portfolio.book.database.rows(
         "roll_rates",
         earlier=rows_of(books[month - 1]),
         later=rows_of(books[month]),

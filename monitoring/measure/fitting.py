@@ -14,11 +14,13 @@ from monitoring.models.validation import logit_on_score, out_of_fold_pds
 from monitoring.settings.schema import Characteristics
 
 
-def fit_with_unseen_scores(sample: Sample, listed: Characteristics, recipe: Recipe) -> tuple[Fit, Sample]:
-    """A model of the whole sample, and the sample scored out of fold, which gives an honest Gini."""
+def fit_with_unseen_scores(
+    every: Sample, sample: Sample, listed: Characteristics, recipe: Recipe
+) -> tuple[Fit, Sample]:
+    """A model of `every` row, and the pooled `sample` scored out of fold, which gives an honest Gini."""
     import pyarrow as pa
 
-    rows, family, scale = training_rows(sample, listed), recipe.options.family, recipe.scale
+    rows, family, scale = training_rows(every, listed), recipe.options.family, recipe.scale
     fit = fit_family(family, rows.training, recipe)
     pds = out_of_fold_pds(rows.training, lambda part: fit_family(family, part, replace(recipe, brief=True)))
     pds = np.clip(pds, 1e-15, 1 - 1e-15)

@@ -24,7 +24,19 @@ def stability_history(portfolio: Portfolio, champion: Version) -> Figures:
         portfolio.calendar.first_complete or Month(0),
     )
     pools = {each: portfolio.newest_cohorts(each) for each in min(first, month).through(month)}
-    recent = portfolio.sample(sorted(set().union(*pools.values()))).scored(champion.model)
+    if portfolio.settings.repeats and portfolio.settings.policy.stability_cohorts > 1:
+        # Each pool takes an account once, so its cohorts cannot be added up. It stands as one cohort.
+        scored = {each: portfolio.population(pool).scored(champion.model) for each, pool in pools.items()}
+        parts = [
+            f"select * exclude (cohort), {m.number} as cohort from {each.relation}"
+            for m, each in scored.items()
+        ]
+        recent = Sample(portfolio.book.database, " union all ".join(parts)).kept_as("pools")
+        pools = {each: [each] for each in pools}
+    else:
+        recent = portfolio.population(sorted(set().union(*pools.values())), pooled=False).scored(
+            champion.model
+        )
     alpha = portfolio.settings.policy.alpha
 
     def series(profile: Profile, column: str, sample: Sample = recent) -> list[Figures]:

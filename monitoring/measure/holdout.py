@@ -21,13 +21,10 @@ def holdout_cohorts(portfolio: Portfolio, champion: Version) -> list[Month]:
         raise FitError(
             f"there is no hold-out: {portfolio.calendar.why_none(window, champion.trained_through)}"
         )
-    counts, cells = (
-        portfolio.sample(unseen).scored(champion.model).score_counts(champion.model.higher_is, "cohort")
-    )
     needed = max(policy.min_bads, 2)
-    for size in range(min(policy.holdout_cohorts, len(unseen)), len(unseen) + 1):
-        if counts.take(cells["cohort"] >= unseen[-size].number).bads >= needed:
-            return unseen[-size:]
+    cohorts, counts = portfolio.widened(unseen, policy.holdout_cohorts, needed, champion.model)
+    if counts.bads >= needed:
+        return cohorts
     raise FitError(
         f"the mature cohorts that {champion.version} has not trained on hold {counts.bads} bads, "
         f"and a hold-out needs {needed} (policy.min_bads)"

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 
 from monitoring.measure.bands import Graded
+from monitoring.measure.behavioural import Behaviour
 from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.discrimination import measure_discrimination, ranking
 from monitoring.measure.distribution import Distribution, measure_concentration
 from monitoring.measure.early import early_warning
 from monitoring.measure.groups import measure_groups
 from monitoring.measure.history import stability_history
+from monitoring.measure.migration import measure_migration
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
 from monitoring.measure.stability import measure_stability, no_shift
@@ -22,7 +24,7 @@ from monitoring.results import Figures
 def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version]) -> Figures:
     champion, settings = champion_in(portfolio.month), portfolio.settings
     model, baseline, policy = champion.model, champion.baseline, settings.policy
-    newest = portfolio.sample(portfolio.newest_cohorts(portfolio.month)).scored(model).kept_as("newest")
+    newest = portfolio.population(portfolio.newest_cohorts(portfolio.month)).scored(model).kept_as("newest")
     cohorts = portfolio.trusted(portfolio.judged_cohorts(champion.trained_through), model)
     judged = portfolio.sample(cohorts).scored(model).kept_as("judged")
     scores = development_scores(newest.database, champion), Distribution.of(newest)
@@ -45,6 +47,8 @@ def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version])
         "early_warning": early_warning(portfolio, champion, newest),
         "segments": groups(settings.characteristics.segments),
         "fairness": groups(settings.characteristics.protected),
+        "behaviour": _behaviour(portfolio),
+        "migration": measure_migration(portfolio, champion) if settings.is_behavioural else None,
         "warnings": [
             *champion.warnings,
             *_distrust(portfolio, champion),
@@ -64,7 +68,7 @@ def judged_gini(portfolio: Portfolio, champion: Version) -> float | None:
 def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
     """The cohorts from the start of the judged pool on, and why each is or is not judged."""
     calendar, cohorts = portfolio.calendar, _pool_start(portfolio).through(portfolio.month)
-    counted = {Month(row.pop("cohort")): row for row in portfolio.sample(cohorts).rows("cohorts")}
+    counted = {Month(row.pop("cohort")): row for row in portfolio.every(cohorts).rows("cohorts")}
     states = []
     for cohort in sorted(counted):
         matures = cohort + portfolio.window
@@ -83,6 +87,18 @@ def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
             {"cohort": str(cohort), "state": state, "matures": str(matures)} | counted[cohort] | hidden
         )
     return states
+
+
+def _behaviour(portfolio: Portfolio) -> Figures | None:
+    """How the month's own snapshot was scored."""
+    settings, accounts = portfolio.settings, portfolio.accounts
+    if not isinstance(accounts, Behaviour):
+        return None
+    return {
+        "lookback_months": settings.behaviour.lookback_months,
+        "recent_months": settings.behaviour.recent_months,
+        "derived": settings.definitions,
+    } | accounts.standing(accounts.open_units(portfolio.month))
 
 
 def _distrust(portfolio: Portfolio, champion: Version) -> list[str]:
@@ -104,7 +120,7 @@ def _stability(
         figures["score"] = no_shift(champion.model.reason)
     return figures | {
         "cohorts": span(portfolio.newest_cohorts(portfolio.month)),
-        "development_cohorts": span(champion.development_cohorts),
+        "development_cohorts": span(champion.typical_cohorts or champion.development_cohorts),
         "history": stability_history(portfolio, champion),
     }
 

@@ -36,7 +36,7 @@ def measure_pair(
         | {"left_out": [], "overlaps_development": False, "trend": [], "by_cohort": []},
         "calibration": calibration,
         "concentration": measure_concentration(*scores, baseline.score),
-        "early_warning": None,
+        **dict.fromkeys(("early_warning", "behaviour", "migration")),
         "segments": {},
         "fairness": {},
         "warnings": [backwards] if is_backwards else [],

@@ -1,24 +1,40 @@
 """The portfolio as it was known at the end of a month: the one gate against look-ahead."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from monitoring.measure.application import Applications
+from monitoring.measure.behavioural import Behaviour
+from monitoring.measure.book import Book
 from monitoring.measure.calendar import Calendar
-from monitoring.measure.sample import Sample, in_cohorts
+from monitoring.measure.sample import Holdings, Sample
 from monitoring.models.documents import Model
 from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.months import Month
-from monitoring.names import category_key
 from monitoring.settings import Settings
-from monitoring.warehouse.database import Database, render
-from monitoring.warehouse.snapshots import current_snapshots, visible_at
-from monitoring.warehouse.sqltext import stored_column, stored_name
+from monitoring.stats.discrimination import ScoreCounts
+from monitoring.warehouse.database import render, subquery
+from monitoring.warehouse.snapshots import visible_at
 
 
 @dataclass(frozen=True)
 class Portfolio:
-    settings: Settings
+    book: Book
     calendar: Calendar
-    accounts: Sample
+    accounts: Applications | Behaviour
+    distrusted: tuple[Month, ...] = ()
+
+    @classmethod
+    def of(cls, book: Book, distrusted: tuple[Month, ...] = ()) -> "Portfolio":
+        is_behavioural = book.settings.is_behavioural
+        calendar = Calendar(book.month, book.snapshots, is_behavioural)
+        return cls(book, calendar, Behaviour(book) if is_behavioural else Applications(book), distrusted)
+
+    @property
+    def settings(self) -> Settings:
+        return self.book.settings
 
     @property
     def month(self) -> Month:
@@ -28,27 +44,83 @@ class Portfolio:
     def window(self) -> int:
         return self.settings.outcome.window_months
 
-    def sample(self, cohorts: list[Month], months: int | None = None) -> Sample:
-        """These cohorts with their outcomes at `months` on book, by default the window.
+    def earlier(self, month: Month) -> "Portfolio":
+        """As it was known in an earlier month. Only one such can be in use at a time."""
+        snapshots = tuple(visible_at(list(self.book.snapshots), month))
+        return Portfolio.of(
+            replace(self.book, month=month, snapshots=snapshots, name="earlier"), self.distrusted
+        )
 
-        A cohort that has not been observed for so long has no outcomes, not even its early bads.
+    def sample(self, cohorts: list[Month], months: int | None = None) -> Sample:
+        """For a test: each account or borrower in these cohorts once, with its outcome after `months`.
+
+        `months` is the window by default. A cohort that has not been observed for so long has no outcomes,
+        not even its early bads.
         """
         months = months or self.window
-        observed = self.calendar.observed(cohorts, months)
-        accounts = self.accounts.of_cohorts(cohorts).adding(is_observed=in_cohorts(observed)).relation
-        return replace(self.accounts, sql=render("outcomes", accounts=accounts, months=months))
+        return self._sample(cohorts, self.calendar.observed(cohorts, months), months, pooled=True)
+
+    def every(self, cohorts: list[Month]) -> Sample:
+        """For fitting, and for figures by cohort: each account or borrower in every cohort that has it."""
+        return self._sample(cohorts, self.calendar.observed(cohorts, self.window), self.window, pooled=False)
+
+    def population(self, cohorts: list[Month], pooled: bool = True) -> Sample:
+        """For stability, which needs no outcomes."""
+        return self._sample(cohorts, [], self.window, pooled)
+
+    def lives(self, cohorts: list[Month]) -> Sample:
+        """Each cohort with what has become of it so far, mature or not."""
+        seen = self.calendar.observed(cohorts, 0)
+        return Sample(
+            self.book.database, f"select * from {self.accounts.units(seen, seen, self.window, False)}"
+        )
+
+    def _sample(self, cohorts: list[Month], observed: list[Month], months: int, pooled: bool) -> Sample:
+        holdings = Holdings.of(
+            self.settings,
+            lambda: self.accounts.loans(cohorts, [], months),
+            lambda: subquery(
+                "outcomes", accounts=self.accounts.loans(cohorts, observed, months), months=months
+            ),
+        )
+        sql = render(
+            "outcomes", accounts=self.accounts.units(cohorts, observed, months, pooled), months=months
+        )
+        return Sample(self.book.database, sql, self.distrusted, holdings)
+
+    def pool_counts(
+        self, pools: Sequence[list[Month]], model: Model, months: int | None = None
+    ) -> Iterator[ScoreCounts]:
+        """Counts by score for each of several pools of cohorts, which may overlap."""
+        if self.settings.repeats:
+            for pool in pools:
+                yield self.sample(pool, months).scored(model).score_counts(model.higher_is)[0]
+            return
+        # Where an account has one cohort, one query serves every pool.
+        everyone = self.sample(sorted(set().union(*pools)), months).scored(model)
+        counts, cells = everyone.score_counts(model.higher_is, "cohort")
+        for pool in pools:
+            yield counts.take(np.isin(cells["cohort"], [cohort.number for cohort in pool]))
+
+    def widened(
+        self, cohorts: list[Month], fewest: int, bads: int, model: Model, months: int | None = None
+    ) -> tuple[list[Month], ScoreCounts]:
+        """The latest `fewest` cohorts, widened backwards until they hold so many bads or there are no more."""
+        pools = [cohorts[-size:] for size in range(min(fewest, len(cohorts)), len(cohorts) + 1)]
+        for pool, counts in zip(pools, self.pool_counts(pools, model, months), strict=True):
+            if counts.bads >= bads or pool == cohorts:
+                break
+        return pool, counts
 
     def cohorts(self) -> list[Month]:
         """From the oldest account's to this month's."""
-        [(oldest,)] = self.accounts.database.execute(
-            f"select min(cohort) from {self.accounts.relation}"
-        ).fetchall()
-        return Month(oldest).through(self.month) if oldest else []
+        oldest = self.accounts.oldest()
+        return oldest.through(self.month) if oldest else []
 
     def trusted(self, cohorts: list[Month], model: Model) -> list[Month]:
         """Those whose scores can be taken for this model's."""
         is_outside = isinstance(model, ScoreColumn | PdColumn)
-        return [cohort for cohort in cohorts if not (is_outside and cohort in self.accounts.distrusted)]
+        return [cohort for cohort in cohorts if not (is_outside and cohort in self.distrusted)]
 
     def judged_cohorts(self, after: Month) -> list[Month]:
         return self.calendar.latest(self.settings.policy.gini_cohorts, self.window, after)
@@ -58,34 +130,12 @@ class Portfolio:
         last = month - self.settings.policy.booking_lag_months
         return (last - self.settings.policy.stability_cohorts + 1).through(last)
 
+    def typical(self, cohorts: list[Month]) -> list[Month]:
+        """Those of a development sample that later months' stability is measured against.
 
-def portfolio_at(
-    database: Database,
-    settings: Settings,
-    month: Month,
-    table: str = "accounts_now",
-    distrusted: tuple[Month, ...] = (),
-) -> Portfolio:
-    visible = visible_at(current_snapshots(database), month)
-    sql = render(
-        "accounts",
-        visible=visible,
-        as_of=month.number,
-        outcome=settings.outcome,
-        bad_values=[category_key(value) for value in settings.outcome.bad_values],
-        weighted=settings.columns.weight is not None,
-        columns=lender_columns(database, settings),
-    )
-    return Portfolio(
-        settings, Calendar(month, tuple(visible)), Sample(database, sql, distrusted).kept_as(table)
-    )
-
-
-def lender_columns(database: Database, settings: Settings) -> list[str]:
-    """A segment that was added to the settings after every stored file is missing throughout."""
-    stored = {name.lower() for name in database.columns("snapshot_rows")}
-    return [
-        ("" if stored_name(name, numeric).lower() in stored else "cast(null as varchar) as ")
-        + stored_column(name, numeric)
-        for name, numeric in settings.lender_columns
-    ]
+        First observations in a behavioural pool are mostly of new accounts with no history, which no month's
+        book resembles. So there it is the latest cohorts, as many as a month pools.
+        """
+        if not self.settings.is_behavioural:
+            return cohorts
+        return self.calendar.observed(cohorts, 0)[-self.settings.policy.stability_cohorts :]

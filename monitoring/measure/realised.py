@@ -22,7 +22,7 @@ def realised_ginis(
         scored = list(reign)
         champion = champion_in(scored[0])
         # Both are judged on the accounts that the frozen champion scores.
-        both = portfolio.sample(scored).beside(frozen.model, champion.model)
+        both = portfolio.every(scored).beside(frozen.model, champion.model)
         kept, changed, cells = both.paired_counts(frozen.model.higher_is, champion.model.higher_is, "cohort")
         for cohort in scored:
             own = cells["cohort"] == cohort.number

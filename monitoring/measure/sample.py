@@ -1,17 +1,39 @@
 """A set of accounts, held as a query. Only counts of them reach Python."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from monitoring.models.documents import Model
+from monitoring.models.loan_trees import TwoStage
 from monitoring.models.outside import PdColumn, ScoreColumn
+from monitoring.models.scorecard import SCORE_DECIMALS
 from monitoring.months import Month, holes
+from monitoring.settings import Settings
 from monitoring.stats.discrimination import ScoreCounts
-from monitoring.warehouse.database import Database, Row
+from monitoring.warehouse.database import Database, Row, render
 from monitoring.warehouse.sqltext import stored_column
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """What a two-stage model needs of a sample: the loans behind each row, and their types."""
+
+    # The lender's names for these columns. With no `borrower`, each row is one loan.
+    product: str | None
+    borrower: str | None
+    is_fitted_to: bool
+    # Each gives a relation, and is called only if it is needed.
+    loans: Callable[[], str]
+    loans_with_outcomes: Callable[[], str]
+
+    @classmethod
+    def of(cls, settings: Settings, loans: Callable[[], str], with_outcomes: Callable[[], str]) -> "Holdings":
+        borrower = settings.columns.borrower if settings.unit == "borrower" else None
+        is_fitted_to = "two-stage" in (settings.model.family, *settings.refresh.families)
+        return cls(settings.columns.product, borrower, is_fitted_to, loans, with_outcomes)
 
 
 @dataclass(frozen=True)
@@ -22,6 +44,7 @@ class Sample:
     sql: str
     # Cohorts scored while an outside champion was out of use, when its column may have held another score.
     distrusted: tuple[Month, ...] = ()
+    holdings: Holdings | None = None
 
     @property
     def relation(self) -> str:
@@ -39,18 +62,21 @@ class Sample:
 
     def scored(self, model: Model) -> "Sample":
         """With the model's `score` and `pd`, both null for an account that it does not score."""
-        return (
-            self._trusted(model).adding(score=model.score_sql(stored_column)).adding(pd=model.pd_sql("score"))
-        )
+        return self._with_score("score", model).adding(pd=model.pd_sql("score"))
 
     def beside(self, model: Model, rival: Model) -> "Sample":
         """The accounts that two models both score, with the second's `rival` and `rival_pd` too."""
-        both = self.scored(model)._trusted(rival).adding(rival=rival.score_sql(stored_column))
+        both = self.scored(model)._with_score("rival", rival)
         return both.adding(rival_pd=rival.pd_sql("rival")).where("score is not null and rival is not null")
 
-    def _trusted(self, model: Model) -> "Sample":
+    def _with_score(self, name: str, model: Model) -> "Sample":
+        points = model.score_sql(stored_column)
+        if isinstance(model, TwoStage) and self.holdings and self.holdings.borrower:
+            parts = {"loans": self.holdings.loans(), "points": points, "decimals": SCORE_DECIMALS}
+            return replace(self, sql=render("borrower_scores", sample=self.relation, name=name, **parts))
         is_doubtful = self.distrusted and isinstance(model, ScoreColumn | PdColumn)
-        return self.where(f"not ({in_cohorts(self.distrusted)})") if is_doubtful else self
+        trusted = self.where(f"not ({in_cohorts(self.distrusted)})") if is_doubtful else self
+        return trusted.adding(**{name: points})
 
     def kept_as(self, table: str) -> "Sample":
         """Worked out once, for the many queries that follow."""

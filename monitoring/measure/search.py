@@ -6,7 +6,7 @@ import numpy as np
 
 from monitoring.errors import FitError
 from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.training import training_rows
+from monitoring.measure.training import TrainingRows, training_rows
 from monitoring.models.breaks import Break, find_breaks
 from monitoring.models.search import Candidate, Searcher
 from monitoring.models.training import Recipe, TrainingSet
@@ -31,19 +31,36 @@ class Searched:
 def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fit: bool) -> Searched:
     settings, policy = portfolio.settings, portfolio.settings.policy
     earlier = portfolio.calendar.observed([c for c in portfolio.cohorts() if c < holdout], portfolio.window)
-    rows = training_rows(portfolio.sample(earlier), settings.characteristics)
+    rows = training_rows(portfolio.every(earlier), settings.monitored)
     if not len(rows.cohorts):
         raise FitError(
-            f"no account with a known outcome was opened before the hold-out, which starts in {holdout}"
+            f"no account with a known outcome was scored before the hold-out, which starts in {holdout}"
         )
     cohorts = portfolio.calendar.observed(
         Month(int(rows.cohorts[0])).through(Month(int(rows.cohorts[-1]))), portfolio.window
     )
-    breaks = find_breaks(rows.training, rows.cohorts, policy.alpha) if settings.refresh.detect_breaks else []
-    validation = _validation(cohorts, rows.cohorts[rows.training.is_bad].tolist(), breaks, policy)
+    breaks = _breaks(rows, portfolio) if settings.refresh.detect_breaks else []
+    validation = _validation(cohorts, _latest_bads(rows), breaks, policy)
     windows = training_windows(cohorts, settings.refresh, [Month(each.cohort) for each in breaks])
-    searcher = Searcher(rows.training, rows.cohorts, recipe, validation)
+    searcher = Searcher(rows.training, rows.cohorts, recipe, validation, rows.accounts_numbered)
     return Searched(*searcher.search(settings.refresh.families, windows, every_fit), validation, breaks)
+
+
+def _breaks(rows: TrainingRows, portfolio: Portfolio) -> list[Break]:
+    """The test takes outcomes for independent, so a behavioural account enters once in each outcome window."""
+    training, cohorts = rows.training, rows.cohorts
+    if portfolio.settings.is_behavioural:
+        apart = (cohorts + rows.accounts_numbered) % portfolio.window == 0
+        training, cohorts = training.take(apart), cohorts[apart]
+    return find_breaks(training, cohorts, portfolio.settings.policy.alpha)
+
+
+def _latest_bads(rows: TrainingRows) -> list[int]:
+    """For each account that is ever bad, the last cohort in which it is, oldest first."""
+    is_bad = rows.training.is_bad
+    return sorted(
+        dict(zip(rows.accounts[is_bad].tolist(), rows.cohorts[is_bad].tolist(), strict=True)).values()
+    )
 
 
 def _validation(
@@ -78,5 +95,5 @@ def candidate_figures(searched: Searched, holdout: TrainingSet) -> list[Figures]
 def _gini(candidate: Candidate, holdout: TrainingSet) -> float | None:
     if not candidate.fit:
         return None
-    risk = np.negative(candidate.fit.model.scores(holdout.rows))
+    risk = np.negative(holdout.scores(candidate.fit.model))
     return discrimination(ScoreCounts.of_rows(risk, holdout.is_bad, holdout.weight)).gini.value

@@ -14,7 +14,7 @@ def measure_shadow(portfolio: Portfolio, champion: Version, challenger: Version)
     cohorts = portfolio.judged_cohorts(max(champion.trained_through, challenger.trained_through))
     both = portfolio.sample(cohorts).beside(champion.model, challenger.model)
     old, new, _ = both.paired_counts(champion.model.higher_is, challenger.model.higher_is)
-    newest = portfolio.sample(portfolio.newest_cohorts(portfolio.month)).scored(challenger.model)
+    newest = portfolio.population(portfolio.newest_cohorts(portfolio.month)).scored(challenger.model)
     psi = shift(bands, count_score_cells(newest, bands.binning), policy.alpha)["psi"]
     figures = {"challenger": challenger.version, "cohorts": span(cohorts), "psi": psi}
     return figures | paired_figures(old, new, policy.min_bads)

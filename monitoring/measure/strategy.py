@@ -1,7 +1,7 @@
 """Both models as lending rules: cut-offs are chosen on one sample, and their worth is read on the hold-out."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from monitoring.strategy import cutoffs, pricing, profit
 from monitoring.strategy.cutoffs import Ladder, goods_and_bads, ratio
 from monitoring.strategy.profit import Stakes
 from monitoring.strategy.swaps import swap_sets
-from monitoring.warehouse.sqltext import stored_column
 
 RISK_CLASSES = ("low", "moderate", "high")
 DISTRIBUTION_BINS = 24
@@ -87,9 +86,8 @@ def measure_strategy(
 
 
 def _paired(sample: Sample, champion: Model, challenger: Model) -> tuple[ScoreCounts, ScoreCounts]:
-    both = sample.scored(champion).adding(rival=challenger.score_sql(stored_column))
-    counts, cells = both.where("rival is not null and weight > 0").score_counts(champion.higher_is, "rival")
-    return counts, replace(counts, risk=as_risk(cells["rival"], challenger.higher_is))
+    both = sample.beside(champion, challenger).where("weight > 0")
+    return both.paired_counts(champion.higher_is, challenger.higher_is)[:2]
 
 
 def _too_few(choosing: ScoreCounts, holdout: ScoreCounts, least: int) -> str | None:

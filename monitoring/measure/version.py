@@ -23,9 +23,11 @@ class Version(Stored):
     model: Model
     statistics: dict[str, Any] | None = None
     baseline: Baseline
-    # The cohorts of its PSI baseline, and those that gave its development Gini.
+    # The cohorts of its development sample, and those that gave its development Gini.
     development_cohorts: tuple[MonthField, ...]
     gini_cohorts: tuple[MonthField, ...]
+    # The cohorts of its PSI baseline, where they are not the whole development sample.
+    typical_cohorts: tuple[MonthField, ...] = ()
     # It is judged only on later cohorts than this.
     trained_through: MonthField
     # With these, its development sample can be drawn again whatever has been corrected since.

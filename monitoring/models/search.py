@@ -1,5 +1,6 @@
 """Choosing one challenger among families and training windows. The hold-out never comes in here."""
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -46,6 +47,8 @@ class Searcher:
     cohorts: NDArray[Any]
     recipe: Recipe
     validation: list[Month]
+    # Whose each row is, where an account can be in several cohorts. Rows are in order of cohort.
+    accounts: NDArray[np.intp] | None = None
     _candidates: dict[tuple[str, tuple[Month, ...]], Candidate] = field(default_factory=dict)
 
     def search(
@@ -82,14 +85,13 @@ class Searcher:
         """One window at a time, so that its families share bins and counts, which are then let go."""
         inside = self._within(cohorts)
         whole, recipe = self._window(cohorts)
-        held = self._within(self.validation)
-        fold = np.full(len(held), -1)
-        fold[held] = deal_folds(self.training.take(held), FOLDS)
+        held, fold = self._held, self._folds
         # Each fit lacks only half of the validation accounts, so even a short window is tried much as it will be used.
         parts = [
-            self.training.take(inside & (fold != k)) if (inside & held).any() else whole for k in range(FOLDS)
+            self.training.take(inside & (fold != k)) if (inside & (fold == k)).any() else whole
+            for k in range(FOLDS)
         ]
-        checks = [self.training.rows[fold == k] for k in range(FOLDS)]
+        checks = [self.training.take(held & (fold == k)) for k in range(FOLDS)]
         for family in (family for family in families if (family == BENCHMARK) == benchmark):
             if twin := self._candidates.get((family, tuple(cohorts))):
                 yield replace(twin, window=window)
@@ -106,15 +108,15 @@ class Searcher:
         self,
         candidate: Candidate,
         parts: list[TrainingSet],
-        checks: list[Any],
+        checks: list[TrainingSet],
         fold: NDArray[Any],
         recipe: Recipe,
     ) -> None:
         pds = np.empty(len(fold))
         try:
-            for k, (part, rows) in enumerate(zip(parts, checks, strict=True)):
+            for k, (part, check) in enumerate(zip(parts, checks, strict=True)):
                 model = self._fitted(candidate.family, part, replace(recipe, brief=True)).model
-                pds[fold == k] = model.pds(model.scores(rows))
+                pds[fold == k] = model.pds(check.scores(model))
             candidate.validation_gini = discrimination(self._ranked(pds)).gini.value
         except (FitError, UndefinedError) as error:
             candidate.reason = str(error)
@@ -127,7 +129,7 @@ class Searcher:
         except FitError as error:
             candidate.fit, candidate.reason = None, str(error)
             return
-        risk = -candidate.fit.model.scores(whole.rows)
+        risk = -whole.scores(candidate.fit.model)
         candidate.training_gini = discrimination(
             ScoreCounts.of_rows(risk, whole.is_bad, whole.weight)
         ).gini.value
@@ -154,8 +156,31 @@ class Searcher:
         return None
 
     def _ranked(self, pds: Any) -> ScoreCounts:
+        return ScoreCounts.of_rows(pds, self.training.is_bad[self._held], self.training.weight[self._held])
+
+    @functools.cached_property
+    def _held(self) -> NDArray[np.bool_]:
+        """Each account's first row in the validation cohorts."""
         held = self._within(self.validation)
-        return ScoreCounts.of_rows(pds, self.training.is_bad[held], self.training.weight[held])
+        if self.accounts is not None:
+            rows = np.flatnonzero(held)
+            held[rows] = False
+            held[rows[np.unique(self.accounts[rows], return_index=True)[1]]] = True
+        return held
+
+    @functools.cached_property
+    def _folds(self) -> NDArray[np.intp]:
+        """A validation account's fold takes all the rows of its borrower. Other rows are in none."""
+        import pandas as pd
+
+        fold, subjects = np.full(len(self.cohorts), -1), self.training.subjects
+        fold[self._held] = deal_folds(self.training.take(self._held), FOLDS)
+        if subjects is None:
+            return fold
+        subject, names = pd.factorize(subjects)
+        fold_of = np.full(len(names), -1)
+        fold_of[subject[self._held]] = fold[self._held]
+        return fold_of[subject]
 
     def _window(self, cohorts: list[Month]) -> tuple[TrainingSet, Recipe]:
         """Without an outside file, the Bayesian prior comes from the cohorts before the window."""

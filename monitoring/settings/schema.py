@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from typing import Annotated, Literal, Self
+import operator
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -24,13 +25,14 @@ from monitoring.settings.base import (
     Section,
     as_text,
 )
+from monitoring.settings.behaviour import DERIVED, HISTORY, Behaviour
 from monitoring.settings.economics import Economics
-from monitoring.settings.modelling import BENCHMARK, ModelOptions, Search
+from monitoring.settings.modelling import BENCHMARK, DEFAULT_FAMILIES, FAMILIES, ModelOptions, Search
 
 
 class Columns(Section):
     account: Name
-    opened: Name
+    opened: Name | None = None
     month: Name | None = None
     weight: Name | None = None
     borrower: Name | None = None
@@ -72,6 +74,16 @@ class Characteristics(Section):
         if stray := set(self.special) - set(self.numeric):
             raise ValueError(f'special has codes for "{min(stray)}", which is not under numeric.')
         return self
+
+
+class Monitored(Characteristics):
+    """The lender's characteristics together with derived ones."""
+
+    unmodelled: list[Name] = []
+
+    @property
+    def modelled(self) -> dict[str, bool]:
+        return {name: numeric for name, numeric in super().modelled.items() if name not in self.unmodelled}
 
 
 class Outcome(Section):
@@ -252,10 +264,11 @@ class Airflow(Section):
 class Settings(Section):
     name: Name
     simulated: bool = False
-    kind: Literal["application"] = "application"
-    unit: Literal["account"] = "account"
+    kind: Literal["application", "behavioural"] = "application"
+    unit: Literal["account", "borrower"] = "account"
     columns: Columns
     characteristics: Characteristics = Characteristics()
+    behaviour: Behaviour = Behaviour()
     outcome: Outcome
     development: Development
     champion: Champion = Champion()
@@ -273,9 +286,83 @@ class Settings(Section):
     def lender_columns(self) -> list[tuple[str, bool]]:
         """The columns that are stored under the lender's own names, and whether each is a number."""
         outside = self.champion.score or self.champion.pd
-        return list(
-            dict.fromkeys([*self.characteristics.stored.items(), *([(outside, True)] if outside else [])])
+        own = [each for each in self.characteristics.stored.items() if each[0] not in self.derived]
+        return list(dict.fromkeys([*own, *([(outside, True)] if outside else [])]))
+
+    @property
+    def is_behavioural(self) -> bool:
+        return self.kind == "behavioural"
+
+    @property
+    def repeats(self) -> bool:
+        """Whether what is counted can be in several cohorts."""
+        return self.is_behavioural or self.unit == "borrower"
+
+    @property
+    def derived(self) -> list[str]:
+        """Those listed, or else all that the columns allow and the lender does not supply."""
+        if self.behaviour.derive is not None:
+            return [name for name in DERIVED if name in self.behaviour.derive]
+        if not self.is_behavioural or self.development.file:
+            return []
+        possible = [name for name in DERIVED if not self._lacks(name) and not self._supplies(name)]
+        return possible if possible != [HISTORY] else []
+
+    @property
+    def definitions(self) -> dict[str, str]:
+        return {name: self.behaviour.definition(name) for name in self.derived}
+
+    @property
+    def monitored(self) -> Characteristics:
+        """The characteristics, derived ones included."""
+        numeric = self.characteristics.numeric + self.derived
+        unmodelled = [HISTORY] if HISTORY in self.derived else []
+        return Monitored.model_construct(
+            None, **vars(self.characteristics) | {"numeric": numeric, "unmodelled": unmodelled}
         )
+
+    def _lacks(self, derived: str) -> list[str]:
+        return [key for key in DERIVED[derived].needs if not operator.attrgetter(key)(self)]
+
+    def _supplies(self, derived: str) -> bool:
+        own = [*self.characteristics.kinds, self.champion.score or self.champion.pd or ""]
+        return heading_key(derived) in map(heading_key, own)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_that_depend_on_others(cls, given: Any) -> Any:
+        def with_default(section: str, key: str, value: Any) -> Any:
+            own = given.get(section, {})
+            return given | {section: {key: value} | own} if isinstance(own, dict) else given
+
+        if not isinstance(given, dict):
+            return given
+        if given.get("kind") == "behavioural":
+            given = with_default("policy", "gini_cohorts", 1)
+        columns = given.get("columns")
+        if given.get("unit") == "borrower" and isinstance(columns, dict) and columns.get("product"):
+            families = [each for each in FAMILIES if each in (*DEFAULT_FAMILIES, "two-stage")]
+            given = with_default("refresh", "families", families)
+        return given
+
+    @model_validator(mode="after")
+    def _check_kind_and_unit(self) -> Self:
+        if self.unit == "borrower" and not self.columns.borrower:
+            raise ValueError(
+                'unit = "borrower" needs columns.borrower, the column that says whose each loan is.'
+            )
+        if not self.is_behavioural and not self.columns.opened:
+            raise ValueError('columns.opened is required, unless kind = "behavioural".')
+        if not self.is_behavioural and self.behaviour != Behaviour():
+            raise ValueError('[behaviour] needs kind = "behavioural": a new account has no behaviour yet.')
+        for name in self.derived:
+            if lacking := self._lacks(name):
+                raise ValueError(f'behaviour.derive lists "{name}", which needs {" and ".join(lacking)}.')
+            if self._supplies(name):
+                raise ValueError(
+                    f'"{name}" is under behaviour.derive, and is named as one of your own columns too. Choose one.'
+                )
+        return self
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -286,13 +373,16 @@ class Settings(Section):
             "development.target": self.development.target,
             "columns.weight": self.columns.weight,
         }
-        modelled = self.characteristics.modelled
+        modelled = self.monitored.modelled
         for name in sorted(self.model.characteristics - set(modelled)):
             raise ValueError(
                 f'[model] names "{name}", which is not a modelled characteristic.{suggestion(name, modelled)}'
             )
         if self.model.family == BENCHMARK:
             raise ValueError(f"model.family cannot be {BENCHMARK}, which is only a benchmark.")
+        if self.is_behavioural:
+            # Arrears on the day of scoring say nothing of what came after it.
+            del give_away["outcome.days_past_due"], give_away["outcome.status"]
         characteristics = {heading_key(name) for name in self.characteristics.kinds}
         for setting, column in give_away.items():
             if column and heading_key(column) in characteristics:

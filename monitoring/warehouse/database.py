@@ -13,6 +13,7 @@ import duckdb
 import jinja2
 
 from monitoring.files import bundled
+from monitoring.names import category_key
 from monitoring.warehouse.sqltext import literal, quote
 
 Row = dict[str, Any]
@@ -25,13 +26,21 @@ OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_know
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(bundled("sql"))
     environment = jinja2.Environment(loader=loader, undefined=jinja2.StrictUndefined, auto_reload=False)
-    environment.filters |= {"quote": quote, "literal": literal}
+    environment.filters |= {
+        "quote": quote,
+        "literal": literal,
+        "category": lambda text: literal(category_key(text)),
+    }
     return environment
 
 
 def render(query: str, /, **parts: Any) -> str:
     """The text of sql/<query>.sql. `parts` are numbers, or SQL that has been through `quote` or `literal`."""
     return _templates().get_template(f"{query}.sql").render(parts)
+
+
+def subquery(query: str, /, **parts: Any) -> str:
+    return f"(\n{render(query, **parts)}\n)"
 
 
 def now() -> datetime:

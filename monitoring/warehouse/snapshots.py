@@ -17,6 +17,8 @@ class Snapshot:
     is_history: bool
     accounts: int
     set_aside: int
+    # A snapshot stands for the months since the one before it, and a history for all months.
+    stands_from: int = 0
 
     def covers(self, month: Month) -> bool:
         return month == self.month or (self.is_history and month < self.month)
@@ -24,13 +26,13 @@ class Snapshot:
 
 def current_snapshots(database: Database) -> list[Snapshot]:
     """Those that have not been replaced, oldest first."""
-    stored = [
-        Snapshot(
-            row["load_id"], Month.parse(row["month"]), row["is_history"], row["accounts"], row["set_aside"]
-        )
-        for row in database.select("snapshots", "* exclude (profile)", replaced_by=None)
-    ]
-    return sorted(stored, key=lambda snapshot: snapshot.month)
+    rows = database.select("snapshots", "load_id, month, is_history, accounts, set_aside", replaced_by=None)
+    stored: list[Snapshot] = []
+    for row in sorted(rows, key=lambda row: row["month"]):
+        month = Month.parse(row.pop("month"))
+        first = 0 if row["is_history"] else (stored[-1].month + 1 if stored else month).number
+        stored.append(Snapshot(month=month, stands_from=first, **row))
+    return stored
 
 
 def visible_at(snapshots: list[Snapshot], month: Month) -> list[Snapshot]:

@@ -1,0 +1,61 @@
+"""A month's accounts with their behavioural characteristics, as a file that `score` can read."""
+
+from pathlib import Path
+
+from monitoring.errors import InputError, SettingsError
+from monitoring.jobs.model_files import refuse_to_overwrite
+from monitoring.jobs.provenance import arrivals
+from monitoring.jobs.table_files import table_format, write_table
+from monitoring.jobs.workspace import PathLike, open_workspace
+from monitoring.measure.behavioural import Behaviour
+from monitoring.months import Month, in_words
+from monitoring.names import heading_key
+from monitoring.results import Figures
+from monitoring.settings import Settings
+from monitoring.warehouse.snapshots import current_snapshots
+from monitoring.warehouse.sqltext import literal, stored_column
+
+
+def derive(workspace: PathLike, *, out: PathLike, month: str | None = None, loans: bool = False) -> Figures:
+    """Write those scored in a month, by default the latest stored. With `loans`, one row for each of their loans."""
+    target = Path(out)
+    table_format(target)
+    refuse_to_overwrite(target)
+    with open_workspace(workspace) as opened:
+        settings, stored = opened.settings, [each.month for each in current_snapshots(opened.database)]
+        if not settings.is_behavioural:
+            raise SettingsError('Characteristics are derived only where kind = "behavioural".')
+        if not stored:
+            raise InputError("There is nothing to derive from: ingest a snapshot first.")
+        cohort = Month.parse(month) if month else stored[-1]
+        if cohort not in stored:
+            raise InputError(f"No snapshot is stored for {cohort}. These are: {in_words(stored)}.")
+        arrivals(opened, cohort)
+        accounts, unit = Behaviour(opened.portfolio(cohort).book), "account" if loans else settings.unit
+        scored = accounts.scored_loans(cohort) if unit == "account" else accounts.open_units(cohort)
+        rest = f"from {scored} as scored where not scored.in_default order by scored.account"
+        rows = write_table(opened.database, _columns(settings, cohort, unit), rest, target)
+        return {
+            "month": str(cohort),
+            "out": str(target),
+            "rows": rows,
+            "unit": unit,
+            "derived": settings.derived,
+            "short_history": accounts.standing(scored)["short_history"],
+        }
+
+
+def _columns(settings: Settings, cohort: Month, unit: str) -> list[tuple[str, str, bool]]:
+    """Under the lender's own headings."""
+    named = settings.columns
+    columns = [(named.month or "month", literal(str(cohort)), False)]
+    if unit == "borrower":
+        # With no loan type in it, this file cannot be taken for the loans that a two-stage model needs.
+        columns.append((str(named.borrower), "account", True))
+    else:
+        product = stored_column(named.product or "", False)
+        roles = ((named.account, "account"), (named.borrower, "borrower"), (named.product, product))
+        columns += [(name, sql, True) for name, sql in roles if name]
+    own = [*settings.lender_columns, *((name, True) for name in settings.derived)]
+    columns += [(name, stored_column(name, numeric), not numeric) for name, numeric in own]
+    return list({heading_key(column[0]): column for column in columns}.values())

@@ -1,0 +1,104 @@
+"""The cohorts of a behavioural score: all that are open and not in default at each month's end."""
+
+from collections.abc import Callable, Sequence
+
+from monitoring.measure.book import Book, account_columns
+from monitoring.measure.sample import in_cohorts
+from monitoring.months import Month
+from monitoring.results import Figures
+from monitoring.settings.behaviour import DERIVED, HISTORY
+from monitoring.warehouse.database import render, subquery
+from monitoring.warehouse.snapshots import Snapshot
+from monitoring.warehouse.sqltext import stored_column
+
+_NO_FATE = (
+    "cast(null as integer) as default_age, cast(null as integer) as earliest_default_age, "
+    "0 as last_age, false as in_doubt, 0 as first_age, false as is_observed"
+)
+
+
+class Behaviour:
+    def __init__(self, book: Book) -> None:
+        self.book, self.settings = book, book.settings
+        self._stored = [each.month for each in book.snapshots]
+        self._relations: dict[str, str] = {}
+        self._followed_from: Month | None = None
+
+    def oldest(self) -> Month | None:
+        return min(self._stored, default=None)
+
+    def loans(self, cohorts: Sequence[Month], observed: Sequence[Month], months: int) -> str:
+        return self._with_fates(self._scored(self.open_loans, cohorts), observed, months)
+
+    def units(self, cohorts: Sequence[Month], observed: Sequence[Month], months: int, pooled: bool) -> str:
+        scored = self._scored(self.open_units, cohorts)
+        if pooled and len(cohorts) > 1:
+            scored = subquery("first_observations", scored=scored)
+        if self.settings.unit == "account" or not observed:
+            return self._with_fates(scored, observed, months)
+        loans = self.loans(cohorts, observed, months)
+        return subquery("borrower_fates", loans=loans, borrowers=scored, by_cohort=True)
+
+    def open_loans(self, cohort: Month) -> str:
+        """A stored month's loans with their derived characteristics, and whether each is `in_default`."""
+        book, derived = self.book, {name: stored_column(name, True) for name in self.settings.derived}
+        parts = {"behaviour": self.settings.behaviour, "columns": book.columns, "derived": derived}
+        return self._cached(
+            "loans", cohort, lambda: book.query("behaviour", lookback=self._lookback(cohort), **parts)
+        )
+
+    def open_units(self, cohort: Month) -> str:
+        """The same for what is scored. A borrower is in default while any of their loans is."""
+        if self.settings.unit == "account":
+            return self.open_loans(cohort)
+        combined = {stored_column(name, True): DERIVED[name].over_loans for name in self.settings.derived}
+        parts = {"columns": account_columns(self.settings), "combined": combined | {"in_default": "bool_or"}}
+        return self._cached(
+            "borrowers",
+            cohort,
+            lambda: render("borrowers", loans=self.open_loans(cohort), by_cohort=False, newest=True, **parts),
+        )
+
+    def scored_loans(self, cohort: Month) -> str:
+        """The loans of those who are scored."""
+        if self.settings.unit == "account":
+            return self.open_loans(cohort)
+        return subquery("scored_loans", loans=self.open_loans(cohort), borrowers=self.open_units(cohort))
+
+    def standing(self, rows: str) -> Figures:
+        history = stored_column(HISTORY, True) if HISTORY in self.settings.derived else None
+        parts = {"history": history, "lookback": self.settings.behaviour.lookback_months}
+        return self.book.database.rows("standing", sample=rows, **parts)[0]
+
+    def _lookback(self, cohort: Month) -> list[Snapshot]:
+        return self.book.between(cohort - self.settings.behaviour.lookback_months + 1, cohort)
+
+    def _cached(self, what: str, cohort: Month, query: Callable[[], str]) -> str:
+        name = f"{what}-{cohort}"
+        if name not in self._relations:
+            self._relations[name] = self.book.cached(name, self._lookback(cohort), query)
+        return self._relations[name]
+
+    def _scored(self, relation: Callable[[Month], str], cohorts: Sequence[Month]) -> str:
+        parts = [
+            f"select * from {relation(each)} where not in_default" for each in cohorts if each in self._stored
+        ]
+        nobody = [] if parts else [f"select * from {relation(self._stored[-1])} where false"]
+        return "(" + "\nunion all ".join(parts + nobody) + ")"
+
+    def _with_fates(self, scored: str, observed: Sequence[Month], months: int) -> str:
+        if not observed:
+            return f"(select *, {_NO_FATE} from {scored})"
+        tables = self._follow(min(observed))
+        fates = self.book.query("fates", scored=scored, cohorts=observed, months=months, **tables)
+        return f"(select *, {in_cohorts(observed)} as is_observed from (\n{fates}\n))"
+
+    def _follow(self, first: Month) -> dict[str, str]:
+        """Tables of the few accounts that defaulted or left. No snapshot before `first` is read for them."""
+        book = self.book
+        tables = {query: f"{query}_{book.name}" for query in ("defaults", "leavers")}
+        if self._followed_from is None or first < self._followed_from:
+            for query, table in tables.items():
+                book.database.keep(table, book.query(query, visible=book.between(first, book.month)))
+            self._followed_from = first
+        return tables
