@@ -2,10 +2,12 @@
 
 import math
 
+from monitoring.reports import populations as populations  # for its section's template
 from monitoring.reports import wording as w
 from monitoring.reports.findings import policy
 from monitoring.reports.outcome_findings import group_name, rate, ratio
 from monitoring.reports.selection import scorecard_groups
+from monitoring.reports.terms import Terms, terms
 from monitoring.results import Figures
 from monitoring.settings.modelling import BENCHMARK
 
@@ -110,13 +112,13 @@ def moves(found: Figures) -> Figures:
     return {"columns": [_numbered(column) for column in columns], "rows": rows}
 
 
-def moves_sentence(table: Figures) -> str:
+def moves_sentence(table: Figures, words: Terms) -> str:
     if len(table["rows"]) < 2 or len(table["columns"]) < 2:
-        return "One of the models puts every account in the same grade."
+        return f"One of the models puts every {words.account} in the same grade."
     half = len(table["columns"]) // 2
     riskiest, safest = table["rows"][0], table["rows"][-1]
     return (
-        f"Of the accounts that the champion grades riskiest, {w.share(sum(riskiest['shares'][-half:]))} are in "
+        f"Of the {words.accounts} that the champion grades riskiest, {w.share(sum(riskiest['shares'][-half:]))} are in "
         f"the safer half of the challenger's grades. Of those it grades safest, "
         f"{w.share(sum(safest['shares'][:half]))} are in the riskier half."
     )
@@ -145,12 +147,12 @@ def scorecards_sentence(paired: list[Figures]) -> str:
     return f"It {', and '.join(changes)}." if changes else "It uses the same characteristics as the champion."
 
 
-def candidates_sentence(refresh: Figures) -> str:
+def candidates_sentence(refresh: Figures, words: Terms) -> str:
     listed = [each for each in refresh["candidates"] if each["chosen"] or each["family"] != BENCHMARK]
     fitted = sum(not each["reason"] for each in listed)
     return (
         f"Of {w.count(len(listed), 'candidate')}, {fitted} could be fitted. The {refresh['family']} on the "
-        f"{refresh['window']} window was chosen on accounts opened {w.period(refresh['validation'])}, "
+        f"{refresh['window']} window was chosen on {words.accounts} {words.opened} {w.period(refresh['validation'])}, "
         "before the hold-out was looked at. It alone was tested."
     )
 
@@ -179,12 +181,12 @@ def benchmark_sentence(refresh: Figures) -> str:
 
 
 def shadow_sentence(result: Figures) -> str:
-    shadow = result["shadow"]
+    shadow, words = result["shadow"], terms(result)
     name = f"Challenger {shadow['challenger']}"
     if shadow["reason"]:
         return f"{name} is undecided, and cannot be compared this month. {w.sentence(shadow['reason'])}"
     return (
-        f"{name} is undecided. On accounts opened {w.period(shadow['cohorts'])}, its Gini is "
+        f"{name} is undecided. On {words.accounts} {words.opened} {w.period(shadow['cohorts'])}, its Gini is "
         f"{w.percent(shadow['challenger_gini'], policy(result)['gini_floor'])} against the champion's "
         f"{w.percent(shadow['champion_gini'], policy(result)['gini_floor'])}."
     )

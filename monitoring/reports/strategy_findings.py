@@ -4,6 +4,7 @@ import math
 
 from monitoring.reports import wording as w
 from monitoring.reports.outcome_findings import rate
+from monitoring.reports.terms import Terms, terms
 from monitoring.results import Figures
 
 ROLES = ("champion", "challenger")
@@ -74,20 +75,31 @@ def worth(result: Figures) -> str:
     if not found["gain"]:
         keys = w.listed(found["missing"]["profit"], 9)
         return f"No worth in money is given: it needs {keys} under [economics] in the settings."
-    year = found["gain"]["a_year"]
-    if year["value"]:
-        size = f"about {money(found, abs(year['value']))} {'more' if year['value'] > 0 else 'less'} than"
+    words = terms(result)
+    # A behavioural hold-out is the standing book, not some months' lending, so it cannot be scaled to a year.
+    gain = found["gain"] if words.is_behavioural else found["gain"]["a_year"]
+    basis = (
+        f"the hold-out's {words.accounts}"
+        if words.is_behavioural
+        else "a year's lending at the hold-out's volume"
+    )
+    caveat = (
+        f"This supposes that rejecting {words.an_account} avoids the whole loss, which is rarely so once money is lent."
+        if words.is_behavioural
+        else "This covers accepted applicants only."
+    )
+    if gain["value"]:
+        size = f"about {money(found, abs(gain['value']))} {'more' if gain['value'] > 0 else 'less'} than"
     else:
         size = "the same as"
     doubt = ""
-    if year["low"] <= 0 <= year["high"]:
+    if gain["low"] <= 0 <= gain["high"]:
         doubt = " The true gain could be nil or negative."
-    elif year["high"] < 0:
+    elif gain["high"] < 0:
         doubt = " That is a loss."
     return (
-        f"On a year's lending at the hold-out's volume, the challenger earns {size} the champion "
-        f"(95% interval of the gain: {amount(year['low'])} to {amount(year['high'])}).{doubt} "
-        "This covers accepted applicants only."
+        f"On {basis}, the challenger earns {size} the champion "
+        f"(95% interval of the gain: {amount(gain['low'])} to {amount(gain['high'])}).{doubt} {caveat}"
     )
 
 
@@ -107,9 +119,9 @@ def cutoff_sentence(found: Figures) -> str:
     return f"With each model at {RULES[found['rule']]}, the challenger {new}. The champion {old}."
 
 
-def target_sentence(found: Figures) -> str:
+def target_sentence(found: Figures, words: Terms) -> str:
     target = found["economics"]["target_bad_rate"]
-    said = [f"The target is a bad rate of {w.exact_percent(target)} among accepted accounts."]
+    said = [f"The target is a bad rate of {w.exact_percent(target)} among accepted {words.accounts}."]
     for role in reversed(ROLES):
         table = found[role]["target"]
         if table["reason"]:
@@ -125,38 +137,39 @@ def target_sentence(found: Figures) -> str:
     return " ".join(said)
 
 
-def zones_sentence(found: Figures) -> str:
+def zones_sentence(found: Figures, words: Terms) -> str:
     old, new = (found[role]["zones"] for role in ROLES)
+    whither = "for review" if words.is_behavioural else "to an underwriter"
     return (
         f"The challenger would accept {w.share(new['accept']['share'])} of the hold-out outright and refer "
-        f"{w.share(new['refer']['share'])} to an underwriter. The champion would accept "
+        f"{w.share(new['refer']['share'])} {whither}. The champion would accept "
         f"{w.share(old['accept']['share'])} and refer {w.share(old['refer']['share'])}."
     )
 
 
-def prices_sentence(found: Figures) -> str:
+def prices_sentence(found: Figures, words: Terms) -> str:
     said = []
     for role in reversed(ROLES):
         prices = sorted(row["price"] for row in found[role]["prices"])
         shown = [w.percent(price, places=4) for price in prices[:1] + prices[1:][-1:]]
         said.append(
-            f"The {role}'s accepted accounts would pay {' to '.join(shown)} a year."
+            f"The {role}'s accepted {words.accounts} would pay {' to '.join(shown)} a year."
             if prices
-            else f"The {role} accepts no account to price."
+            else f"The {role} accepts no {words.account} to price."
         )
     return " ".join(said)
 
 
-def swaps_sentence(found: Figures) -> str:
+def swaps_sentence(found: Figures, words: Terms) -> str:
     swaps = found["swaps"]
     if not swaps:
         return "There are no swap sets: the champion's cut-off accepts all of the hold-out or none of it."
     opening = f"When both accept {w.percent(swaps['acceptance_rate'], 0, 1)} of the hold-out, "
     if swaps["in"]["bad_rate"] is None or swaps["out"]["bad_rate"] is None:
-        return opening + "they accept the same accounts."
+        return opening + f"they accept the same {words.accounts}."
     return opening + (
-        f"the challenger swaps in {w.share(swaps['in']['share'])} of accounts at a bad rate of "
+        f"the challenger swaps in {w.share(swaps['in']['share'])} of {words.accounts} at a bad rate of "
         f"{rate(swaps['in']['bad_rate'])}, and swaps out as many at {rate(swaps['out']['bad_rate'])}. "
-        f"The accepted accounts' bad rate goes from {rate(swaps['champion_bad_rate'])} to "
+        f"The accepted {words.accounts}' bad rate goes from {rate(swaps['champion_bad_rate'])} to "
         f"{rate(swaps['challenger_bad_rate'])}."
     )

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from monitoring.reports.workbook_columns import Table
+from monitoring.reports import populations
+from monitoring.reports.terms import Terms, terms
+from monitoring.reports.workbook_columns import INDEX, PERCENT, Column, Table
 from monitoring.reports.workbook_rows import CALIBRATION, rows_of, spanned
 from monitoring.results import Figures
 
@@ -18,8 +20,10 @@ def refresh_tables(result: Figures) -> Iterator[Table]:
         keys, rows = f"challenger cohorts psi {PAIRED} reason", spanned([shadow], "cohorts")
         yield Table("Shadow", "An undecided challenger beside the champion", keys, rows)
     if refresh := result["refresh"]:
-        for part in (_test, _parts, _models):
-            yield from part(refresh)
+        yield from _test(refresh)
+        yield from _parts(refresh, terms(result))
+        yield from _populations(result)
+        yield from _models(refresh)
 
 
 def _test(refresh: Figures) -> Iterator[Table]:
@@ -45,7 +49,7 @@ def _test(refresh: Figures) -> Iterator[Table]:
     yield Table("Hold-out calibration", title, f"model grade {CALIBRATION}", rows)
 
 
-def _parts(refresh: Figures) -> Iterator[Table]:
+def _parts(refresh: Figures, words: Terms) -> Iterator[Table]:
     rows = rows_of(refresh, "by_cohort")
     yield Table("Hold-out by cohort", "Both models in each cohort", f"cohort {PART} reason", rows)
     for key, noun in (("segments", "segment"), ("fairness", "protected group")):
@@ -60,7 +64,28 @@ def _parts(refresh: Figures) -> Iterator[Table]:
         for new, count, share in zip(moves["challenger"], counts, shares, strict=True)
     ]
     keys = "champion_grade challenger_grade accounts share"
-    yield Table("Grade moves", "The hold-out's accounts by both models' grades", keys, rows)
+    yield Table("Grade moves", f"The hold-out's {words.accounts} by both models' grades", keys, rows)
+
+
+def _populations(result: Figures) -> Iterator[Table]:
+    listed = [
+        each | {"column": column, "finding": populations.answer(result, each)}
+        for column, every in populations.columns(result).items()
+        for each in every
+    ]
+    if not listed:
+        return
+    keys = "column population accounts bads training_accounts training_bads answer status finding"
+    yield Table("Populations", "Do we need our own scorecard here?", keys, listed)
+    rows = [each | cell for each in listed for cell in each["models"]]
+    keys = "column population model fitted_on accounts bads p_value significant loses reason"
+    figures = [
+        Column(key + end, heading + words, number_format)
+        for key, heading, number_format in (("auc", "AUC", INDEX), ("loss", "Gini lost", PERCENT))
+        for end, words in (("", ""), ("_low", " low (95%)"), ("_high", " high (95%)"))
+    ]
+    title = "Every model on every population, and the Gini that it loses to the local model"
+    yield Table("Cross-population", title, keys, rows, more=figures)
 
 
 def _models(refresh: Figures) -> Iterator[Table]:

@@ -2,6 +2,7 @@ import pytest
 
 from monitoring.reports import comparison
 from monitoring.reports.pages import comparison_page, monitoring_page
+from monitoring.reports.terms import Terms
 from monitoring.reports.verdict import verdict
 from monitoring.results import rounded
 from tests.reports.examples import EARLIER, STATES, priced, refresh, result, shadow, shift
@@ -55,7 +56,7 @@ def test_only_a_loss_beyond_its_interval_is_named():
 def test_moves_are_shares_of_each_champion_grade():
     table = comparison.moves(refresh()["grade_moves"])
     assert table["rows"][0]["shares"] == pytest.approx([0.6, 0.1, 0.3])
-    said = comparison.moves_sentence(table)
+    said = comparison.moves_sentence(table, Terms())
     assert "riskiest, 30.0% are in the safer half" in said
     assert "safest, 10.0% are in the riskier half" in said
 
