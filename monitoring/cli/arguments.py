@@ -49,6 +49,11 @@ def build_parser() -> Parser:
 
     demo = command("demo", "build a workspace with a simulated crisis, and run the story", workspace=False)
     demo.add_argument("folder", metavar="DIR", nargs="?", default="demo", help="default: demo")
+    demo.add_argument(
+        "--bureau",
+        action="store_true",
+        help="a simulated credit bureau instead, which scores borrowers every month",
+    )
     init = command(
         "init", "write commented settings, with the columns guessed from a snapshot", workspace=False
     )
@@ -76,6 +81,7 @@ def build_parser() -> Parser:
     _airflow_setup(command("airflow-setup", "add the DAGs and the plugin to an Airflow", workspace=False))
     _compare(command("compare", "compare two files, with no workspace", workspace=False))
     _fit(command("fit", "fit a model to one file, with no workspace", workspace=False))
+    _derive(command("derive", "write a month's accounts with their behavioural characteristics"))
     _score(command("score", "add a score and a PD to each row of a file"))
     _export(command("export", "give a model as JSON, a points table or SQL", as_json=False))
     return parser
@@ -128,11 +134,26 @@ def _fit(parser: Parser) -> None:
     )
     parser.add_argument("--out", metavar="MODEL.json", required=True)
     parser.add_argument("--family", metavar="NAME", help="default: logit")
+    parser.add_argument("--borrower", metavar="COL", help="whose each loan is")
+    parser.add_argument("--product", metavar="COL", help="the loan type: two-stage grows a tree for each")
+    _within(parser, "default: a column called month")
     _roles(parser)
     _input(parser)
     does = "a [model] setting in TOML, such as bins.age=[30,50]"
     parser.add_argument("--option", dest="options", metavar="KEY=VALUE", action=_ModelSetting, help=does)
     parser.add_argument("--report", metavar="FILE", help="cross-validate, and write the model document here")
+
+
+def _derive(parser: Parser) -> None:
+    parser.add_argument("--out", metavar="FILE", required=True, help="ending in .csv or .parquet")
+    _month(parser, "--month", "default: the latest stored")
+    does = "one row a loan even where borrowers are scored, as a two-stage model needs"
+    parser.add_argument("--loans", action="store_true", help=does)
+
+
+def _within(parser: Parser, default: str) -> None:
+    does = f"two-stage takes a borrower's loans together only within each value of this; {default}"
+    parser.add_argument("--within", metavar="COL", help=does)
 
 
 def _score(parser: Parser) -> None:
@@ -141,6 +162,7 @@ def _score(parser: Parser) -> None:
     parser.add_argument("--out", metavar="FILE", required=True, help="ending in .csv or .parquet")
     does = "add the N characteristics that cost each account most points"
     parser.add_argument("--reasons", metavar="N", type=int, default=0, help=does)
+    _within(parser, "default: the file's month column")
     _input(parser)
 
 
@@ -148,6 +170,7 @@ def _export(parser: Parser) -> None:
     parser.add_argument("model", metavar="MODEL", help=_MODEL)
     parser.add_argument("--format", choices=["json", "csv", "sql"], required=True)
     parser.add_argument("--out", metavar="FILE", help="default: standard output")
+    _within(parser, "for sql")
 
 
 class _ModelSetting(argparse.Action):

@@ -1,4 +1,4 @@
-"""What fit, score and export say."""
+"""What fit, derive, score and export say."""
 
 import io
 import sys
@@ -11,9 +11,10 @@ from monitoring.results import Figures
 
 
 def describe_fit(fitted: Figures, options: dict[str, Any]) -> Iterator[str]:
-    yield f"Fitted a {fitted['family']} model to {count(fitted['accounts'], 'account')}, {fitted['bads']:,} bad."
+    yield f"Fitted a {fitted['family']} model to {count(fitted['accounts'], fitted['unit'])}, {fitted['bads']:,} bad."
     if fitted["unknown_outcomes"]:
-        yield f"Left out {count(fitted['unknown_outcomes'], 'row')} with no outcome."
+        noun = "borrower" if fitted["unit"] == "borrower" else "row"
+        yield f"Left out {count(fitted['unknown_outcomes'], noun)} with no outcome."
     yield from _wrapped(f"Characteristics: {', '.join(fitted['characteristics'])}")
     for name, why in fitted["dropped"].items():
         yield from _wrapped(f"Dropped {name}: {why}")
@@ -26,6 +27,14 @@ def describe_fit(fitted: Figures, options: dict[str, Any]) -> Iterator[str]:
         yield f"Report: {fitted['report']}"
 
 
+def describe_derive(written: Figures, options: dict[str, Any]) -> Iterator[str]:
+    noun = "loan" if options["loans"] else written["unit"]
+    yield f"Wrote {count(written['rows'], noun)} of {written['month']} to {written['out']}"
+    yield from _wrapped(f"Derived: {', '.join(written['derived']) or 'nothing'}")
+    if written["short_history"]:
+        yield f"With a short history: {count(written['short_history'], noun)}."
+
+
 def describe_score(scored: Figures, options: dict[str, Any]) -> Iterator[str]:
     yield f"Scored {scored['scored']:,} of {count(scored['rows'], 'row')} with {scored['model']}."
     if blank := scored["rows"] - scored["scored"]:
@@ -34,6 +43,8 @@ def describe_score(scored: Figures, options: dict[str, Any]) -> Iterator[str]:
         yield from _wrapped(f"{name}: {count(values, 'value')} that no row takes got its lowest points.")
     for name, values in scored["as_other"].items():
         yield from _wrapped(f'{name}: {count(values, "value")} that no row lists fell under "other".')
+    if others := scored["other_loan_types"]:
+        yield f"The tree of all loans scored {count(others, 'loan')} of a rare, blank or unseen type."
     yield from _warnings(scored)
     yield f"Wrote {scored['out']}"
 

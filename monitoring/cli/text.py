@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from monitoring.cli.init_text import describe_init
-from monitoring.cli.model_text import describe_export, describe_fit, describe_score
+from monitoring.cli.model_text import describe_derive, describe_export, describe_fit, describe_score
 from monitoring.months import Month, in_words
 from monitoring.results import Figures
 
@@ -30,6 +30,7 @@ def describe(command: str, outcome: Any, options: Options) -> Iterator[str]:
         "airflow-setup": _airflow_setup,
         "compare": _compare,
         "fit": describe_fit,
+        "derive": describe_derive,
         "score": describe_score,
         "export": describe_export,
     }
@@ -90,20 +91,28 @@ def _months(outcome: Figures | list[Figures], options: Options) -> Iterator[str]
 
 def _demo(story: Figures, options: Options) -> Iterator[str]:
     results, promotion, reports = story["results"], story["promotion"], Path(story["workspace"]) / "reports"
-    yield "Simulated loans: from 2021, a crisis changes which characteristics predict default."
+    if options["bureau"]:
+        yield "A simulated credit bureau: borrowers with several types of loan, scored every month."
+    else:
+        yield "Simulated loans: from 2021, a crisis changes which characteristics predict default."
     yield from _table(results)
     yield ""
     if promotion:
         yield from _decision(promotion, options)
-    ginis = (_percent(story["backtest"][side]["gini"]) for side in ("policy", "frozen"))
-    yield "In the backtest, the refresh policy realises a Gini of {}, and the frozen champion {}.".format(
-        *ginis
-    )
-    yield ""
+    if story["backtest"]:
+        policy, frozen = (_percent(story["backtest"][side]["gini"]) for side in ("policy", "frozen"))
+        yield f"In the backtest, the refresh policy realises a Gini of {policy}, and the frozen champion {frozen}."
+    if promotion or story["backtest"]:
+        yield ""
+    if options["bureau"]:
+        yield f"The latest pack: {reports / results[-1]['month'] / 'monitoring.html'}"
+        yield f"The first model: {reports / 'models' / 'v1.html'}"
     for decided in [result["month"] for result in results if result["refresh"]][-1:]:
-        yield f"The failure:     {reports / decided / 'monitoring.html'}"
+        if not options["bureau"]:
+            yield f"The failure:     {reports / decided / 'monitoring.html'}"
         yield f"The challenger:  {reports / decided / 'comparison.html'}"
-    yield f"The backtest:    {reports / 'backtest.html'}"
+    if story["backtest"]:
+        yield f"The backtest:    {reports / 'backtest.html'}"
     yield f"The audit trail: {reports / 'audit.html'}"
     yield f"Open {reports / 'index.html'}, which links to them all."
 

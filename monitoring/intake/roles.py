@@ -12,6 +12,7 @@ from monitoring.warehouse.sqltext import quote, stored_column, stored_name
 
 # Text that differs in every row names accounts rather than groups them, once there are this many rows.
 FEWEST_IDENTIFIERS = 20
+MONTH = "month"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,10 @@ class Roles:
     weight: str | None = None
     ignore: tuple[str, ...] = ()
     special: tuple[float, ...] = ()
+    borrower: str | None = None
+    product: str | None = None
+    # The column that parts one borrower's loans into months.
+    within: str | None = None
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,8 @@ def choose_characteristics(roles: Roles, *sources: Source) -> tuple[dict[str, Ki
     for name in roles.ignore:
         if not any(source.find(name) for source in sources):
             raise InputError(f'There is no column "{name}" to ignore.{suggestion(name, everywhere)}')
-    named = [name for name in (roles.score, roles.target, roles.weight, *roles.ignore) if name]
+    with_roles = (roles.score, roles.target, roles.weight, roles.borrower, roles.product, roles.within)
+    named = [name for name in (*with_roles, *roles.ignore) if name]
     notes, shared = [], []
     for source in sources:
         taken = {source.find(name) for name in named}
@@ -68,20 +74,29 @@ def read_sample(
         "target": Wanted(roles.target, Kind.FLAG, "--target", required=needs_target),
         "weight": Wanted(roles.weight, Kind.NUMBER, "--weight"),
         score_alias or "": Wanted(roles.score, Kind.NUMBER, "--pd" if roles.score_is_pd else "--score"),
+        "borrower": Wanted(roles.borrower, Kind.IDENTIFIER, "--borrower"),
     }
+    if roles.product:
+        layout[stored_name(roles.product, False)] = Wanted(roles.product, Kind.TEXT, "--product")
     fields = match_columns(source, {alias: wanted for alias, wanted in layout.items() if wanted.name})
+    if roles.within:
+        fields |= month_field(source, roles.within)
     for name, kind in kinds.items():
         fields[stored_name(name, kind is Kind.NUMBER)] = Field(str(source.find(name)), kind)
     usable = usable_rows(source, fields, table, score_alias if roles.score_is_pd else None, roles.special)
+    # Borrowers are numbered below zero, so that a loan with none can stand alone under its line.
+    borrower = "case when borrower is not null then -dense_rank() over (order by borrower) end"
+    cohort = f"dense_rank() over (order by {month_sql(fields)})" if roles.within else "0"
     columns = [
         "line",
         "line as account",
-        "cast(null as bigint) as borrower",
-        "0 as cohort",
+        f"{borrower if roles.borrower else 'cast(null as bigint)'} as borrower",
+        f"{cohort} as cohort",
         f"{'weight' if 'weight' in fields else '1e0'} as weight",
         f"{'target' if 'target' in fields else 'cast(null as boolean)'} as is_bad",
         "false as left_early",
         *([quote(score_alias)] if score_alias else []),
+        *([stored_column(roles.product, False)] if roles.product else []),
         *(_characteristic_sql(name, kind) for name, kind in kinds.items()),
     ]
     sql = f"select {', '.join(columns)} from ({usable.sql})"
@@ -94,6 +109,20 @@ def read_sample(
         for name, count in names.items()
     ]
     return FileSample(sql, characteristics, usable.notes + (said if needs_target else []))
+
+
+def month_field(source: Source, named: str | None, usual: str | None = None) -> dict[str, Field]:
+    """The column that --within names, or else the file's month column if it has one."""
+    wanted = Wanted(named or usual or MONTH, Kind.TEXT, "--within", required=bool(named))
+    fields = match_columns(source, {"month": wanted})
+    is_date = fields and Kind.DATE in source.kinds([fields["month"].heading]).values()
+    return {"month": Field(fields["month"].heading, Kind.DATE)} if is_date else fields
+
+
+def month_sql(fields: dict[str, Field]) -> str:
+    if "month" not in fields:
+        return "cast(null as varchar)"
+    return "strftime(month, '%Y-%m')" if fields["month"].kind is Kind.DATE else "month"
 
 
 def _characteristic_sql(name: str, kind: Kind) -> str:

@@ -1,38 +1,69 @@
 """A model as JSON, as a points table or as SQL."""
 
+import logging
 from pathlib import Path
 
 from monitoring.errors import SettingsError
 from monitoring.files import write_whole
-from monitoring.jobs.model_files import Found, find_model, refuse_to_overwrite
+from monitoring.jobs.derived_inputs import derived_notice
+from monitoring.jobs.model_files import Found, find_model, refuse_to_overwrite, require_borrowers
 from monitoring.jobs.scoring_sql import select_sql
 from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.models.documents import model_document
+from monitoring.models.loan_trees import TwoStage
 from monitoring.models.points_table import points_table_csv
 from monitoring.models.scorecard import Scorecard
+from monitoring.reports.wording import one_line
 from monitoring.results import to_json
 
+log = logging.getLogger(__name__)
 
-def export(model: PathLike, *, format: str, out: PathLike | None = None, workspace: PathLike = ".") -> str:
+
+def export(
+    model: PathLike,
+    *,
+    format: str,
+    out: PathLike | None = None,
+    workspace: PathLike = ".",
+    within: str | None = None,
+) -> str:
     """The text of the export, which is also written to `out`. Only a version needs the `workspace`."""
     if format not in ("json", "csv", "sql"):
         raise SettingsError(f'The format must be json, csv or sql, but is "{format}".')
+    if within and format != "sql":
+        raise SettingsError("--within applies only to --format sql.")
     with plain_faults():
         found = find_model(model, workspace)
-        text = _text(found, format)
+        require_borrowers(found, within)
+        text = _text(found, format, within)
         if out is not None:
             refuse_to_overwrite(Path(out), found.path)
             write_whole(Path(out), text)
+    if format != "sql" and (notice := derived_notice(found)):
+        log.warning("\n".join(notice))
     return text
 
 
-def _text(found: Found, format: str) -> str:
+def _text(found: Found, format: str, within: str | None) -> str:
     if format == "json":
         return to_json(model_document(found.model, found.statistics))
     if format == "sql":
-        return select_sql(found.model)
+        comments = "".join(f"-- {one_line(line, 1000)}\n" for line in _expected(found, within))
+        return comments + select_sql(found.model, within)
     if not isinstance(found.model, Scorecard):
+        others = "json or sql" if isinstance(found.model, TwoStage) else "json"
         raise SettingsError(
-            f"{found.name} is a {found.model.family} model, which has no points table. Export it as json."
+            f"{found.name} is a {found.model.family} model, which has no points table. Export it as {others}."
         )
     return points_table_csv(found.model)
+
+
+def _expected(found: Found, within: str | None) -> list[str]:
+    """What the SQL needs of `accounts`, beyond the model's columns."""
+    lines = derived_notice(found)
+    if found.takes_borrowers:
+        lines.append("accounts must have one row a borrower.")
+    elif isinstance(found.model, TwoStage) and found.model.borrower:
+        months = "" if within else ", and one month only: for several, export with --within COL"
+        lines.append(f"accounts must have one row a loan, all of each borrower's loans{months}.")
+    return lines

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from monitoring.errors import FitError, SettingsError
 from monitoring.files import sha256, write_whole
 from monitoring.intake.roles import Roles
+from monitoring.jobs.borrower_files import borrower_training
 from monitoring.jobs.model_files import refuse_to_overwrite
 from monitoring.jobs.samples import file_training, outside_prior
 from monitoring.jobs.workspace import PathLike, plain_faults
@@ -20,10 +21,10 @@ from monitoring.models.documents import model_document
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.models.validation import out_of_fold_pds
-from monitoring.names import suggestion
+from monitoring.names import heading_key, suggestion
 from monitoring.results import Figures, rounded, to_json
 from monitoring.settings.load import explain, input_format
-from monitoring.settings.modelling import ModelOptions
+from monitoring.settings.modelling import TWO_STAGE, ModelOptions
 from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import Database, scratch_database
 
@@ -40,10 +41,24 @@ def fit(
     options: Mapping[str, Any] | None = None,
     report: PathLike | None = None,
     input: Mapping[str, Any] | None = None,
+    borrower: str | None = None,
+    product: str | None = None,
+    within: str | None = None,
 ) -> Figures:
     """Write the model to `out`, and its document to `report`. `options` are [model] settings."""
     path, chosen, formats = Path(file), _options(options, family, target), input_format(input)
-    roles = Roles(target=target, weight=weight, ignore=tuple(ignore), special=tuple(special))
+    roles = Roles(
+        target=target,
+        weight=weight,
+        ignore=tuple(ignore),
+        special=tuple(special),
+        borrower=borrower,
+        product=product,
+        within=within,
+    )
+    _require_roles(roles, chosen.family)
+    by_borrower = bool(borrower) and chosen.family == TWO_STAGE
+    unit = "borrower" if by_borrower else "account"
     with plain_faults(), scratch_database() as database:
         read = [path, Path(chosen.prior_file) if chosen.prior_file else None]
         if read[1] and sha256(read[1]) == sha256(path):
@@ -53,11 +68,16 @@ def fit(
         refuse_to_overwrite(Path(out), *read)
         if report is not None:
             refuse_to_overwrite(Path(report), *read, Path(out))
-        sample, listed, warnings = file_training(database, path, roles, formats)
+        sample, listed, warnings = file_training(database, path, roles, formats, by_month=by_borrower)
         _require_characteristics(path, listed, chosen)
-        training = training_rows(sample, listed).training
+        if by_borrower or product:
+            training, unknown = borrower_training(sample, listed, product, borrower)
+        else:
+            training = training_rows(sample, listed).training
+            unknown = database.execute(f"select count(*) - count(is_bad) from {sample.relation}").fetchall()[
+                0
+            ][0]
         _require_both_outcomes(path, target, training)
-        unknown = database.execute(f"select count(*) from {sample.relation} where is_bad is null").fetchall()
         recipe = Recipe(chosen, prior=outside_prior(database, Path(), chosen, listed, formats))
         fitted = fit_family(chosen.family, training, recipe)
         in_sample = _performance(database, training, training.scores(fitted.model))
@@ -72,13 +92,14 @@ def fit(
                 statistics=fitted.statistics,
                 in_sample=in_sample,
                 unseen=unseen,
-                accounts=in_sample.accounts + unknown[0][0],
-                exclusions={"unknown": unknown[0][0]},
+                accounts=in_sample.accounts + unknown,
+                exclusions={"unknown": unknown},
                 bad=f'that the column "{target}" marks as one',
                 weight=weight,
                 options=chosen.model_dump(exclude_defaults=True),
                 sources={each.name: sha256(each) for each in read if each},
                 warnings=warnings,
+                unit=unit,
             )
             write_whole(Path(report), model_page(described))
         write_whole(Path(out), to_json(model_document(fitted.model, fitted.statistics)))
@@ -87,9 +108,10 @@ def fit(
         "out": str(out),
         "report": report and str(report),
         "family": chosen.family,
+        "unit": unit,
         "accounts": in_sample.accounts,
         "bads": in_sample.bads,
-        "unknown_outcomes": unknown[0][0],
+        "unknown_outcomes": unknown,
         "characteristics": list(fitted.model.inputs),
         "dropped": fitted.statistics.get("dropped", {}),
         "in_sample_gini": in_sample.gini.value if in_sample.gini else None,
@@ -113,6 +135,20 @@ def _options(options: Mapping[str, Any] | None, family: str | None, target: str)
             f"A {chosen.family} model takes no prior. Choose bayesian-logit or bayesian-probit."
         )
     return chosen
+
+
+def _require_roles(roles: Roles, family: str) -> None:
+    if family != TWO_STAGE and (roles.product or roles.within):
+        raise SettingsError(
+            f"--{'product' if roles.product else 'within'} is for --family {TWO_STAGE}. A {family} model takes "
+            "each row alone, and a loan type as a characteristic like any other."
+        )
+    if roles.within and not roles.borrower:
+        raise SettingsError("--within parts a borrower's loans into months, so it needs --borrower.")
+    taken: dict[str, str] = {}
+    for role in ("target", "borrower", "product", "within"):
+        if (name := getattr(roles, role)) and (first := taken.setdefault(heading_key(name), role)) != role:
+            raise SettingsError(f'--{first} and --{role} both name "{name}". Each needs a column of its own.')
 
 
 def _require_characteristics(path: Path, listed: Characteristics, options: ModelOptions) -> None:

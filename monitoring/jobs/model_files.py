@@ -12,9 +12,10 @@ from monitoring.files import require_file
 from monitoring.jobs.workspace import PathLike, open_workspace
 from monitoring.measure.version import load_version
 from monitoring.models.documents import Model, read_model
+from monitoring.models.loan_trees import TwoStage
 from monitoring.models.outside import Unfitted
 from monitoring.models.points_table import read_points_table
-from monitoring.settings import InputFormat
+from monitoring.settings import InputFormat, Settings
 from monitoring.warehouse.registry import versions
 
 
@@ -26,6 +27,16 @@ class Found:
     path: Path | None = None
     # How the lender's files are written, which only a workspace knows.
     formats: InputFormat = field(default_factory=InputFormat)
+    # A version's workspace, as it was named, and its settings.
+    folder: PathLike | None = None
+    settings: Settings | None = None
+
+    @property
+    def takes_borrowers(self) -> bool:
+        """Whether it expects one row a borrower, with their loans rolled up."""
+        return bool(self.settings and self.settings.unit == "borrower") and not isinstance(
+            self.model, TwoStage
+        )
 
 
 def find_model(model: PathLike, workspace: PathLike) -> Found:
@@ -39,6 +50,13 @@ def find_model(model: PathLike, workspace: PathLike) -> Found:
     if isinstance(read, Unfitted):
         raise SettingsError(f"{path.name} holds no fitted model.")
     return Found(path.name, read, json.loads(path.read_bytes()).get("statistics"), path)
+
+
+def require_borrowers(found: Found, within: str | None) -> None:
+    if within and not (isinstance(found.model, TwoStage) and found.model.borrower):
+        raise SettingsError(
+            f"--within is for a two-stage model of borrowers, and {found.name} scores each row alone."
+        )
 
 
 def refuse_to_overwrite(out: Path, *others: Path | None) -> None:
@@ -56,7 +74,8 @@ def _version(name: str, folder: PathLike) -> Found:
             known = f"It has {', '.join(stored)}." if stored else "The first run stores v1."
             raise SettingsError(f"The workspace has no version {name}. {known}")
         version = load_version(workspace.database, name, stored[name])
-    return Found(name, version.model, version.statistics, formats=workspace.settings.input)
+    settings = workspace.settings
+    return Found(name, version.model, version.statistics, None, settings.input, folder, settings)
 
 
 def _is_json(path: Path) -> bool:

@@ -1,11 +1,12 @@
 """A file outside the warehouse as a sample to fit to."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from monitoring.errors import InputError
 from monitoring.intake.reader import Kind, open_source
-from monitoring.intake.roles import FileSample, Roles, choose_characteristics, read_sample
+from monitoring.intake.roles import MONTH, FileSample, Roles, choose_characteristics, read_sample
 from monitoring.measure.sample import Sample
 from monitoring.measure.training import training_rows
 from monitoring.models.training import TrainingSet
@@ -16,10 +17,21 @@ from monitoring.warehouse.database import Database
 
 
 def file_training(
-    database: Database, path: Path, roles: Roles, formats: InputFormat, kinds: dict[str, bool] | None = None
+    database: Database,
+    path: Path,
+    roles: Roles,
+    formats: InputFormat,
+    kinds: dict[str, bool] | None = None,
+    *,
+    by_month: bool = False,
 ) -> tuple[Sample, Characteristics, list[str]]:
-    """Every column without a role is a characteristic, unless `kinds` lists them; the file may then lack some."""
+    """Every column without a role is a characteristic, unless `kinds` lists them; the file may then lack some.
+
+    `by_month` makes cohorts of the file's month column, if it has one that is not ignored.
+    """
     with open_source(database, path, formats) as source:
+        if by_month and not roles.within and source.find(MONTH) not in map(source.find, roles.ignore):
+            roles = replace(roles, within=source.find(MONTH))
         if kinds is None:
             chosen, notes = choose_characteristics(roles, source)
         else:
@@ -29,6 +41,11 @@ def file_training(
                 [],
             )
         read = read_sample(source, roles, chosen, "training_file" if kinds is None else "prior_file")
+    if (
+        roles.within
+        and (months := database.execute(f"select max(cohort) from ({read.sql})").fetchall()[0][0]) > 1
+    ):
+        notes.append(f'A borrower counts once for each of the {months:,} values of "{roles.within}".')
     return Sample(database, read.sql), characteristics_of(read, roles.special), notes + read.notes
 
 

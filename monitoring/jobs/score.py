@@ -9,11 +9,19 @@ from monitoring.errors import SettingsError
 from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.loose import Loose, usable_rows
 from monitoring.intake.reader import Field, Kind, Source, open_source
-from monitoring.jobs.model_files import find_model, refuse_to_overwrite
+from monitoring.jobs.borrower_scores import (
+    borrower_fields,
+    other_loan_types,
+    repeated_borrowers,
+    score_borrowers,
+)
+from monitoring.jobs.derived_inputs import require_derived
+from monitoring.jobs.model_files import find_model, refuse_to_overwrite, require_borrowers
 from monitoring.jobs.scoring_sql import binnings, month_inputs, safer_sql, with_stored_spellings
 from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.models.bins import NO_BIN, key_sql
 from monitoring.models.documents import Model
+from monitoring.models.loan_trees import TwoStage
 from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.models.scorecard import Scorecard
 from monitoring.models.trees import BoostedTrees
@@ -41,6 +49,7 @@ def score(
     reasons: int = 0,
     workspace: PathLike = ".",
     input: Mapping[str, Any] | None = None,
+    within: str | None = None,
 ) -> Figures:
     """Write `file` to `out` with `score` (higher is safer) and `pd`. Only a version needs the `workspace`."""
     path, target = Path(file), Path(out)
@@ -51,6 +60,7 @@ def score(
     with plain_faults(), scratch_database() as database:
         found = find_model(model, workspace)
         refuse_to_overwrite(target, path, found.path)
+        require_borrowers(found, within)
         if reasons and not isinstance(found.model, Scorecard):
             raise SettingsError(
                 f"--reasons needs a scorecard, and {found.name} is a {found.model.family} model."
@@ -60,12 +70,19 @@ def score(
         database.limit(MEMORY_MB, None)
         formats = input_format(found.formats.model_dump(exclude_defaults=True) | dict(input or {}))
         with open_source(database, path, formats) as source:
-            inputs = _inputs(source, scorer)
-            _score(database, scorer, inputs.sql, added[2:])
+            require_derived(found, source)
+            whose = borrower_fields(source, found, within)
+            inputs = _inputs(source, scorer, whose)
+            if whose and isinstance(scorer, TwoStage):
+                notes = score_borrowers(database, scorer, inputs.sql, whose)
+            else:
+                _score(database, scorer, inputs.sql, added[2:])
+                notes = repeated_borrowers(source, found)
             headings = _headings(source, added)
             rows = _write(source, headings, added, target)
             scored = database.execute("select count(score) from scores").fetchall()[0][0]
             unmatched, as_other = _without_a_row(database, scorer, inputs.sql)
+            others = other_loan_types(database, scorer, inputs.sql) if isinstance(scorer, TwoStage) else 0
     return {
         "file": path.name,
         "model": found.name,
@@ -74,16 +91,18 @@ def score(
         "scored": scored,
         "unmatched": unmatched,
         "as_other": as_other,
+        "other_loan_types": others,
         "warnings": [
             *(note.replace("Set aside from", "Not scored in", 1) for note in inputs.notes),
             *(f'The file\'s own "{old}" is kept as "{new}".' for old, new in headings.items() if old != new),
+            *notes,
             *_outside_notes(scorer),
         ],
     }
 
 
-def _inputs(source: Source, model: Model) -> Loose:
-    """The model's columns, for the rows in which all can be read."""
+def _inputs(source: Source, model: Model, whose: dict[str, Field]) -> Loose:
+    """The model's columns, for the rows in which all can be read. The table `inputs` keeps every row."""
     layout = {
         stored_name(name, numeric): Wanted(name, Kind.NUMBER if numeric else Kind.TEXT, "the model uses it")
         for name, numeric in model.inputs.items()
@@ -95,7 +114,7 @@ def _inputs(source: Source, model: Model) -> Loose:
         if source.kinds([heading])[heading] is Kind.DATE:
             fields[alias], columns[alias] = Field(heading, Kind.DATE), f"strftime({quote(alias)}, '%Y-%m')"
     pd = (stored_name(model.column, True), model.special) if isinstance(model, PdColumn) else (None, ())
-    usable = usable_rows(source, fields, "inputs", *pd)
+    usable = usable_rows(source, fields | whose, "inputs", *pd)
     listed = ", ".join(f"{sql} as {quote(alias)}" for alias, sql in columns.items())
     return Loose(f"select line, {listed} from ({usable.sql})", usable.rows, usable.notes)
 
@@ -183,7 +202,8 @@ def _without_a_row(database: Database, model: Model, inputs: str) -> tuple[dict[
     """By characteristic: the values that no row takes, and those that only `other` takes."""
     unmatched: dict[str, int] = {}
     as_other: dict[str, int] = {}
-    for each in binnings(model):
+    # A tree's questions take every value.
+    for each in () if isinstance(model, TwoStage) else binnings(model):
         column = stored_column(each.name, each.numeric)
         position = each.position_sql(column if each.numeric else key_sql(column))
         query = f"select count(*) from ({inputs}) where {position} = {each.fallback}"

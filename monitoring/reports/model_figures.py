@@ -18,6 +18,7 @@ FAMILY_NAMES = {
     "discriminant": "discriminant scorecard",
     "bayesian-logit": "Bayesian logit scorecard",
     "bayesian-probit": "Bayesian probit scorecard",
+    "two-stage": "two-stage model",
     "boosting": "gradient boosting benchmark",
 }
 

@@ -10,7 +10,7 @@ from monitoring.measure.version import Version
 from monitoring.models.documents import Model, model_hash
 from monitoring.models.validation import FOLDS
 from monitoring.months import in_words
-from monitoring.reports import model_figures
+from monitoring.reports import model_figures, model_trees
 from monitoring.reports.rendering import environment
 from monitoring.settings.modelling import ModelOptions
 from monitoring.version import VERSION
@@ -36,6 +36,8 @@ class Described:
     sources: Mapping[str, str]
     warnings: Sequence[str]
     simulated: bool = False
+    unit: str = "account"
+    is_behavioural: bool = False
     cohorts: str | None = None
     # The cohorts behind `unseen`. Without them it is cross-validated.
     holdout: str | None = None
@@ -53,6 +55,7 @@ def model_page(described: Described) -> str:
             model=described.model,
             statistics=described.statistics or {},
             figures=model_figures,
+            trees=model_trees,
             fingerprint=model_hash(described.model),
             folds=FOLDS,
             version=VERSION,
@@ -82,6 +85,8 @@ def version_page(version: Version) -> str:
             sources=version.sources,
             warnings=version.warnings,
             simulated=settings["simulated"],
+            unit=settings.get("unit", "account"),
+            is_behavioural=settings.get("kind") == "behavioural",
             cohorts=in_words(list(version.development_cohorts)) or None,
             holdout=None if version.version == FIRST_VERSION else in_words(list(version.gini_cohorts)),
             as_of=str(version.as_of),

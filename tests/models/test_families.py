@@ -15,15 +15,18 @@ from monitoring.models.documents import model_document, model_from_document
 from monitoring.models.families import fit_family
 from monitoring.models.points_table import points_table_csv, read_points_table
 from monitoring.models.training import Recipe
-from monitoring.settings.modelling import BENCHMARK, FAMILIES, ModelOptions
+from monitoring.settings.modelling import BENCHMARK, FAMILIES, TWO_STAGE, ModelOptions
 from monitoring.warehouse.sqltext import quote
 from tests.models.samples import five_fold_gini, gini, training_set
 
 CASES = [(family, "woe") for family in FAMILIES]
-CASES += [(family, "raw") for family in FAMILIES if family not in ("logit", "probit", BENCHMARK)]
+CASES += [(family, "raw") for family in FAMILIES if family not in ("logit", "probit", TWO_STAGE, BENCHMARK)]
 every_family = pytest.mark.parametrize(("family", "inputs"), CASES)
-every_scorecard = pytest.mark.parametrize(
+every_family_with_sql = pytest.mark.parametrize(
     ("family", "inputs"), [case for case in CASES if case[0] != BENCHMARK]
+)
+every_scorecard = pytest.mark.parametrize(
+    ("family", "inputs"), [case for case in CASES if case[0] not in (TWO_STAGE, BENCHMARK)]
 )
 
 ODD_ROWS = pd.DataFrame(
@@ -92,7 +95,7 @@ def test_json_round_trips_exactly(family, inputs):
     assert model_from_document(document, "the model") == found.model
     assert document["statistics"] == found.statistics
     assert {"dropped", "coefficients"} <= found.statistics.keys()
-    assert "binning" in found.statistics or inputs == "raw" or family == BENCHMARK
+    assert "binning" in found.statistics or inputs == "raw" or family in (TWO_STAGE, BENCHMARK)
     assert (found.model.family, found.model.higher_is) == (family, "safer")
     assert found.model.inputs == {"income": True, "age": True, "region": False}
 
@@ -128,7 +131,7 @@ def test_characteristics_can_be_forced_in_and_out(family, inputs):
     assert found.model.inputs.keys() == {"income", "region", "noise"}
 
 
-@every_scorecard
+@every_family_with_sql
 def test_the_sql_gives_the_same_scores_and_pds(family, inputs):
     model = fitted(family, inputs).model
     rows = pd.concat([ODD_ROWS, accounts(4, 500).rows.astype({"region": object})], ignore_index=True)
