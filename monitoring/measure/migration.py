@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from monitoring.errors import UndefinedError
+from monitoring.measure.behavioural import Behaviour
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.profile import bin_label
 from monitoring.measure.version import Version
@@ -90,8 +91,9 @@ def _count(portfolio: Portfolio, champion: Version, start: Month, grades: dict[i
     """The rows of migration.sql, each with the `row` and `column` of the matrix that it belongs to."""
     grade, month = champion.baseline.score.binning.position_sql("score"), portfolio.month
     earlier = portfolio.sample([start], months=month - start).scored(champion.model).adding(grade=grade)
-    later = portfolio.sample([month]).scored(champion.model).adding(grade=grade)
-    cells = earlier.rows("migration", later=later.relation)
+    later = portfolio.population([month]).scored(champion.model).adding(grade=grade)
+    assert isinstance(portfolio.accounts, Behaviour), "only a behavioural score is given twice"
+    cells = earlier.rows("migration", later=later.relation, book=portfolio.accounts.open_units(month))
     for cell in cells:
         cell["row"] = ENTERED if cell["was"] is None else grades.get(cell["was"], NOT_SCORED)
         now = LEFT if cell["is_now"] is None else grades.get(cell["is_now"], NOT_SCORED)
