@@ -9,6 +9,7 @@ from monitoring.months import Month
 from monitoring.reports import wording as w
 from monitoring.reports.rendering import render_page
 from monitoring.reports.svg import Axis, Plot, Point, legend, xy_chart
+from monitoring.reports.terms import terms_of
 from monitoring.reports.trend import month_axis
 from monitoring.results import Figures
 
@@ -29,6 +30,7 @@ def backtest_page(backtest: Figures) -> str:
         backtest["simulated"],
         backtest=backtest,
         policy=backtest["settings"]["policy"],
+        terms=terms_of(backtest["settings"]),
         gain=gain,
         headline=_headline(gain, backtest),
         tally=_tally(judged),

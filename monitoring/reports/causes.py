@@ -7,6 +7,7 @@ from monitoring.reports import findings as say
 from monitoring.reports import wording as w
 from monitoring.reports.outcome_findings import rate
 from monitoring.reports.selection import ALARMS, moved_characteristics
+from monitoring.reports.terms import terms
 from monitoring.results import Figures
 
 
@@ -51,7 +52,8 @@ def _score(result: Figures) -> Iterator[Cause]:
             score["status"],
             "the population has shifted",
             say.score_sentence(result),
-            "Find out what moved the scores, and check that the cut-offs still suit these accounts.",
+            "Find out what moved the scores, and check that the cut-offs still suit "
+            f"these {terms(result).accounts}.",
         )
 
 
@@ -61,17 +63,21 @@ def _early_reads(result: Figures) -> Iterator[Cause]:
         key: [str(read["months_on_book"]) for read in reads if read[key]["status"] in ALARMS]
         for key in ("bad_rate", "gini")
     }
+    said = terms(result)
+    recent = f"recently scored {said.accounts}" if said.is_behavioural else f"recent {said.accounts}"
+    review = "how the book is being managed" if said.is_behavioural else "recent lending"
     worse = [
-        f"{words} at {w.listed(ages[key])} months on book"
+        f"{words} at {w.listed(ages[key])} {said.months_on_book}"
         for key, words in (("bad_rate", "a higher bad rate"), ("gini", "a lower Gini"))
         if ages[key]
     ]
     if worse:
         yield Cause(
             "amber",
-            "early bad rates have risen" if ages["bad_rate"] else "the model ranks recent accounts less well",
-            f"Against development, recent accounts show {', and '.join(worse)}.",
-            "Review recent lending and how the score ranks it, without waiting for these accounts to mature.",
+            "early bad rates have risen" if ages["bad_rate"] else f"the model ranks {recent} less well",
+            f"Against development, {recent} show {', and '.join(worse)}.",
+            f"Review {review} and how the score ranks it, without waiting for these "
+            f"{'cohorts' if said.is_behavioural else said.accounts} to mature.",
         )
 
 

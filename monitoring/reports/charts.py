@@ -25,12 +25,12 @@ def then_and_now(pairs: Sequence[tuple[str, float | None, float | None, str]], d
     return legend([("bar then", "Development"), ("bar now", "Now")]) + row_chart(x, rows, description)
 
 
-def shares(bins: list[Figures]) -> Markup:
+def shares(bins: list[Figures], accounts: str = "accounts") -> Markup:
     pairs = [
         (w.bin_name(each["bin"]), each["development_share"], each["share"], w.share(each["share"]))
         for each in bins
     ]
-    return then_and_now(pairs, "Share of accounts in each bin, at development and now.")
+    return then_and_now(pairs, f"Share of {accounts} in each bin, at development and now.")
 
 
 def psi_bars(result: Figures, characteristics: list[Figures]) -> Markup:

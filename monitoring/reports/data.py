@@ -8,6 +8,7 @@ from markupsafe import Markup
 from monitoring.months import Month
 from monitoring.reports import wording as w
 from monitoring.reports.svg import Axis, Plot, legend, xy_chart
+from monitoring.reports.terms import terms
 from monitoring.reports.trend import month_axis
 from monitoring.results import Figures
 
@@ -84,10 +85,11 @@ def maturity_sentence(result: Figures) -> str:
 
 
 def cohort_runs(result: Figures) -> list[Figures]:
-    """Neighbouring cohorts in the same state, added up."""
+    """Neighbouring cohorts in the same state, added up. Behavioural ones share their accounts, so stay apart."""
     runs = []
     in_order = sorted(result["data"]["cohorts"], key=lambda each: each["cohort"])
-    for state, group in groupby(in_order, lambda each: each["state"]):
+    is_apart = terms(result).is_behavioural
+    for (state, _), group in groupby(in_order, lambda each: (each["state"], is_apart and each["cohort"])):
         run = list(group)
         totals = {
             key: sum(each[key] for each in run) if state == "judged" else None
@@ -116,4 +118,5 @@ def cohort_chart(result: Figures) -> Markup:
         plot.band(foot, top, f"column {each['state']}")
     present = {each["state"] for each in cohorts}
     keys = [(f"swatch column {state}", words) for state, words in STATES.items() if state in present]
-    return legend(keys) + xy_chart(plot, "Accounts in each cohort, by maturity.", "Cohort", "counts")
+    description = f"{terms(result).heading} in each cohort, by maturity."
+    return legend(keys) + xy_chart(plot, description, "Cohort", "counts")

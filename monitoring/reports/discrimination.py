@@ -8,6 +8,7 @@ from monitoring.reports.charts import MOST_ROC_POINTS, then_and_now
 from monitoring.reports.findings import MOST_NAMED
 from monitoring.reports.outcome_findings import rate
 from monitoring.reports.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
+from monitoring.reports.terms import terms
 from monitoring.reports.trend import month_axis
 from monitoring.results import Figures
 
@@ -55,7 +56,7 @@ def cohort_chart(result: Figures) -> Markup:
     return legend(keys) + xy_chart(plot, f"Gini by cohort. {cohort_sentence(result)}", "Cohort")
 
 
-def curve(points: list[list[float]], name: str, across: str) -> Markup:
+def curve(points: list[list[float]], name: str, across: str, rejected: str = "rejected") -> Markup:
     """The share of bads rejected, against the share of `across`."""
     axis = Axis.covering([1])
     plot = Plot(axis, axis)
@@ -63,15 +64,15 @@ def curve(points: list[list[float]], name: str, across: str) -> Markup:
     plot.line([(0, 0), (1, 1)], "reference")
     thinned = points[:: len(points) // MOST_ROC_POINTS + 1]
     plot.line([(0, 0), *((x, y) for x, y in thinned), (1, 1)], "now")
-    plot.text((0, 1), "Share of bads rejected", "", dx=-34, dy=-14)
+    plot.text((0, 1), f"Share of bads {rejected}", "", dx=-34, dy=-14)
     keys = [("now", "The score"), ("reference", "Chance")]
-    return legend(keys) + xy_chart(plot, f"{name} curve.", f"Share of {across} rejected", "square")
+    return legend(keys) + xy_chart(plot, f"{name} curve.", f"Share of {across} {rejected}", "square")
 
 
 def bands_sentence(result: Figures) -> str:
     bands = result["discrimination"]["bands"]
     if sum(each["bad_rate"] is not None for each in bands) < 2:
-        return "There are too few bands with accounts to show an order."
+        return f"There are too few bands with {terms(result).accounts} to show an order."
     if not any(each["bads"] for each in bands):
         return "No band has a bad."
     reversals = sum(each["reversal"] for each in bands)

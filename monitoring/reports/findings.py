@@ -5,6 +5,7 @@ from itertools import takewhile
 from monitoring.policy.colours import MATERIAL_FALL
 from monitoring.reports import wording as w
 from monitoring.reports.selection import ALARMS, moved_characteristics
+from monitoring.reports.terms import terms
 from monitoring.results import Figures
 
 # Gini is amber only below this share of the development Gini.
@@ -62,7 +63,7 @@ def gini_sentence(result: Figures) -> str:
     if found["gini_low"] is not None:
         text += f" (95% interval {texts['gini_low']} to {texts['gini_high']})"
     if found["cohorts"]:
-        text += f" on accounts opened {_during(found['cohorts'])}"
+        text += f" on {terms(result).accounts} {terms(result).opened} {_during(found['cohorts'])}"
     side = "below" if gini < floor else "above" if gini > floor else "at"
     text += f", {side} the {w.exact_percent(floor)} floor"
     if development is None:
@@ -83,7 +84,7 @@ def gini_finding(result: Figures) -> str:
     if found["status"] == "amber":
         return f"Gini of {texts['gini']} is significantly below development, and more than a fifth lower."
     side = "is below" if found["status"] == "red" else "meets"
-    sample = f"{w.count(found['accounts'], 'account')} with {w.count(found['bads'], 'bad')}"
+    sample = f"{w.count(found['accounts'], terms(result).account)} with {w.count(found['bads'], 'bad')}"
     return f"Gini of {texts['gini']} {side} {floor}, on {sample}. {gini_caveat(result)}".strip()
 
 
@@ -121,7 +122,8 @@ def gini_caveat(result: Figures) -> str:
     if found["status"] == "green" and development is not None and gini < AMBER_SHARE * development:
         if found["overlaps_development"]:
             return (
-                "The fall takes no colour while these accounts include those that gave the development Gini."
+                f"The fall takes no colour while these {terms(result).accounts} include those that gave "
+                "the development Gini."
             )
         return "The fall from development is not significant, so it takes no colour."
     if found["gini_low"] is not None and found["gini_low"] < found["floor"] < found["gini_high"]:
@@ -141,7 +143,8 @@ def score_sentence(result: Figures) -> str:
             f"significant and above the {score['status']} limit of {limit}."
         )
     if score["psi"] > limits["psi_amber"]:
-        return f"The score's PSI is {psi}, but with this many accounts the shift is not significant."
+        many = f"this many {terms(result).accounts}"
+        return f"The score's PSI is {psi}, but with {many} the shift is not significant."
     return f"The score's distribution is stable: PSI is {psi}."
 
 
@@ -174,7 +177,7 @@ def challenger_sentence(result: Figures) -> str:
     texts = refresh_texts(result)
     return (
         f"Challenger {result['refresh']['challenger']} has a Gini of {texts['challenger_gini']} "
-        f"against the champion's {texts['champion_gini']} on the same hold-out accounts."
+        f"against the champion's {texts['champion_gini']} on the same hold-out {terms(result).accounts}."
     )
 
 

@@ -157,7 +157,7 @@ def vintage_rows(vintage: Figures) -> list[Figures]:
     return reached[:: -(math.ceil(len(reached) / MOST_VINTAGE_ROWS) or 1)][::-1]
 
 
-def vintages(vintage: Figures) -> Markup:
+def vintages(vintage: Figures, age: str = "months on book") -> Markup:
     """One line a cohort, darker for the newer. Empty if no cohort has a month on book."""
     if not (cohorts := _curves(vintage)):
         return Markup()
@@ -180,7 +180,7 @@ def vintages(vintage: Figures) -> Markup:
     if development:
         draw(development, "baseline")
         keys.append(("baseline", "Development"))
-    return legend(keys) + xy_chart(plot, "Cumulative bad rate of each cohort.", "Months on book")
+    return legend(keys) + xy_chart(plot, "Cumulative bad rate of each cohort.", age.capitalize())
 
 
 def rolled_forward(rolls: Figures) -> Markup:

@@ -4,6 +4,7 @@ from monitoring.reports import wording as w
 from monitoring.reports.finding import Finding
 from monitoring.reports.findings import policy, psi_text
 from monitoring.reports.selection import ALARMS
+from monitoring.reports.terms import terms
 from monitoring.results import Figures
 
 WORST_FIRST = ("red", "amber", "grey", "green")
@@ -86,9 +87,11 @@ def concentration_sentence(result: Figures) -> str:
     found = result["concentration"]
     if found["largest_share"] is None:
         return f"Concentration cannot be measured. {w.sentence(found['reason'])}".strip()
+    said = terms(result)
+    newest = f"{said.accounts} last scored" if said.is_behavioural else f"newest scored {said.accounts}"
     text = (
         f"The largest of {w.count(found['grades'], 'grade')}, {w.bin_name(found['largest_grade'])}, "
-        f"holds {w.share(found['largest_share'])} of the newest scored accounts."
+        f"holds {w.share(found['largest_share'])} of the {newest}."
     )
     if found["herfindahl"] is None:
         return f"{text} {w.sentence(found['reason'])}".strip()
@@ -99,17 +102,18 @@ def concentration_sentence(result: Figures) -> str:
 
 
 def early_sentence(result: Figures) -> str:
-    reads = result["early_warning"]["reads"]
+    reads, on_book = result["early_warning"]["reads"], terms(result).on_book
     if not reads:
         return "There is no early read: the outcome window is too short for one."
     if alarms := [read for read in reads if read["status"] in ALARMS]:
         *younger, oldest = alarms
-        return _early_alarm(oldest) + (f" There is a warning at {_ages(younger)} too." if younger else "")
+        too = f" There is a warning at {_ages(younger)} too." if younger else ""
+        return _early_alarm(oldest, on_book) + too
     grey = [read for read in reads if read["status"] == "grey"]
     if len(grey) == len(reads):
         return f"No early read can be judged. {w.sentence(reads[0]['reason'])}".strip()
     judged = [read for read in reads if read["status"] != "grey"]
-    text = f"Early reads at {_ages(judged)} on book show no significant and material worsening."
+    text = f"Early reads at {_ages(judged)} {on_book} show no significant and material worsening."
     if grey:
         text += f" Nothing can be judged at {_ages(grey)}."
     if no_gini := [read for read in judged if read["gini"]["status"] == "grey"]:
@@ -121,7 +125,7 @@ def _ages(reads: list[Figures]) -> str:
     return w.listed([str(read["months_on_book"]) for read in reads]) + " months"
 
 
-def _early_alarm(read: Figures) -> str:
+def _early_alarm(read: Figures, on_book: str) -> str:
     gini, bad_rate, parts = read["gini"], read["bad_rate"], []
     if gini["status"] in ALARMS:
         parts.append(f"Gini is {w.percent(gini['gini'])} against {w.percent(gini['development_gini'])}")
@@ -129,7 +133,7 @@ def _early_alarm(read: Figures) -> str:
         now, then = rate(bad_rate["bad_rate"]), rate(bad_rate["development_bad_rate"])
         parts.append(f"the bad rate is {now} against {then}")
     return (
-        f"Early read at {_ages([read])} on book (cohorts of {w.period(read['cohorts'])}): "
+        f"Early read at {_ages([read])} {on_book} (cohorts of {w.period(read['cohorts'])}): "
         f"{' and '.join(parts)} for development at the same age."
     )
 
@@ -139,9 +143,9 @@ def expected_gini_sentence(result: Figures) -> str:
     expected = result["early_warning"]["expected_gini"]
     if not expected or expected["now"] is None:
         return ""
-    text = (
-        f"If the PDs were right, the newest accounts' mix would give a Gini of {w.percent(expected['now'])}"
-    )
+    said = terms(result)
+    mix = "the latest cohort's mix" if said.is_behavioural else f"the newest {said.accounts}' mix"
+    text = f"If the PDs were right, {mix} would give a Gini of {w.percent(expected['now'])}"
     if expected["development"] is not None:
         text += f", and the development mix {w.percent(expected['development'])}"
     return (

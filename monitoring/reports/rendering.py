@@ -6,12 +6,14 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
 from monitoring.reports import (
+    behaviour,
     charts,
     comparison,
     comparison_charts,
     data,
     discrimination,
     findings,
+    migration,
     outcome_charts,
     outcome_findings,
     selection,
@@ -21,7 +23,7 @@ from monitoring.reports import (
     trend,
     wording,
 )
-from monitoring.reports.terms import terms
+from monitoring.reports.terms import reworded, terms
 from monitoring.reports.verdict import verdict
 from monitoring.results import Figures
 from monitoring.version import VERSION
@@ -55,6 +57,7 @@ def environment() -> Environment:
     made.globals.update(data=data, stability=stability, discrimination=discrimination)
     made.globals.update(comparison=comparison, comparison_charts=comparison_charts)
     made.globals.update(strategy_say=strategy_findings, strategy_charts=strategy_charts)
+    made.globals.update(behaviour_say=behaviour, migration_say=migration)
     return made
 
 
@@ -64,6 +67,6 @@ def render_page(template: str, name: str, simulated: bool, **more: object) -> st
 
 
 def render(template: str, result: Figures, **more: object) -> str:
-    result = result | {"warnings": [data.without_values(each) for each in result["warnings"]]}
+    result = reworded(result) | {"warnings": [data.without_values(each) for each in result["warnings"]]}
     context = {"result": result, "verdict": verdict(result), "policy": findings.policy(result)}
     return environment().get_template(template).render(context | {"terms": terms(result)} | more)

@@ -7,6 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from monitoring.reports import wording as w
+from monitoring.reports.terms import Terms, reworded, terms
 from monitoring.reports.workbook_columns import Column, Table
 from monitoring.reports.workbook_tables import tables
 from monitoring.results import Figures
@@ -21,12 +22,12 @@ CREATED = datetime(2000, 1, 1)
 
 def workbook(result: Figures) -> bytes:
     """The same result gives the same bytes. A table without rows has no sheet, and Contents says why."""
-    summary, *others = tables(result)
+    summary, *others = tables(reworded(result))
     about = w.one_line(result["name"], 200) + (f", {w.month(result['month'])}" if result["month"] else "")
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"created": CREATED})
-        writer = _Writer(book, f"{SIMULATED} {about}" if result["simulated"] else about)
+        writer = _Writer(book, f"{SIMULATED} {about}" if result["simulated"] else about, terms(result))
         for table in (summary, _contents(others), *others):
             if table.rows:
                 writer.add(table)
@@ -42,8 +43,8 @@ def _contents(listed: list[Table]) -> Table:
 
 
 class _Writer:
-    def __init__(self, book: Any, about: str) -> None:
-        self.book, self.about = book, about
+    def __init__(self, book: Any, about: str, words: Terms) -> None:
+        self.book, self.about, self.words = book, about, words
         self.styles: dict[tuple[Any, ...], Any] = {}
 
     def style(self, **properties: Any) -> Any:
@@ -53,7 +54,7 @@ class _Writer:
         return self.styles[key]
 
     def add(self, table: Table) -> None:
-        sheet, columns = self.book.add_worksheet(table.name), table.columns
+        sheet, columns = self.book.add_worksheet(table.name), table.columns_in(self.words)
         self.text(sheet, 0, 0, table.title, self.style(bold=True, font_size=13))
         self.text(sheet, 1, 0, self.about, self.style(font_color=TONES["grey"]))
         for place, column in enumerate(columns):

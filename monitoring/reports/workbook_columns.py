@@ -1,7 +1,8 @@
 """How each figure is headed and formatted in the workbook."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from monitoring.reports.terms import Terms
 from monitoring.results import Figures
 
 COUNT, PERCENT, INDEX, POINTS = "#,##0", "0.00%", "0.0000", "#,##0.00"
@@ -59,10 +60,25 @@ class Table:
     if_empty: str = "Nothing to show."
     # Columns that the data name, such as one for each month.
     more: list[Column] = field(default_factory=list)
+    # Whatever the unit of the score.
+    counts_loans: bool = False
 
     @property
     def columns(self) -> list[Column]:
-        return [*map(_column, self.keys.split()), *self.more]
+        return self.columns_in(Terms())
+
+    def columns_in(self, words: Terms) -> list[Column]:
+        """With headings that suit the kind of score and its unit."""
+        counted = "loans" if self.counts_loans and words.by_borrower else words.accounts
+
+        def headed(column: Column) -> Column:
+            heading = column.heading.replace("accounts", counted).replace("Accounts", counted.capitalize())
+            if column.key == "months_on_book":
+                heading = words.months_on_book.capitalize()
+            # It stands beside shared_borrowers.
+            return column if column.key == "shared_accounts" else replace(column, heading=heading)
+
+        return [*(headed(_column(key)) for key in self.keys.split()), *self.more]
 
 
 def _column(key: str) -> Column:

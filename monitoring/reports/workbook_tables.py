@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from monitoring.reports.data import without_values
+from monitoring.reports.terms import terms
 from monitoring.reports.verdict import verdict
+from monitoring.reports.workbook_behaviour import behaviour_tables, migration_tables
 from monitoring.reports.workbook_columns import INDEX, PERCENT, Column, Table
 from monitoring.reports.workbook_refresh import refresh_tables
 from monitoring.reports.workbook_rows import CALIBRATION, GINI, JUDGED, part_of, rows_of, span, spanned
@@ -15,10 +17,9 @@ from monitoring.results import Figures
 
 def tables(result: Figures) -> list[Table]:
     """The summary comes first."""
-    parts = (_summary, _data, _stability, _discrimination, _calibration, _early_warning, _groups)
-    return [
-        table for part in (*parts, refresh_tables, strategy_tables, _provenance) for table in part(result)
-    ]
+    parts = (_summary, _data, behaviour_tables, _stability, _discrimination, _calibration, migration_tables)
+    later = (_early_warning, _groups, refresh_tables, strategy_tables, _provenance)
+    return [table for part in (*parts, *later) for table in part(result)]
 
 
 def _why(figures: Any, otherwise: str = "Nothing to show.") -> str:
@@ -177,7 +178,8 @@ def _early_warning(result: Figures) -> Iterator[Table]:
     oldest = max((len(each["bad_rates"]) for each in curves), default=0)
     ages = [Column(f"age {age}", f"Month {age}", PERCENT) for age in range(oldest)]
     rows = [each | _across(ages, each["bad_rates"]) for each in curves]
-    yield Table("Vintage", "Cumulative bad rate by months on book", "cohort accounts", rows, more=ages)
+    title = f"Cumulative bad rate by {terms(result).months_on_book}"
+    yield Table("Vintage", title, "cohort accounts", rows, more=ages)
 
     rolls = early["roll_rates"]
     rows = [
@@ -187,7 +189,8 @@ def _early_warning(result: Figures) -> Iterator[Table]:
         for bucket, count, share in zip(rolls["buckets"], row["counts"], row["shares"], strict=True)
     ]
     keys = "months from_bucket from_accounts to_bucket accounts share"
-    yield Table("Roll rates", "Moves between arrears buckets in a month", keys, rows, _why(rolls))
+    title = "Moves between arrears buckets in a month"
+    yield Table("Roll rates", title, keys, rows, _why(rolls), counts_loans=True)
 
 
 def _groups(result: Figures) -> Iterator[Table]:

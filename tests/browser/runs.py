@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import monitoring
-from monitoring import simulate
+from monitoring import simulate, simulate_bureau
 from monitoring.months import Month
 from tests import kit
 from tests.strategy.books import ECONOMICS
@@ -104,6 +104,45 @@ def two_files(folder):
     return sorted((folder / "reports").glob("*.html")), pd.concat(frames)
 
 
+BUREAU = {
+    "name": "Test bureau",
+    "simulated": True,
+    "kind": "behavioural",
+    "columns": {
+        **{"account": "loan_id", "borrower": "borrower_id", "month": "month", "opened": "opened_on"},
+        **{"balance": "balance", "limit": "credit_limit", "payment": "payment"},
+    },
+    "characteristics": {"numeric": list(simulate_bureau.NUMERIC), "segments": ["region"]},
+    "behaviour": {"lookback_months": 4},
+    "outcome": {"window_months": 4, "days_past_due": "days_past_due"},
+    "development": {"from": "2021-04", "to": "2021-06"},
+    "refresh": {"families": ["logit"]},
+}
+
+
+def bureau(folder, score=None, **changes):
+    months = simulate_bureau.snapshots(simulate_bureau.Bureau(months=14, borrowers=3000, trouble=0.01))
+    loans = pd.concat([table.to_pandas() for _, table in months], ignore_index=True)
+    kit.workspace(folder, BUREAU, **changes)
+    monitoring.ingest(folder, kit.save(loans.assign(score=score), folder / "book.parquet"))
+    monitoring.run(folder)
+    monitoring.backtest(folder, first="2021-10", last="2022-02")
+    return sorted((folder / "reports").rglob("*.html")), loans
+
+
+def behavioural_with_twenty_grades(folder):
+    def score(loans):
+        points = 700 - 200 * loans.debt_to_income - 4 * loans.enquiries - loans.days_past_due
+        return points.round().where(loans.index % 50 > 0)
+
+    champion = {"score": "score", "higher_is": "safer", "bands": list(range(575, 670, 5))}
+    return bureau(folder, score, champion=champion)
+
+
+def borrowers(folder):
+    return bureau(folder, unit="borrower")
+
+
 RUNS = (
     crisis,
     first_month,
@@ -114,4 +153,6 @@ RUNS = (
     two_hundred_characteristics,
     long_and_non_latin_names,
     two_files,
+    behavioural_with_twenty_grades,
+    borrowers,
 )
