@@ -1,6 +1,5 @@
 """A file again, row for row, with each account's score and PD."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from monitoring.jobs.borrower_scores import (
 from monitoring.jobs.derived_inputs import require_derived
 from monitoring.jobs.model_files import find_model, refuse_to_overwrite, require_borrowers
 from monitoring.jobs.scoring_sql import binnings, month_inputs, safer_sql, with_stored_spellings
+from monitoring.jobs.table_files import table_format, write_table
 from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.models.bins import NO_BIN, key_sql
 from monitoring.models.documents import Model
@@ -26,19 +26,13 @@ from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.models.scorecard import Scorecard
 from monitoring.models.trees import BoostedTrees
 from monitoring.names import heading_key
-from monitoring.reports.spreadsheet import as_text
 from monitoring.results import Figures
 from monitoring.settings.load import input_format
 from monitoring.warehouse.database import Database, scratch_database
-from monitoring.warehouse.sqltext import literal, quote, stored_column, stored_name
+from monitoring.warehouse.sqltext import quote, stored_column, stored_name
 
-FORMATS = {".csv": "csv", ".parquet": "parquet"}
 MEMORY_MB = 1024
 BATCH_ROWS = 100_000
-
-# What a spreadsheet would run. A signed number, or a lone dash, it would not.
-FORMULA = r"^(\s*[=+@-]|[\t\r])"
-HARMLESS = r" *[+-][0-9., ]*([eE][+-]?[0-9]+)?%?"
 
 
 def score(
@@ -53,8 +47,7 @@ def score(
 ) -> Figures:
     """Write `file` to `out` with `score` (higher is safer) and `pd`. Only a version needs the `workspace`."""
     path, target = Path(file), Path(out)
-    if target.suffix.lower() not in FORMATS:
-        raise SettingsError(f"--out must end in .csv or .parquet, but is {target.name}.")
+    table_format(target)
     if reasons < 0:
         raise SettingsError(f"--reasons must be 0 or more, but is {reasons}.")
     with plain_faults(), scratch_database() as database:
@@ -165,37 +158,14 @@ def _headings(source: Source, added: Sequence[str]) -> dict[str, str]:
 
 
 def _write(source: Source, headings: dict[str, str], added: Sequence[str], out: Path) -> int:
-    form = FORMATS[out.suffix.lower()]
-    columns = [(headings[heading], f"joined.{sql}", kind) for heading, (sql, kind) in source.columns.items()]
-    columns += [
-        (name, f"joined.{name}", "DOUBLE" if name in ("score", "pd") else "VARCHAR") for name in added
+    columns = [
+        (headings[heading], f"joined.{sql}", kind == "VARCHAR")
+        for heading, (sql, kind) in source.columns.items()
     ]
-    if form == "csv":
-        columns = [
-            (as_text(name), _as_text(sql) if kind == "VARCHAR" else sql, kind) for name, sql, kind in columns
-        ]
-    listed = ", ".join(f"{sql} as {quote(name)}" for name, sql, _ in columns)
+    columns += [(name, f"joined.{name}", name not in ("score", "pd")) for name in added]
     # Named apart from the output, in which the file may have a "line" or a "c0" of its own.
     joined = f"(select * from {source.relation} left join scores using (line)) as joined"
-    query = f"select {listed} from {joined} order by joined.line"
-    out.parent.mkdir(parents=True, exist_ok=True)
-    partial = out.absolute().with_name(f".{out.name}.{os.getpid()}.partial")
-    try:
-        # Opened here first, so that a folder that cannot be written to is told plainly.
-        partial.touch()
-        copy = f"copy ({query}) to {literal(str(partial))} (format {form}, use_tmp_file false)"
-        rows: int = source.database.execute(copy).fetchall()[0][0]
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
-        partial.replace(out)
-    finally:
-        partial.unlink(missing_ok=True)
-    return rows
-
-
-def _as_text(column: str) -> str:
-    runs = f"regexp_matches({column}, {literal(FORMULA)}) and not regexp_full_match({column}, {literal(HARMLESS)})"
-    return f"case when {runs} then '''' || {column} else {column} end"
+    return write_table(source.database, columns, f"from {joined} order by joined.line", out)
 
 
 def _without_a_row(database: Database, model: Model, inputs: str) -> tuple[dict[str, int], dict[str, int]]:

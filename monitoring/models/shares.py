@@ -46,7 +46,8 @@ def stage_two(shares: Floats, training: TrainingSet) -> StageTwo:
     table = pd.DataFrame(np.column_stack([shares, training.is_bad]))
     cells = pd.Series(training.weight).groupby([table[each] for each in table]).agg(["sum", "size"])
     keys = cells.index.to_frame().to_numpy()
-    shares, is_bad, weight, rows = keys[:, :-1], keys[:, -1] > 0, *cells.to_numpy().T
+    shares, is_bad = keys[:, :-1], keys[:, -1] > 0
+    weight, rows = cells["sum"].to_numpy(), cells["size"].to_numpy()
     groups = np.arange(shares.shape[1])
     while groups[-1]:
         pooled = _pooled(shares, groups)

@@ -36,8 +36,9 @@ class Loans:
     borrower: str | None
     known: NDArray[np.bool_]
 
-    def of_owners(self, positions: NDArray[np.intp], owners: int) -> "Loans":
-        """The loans of those at `positions` among so many `owners`, who are numbered afresh in that order."""
+    def of_owners(self, chosen: NDArray[Any], owners: int) -> "Loans":
+        """The loans of those `chosen` among so many `owners`, who are numbered afresh in that order."""
+        positions = np.arange(owners)[chosen]
         renumbered = np.full(owners, -1, dtype=np.intp)
         renumbered[positions] = np.arange(len(positions))
         owner = renumbered[self.owner]
@@ -74,7 +75,6 @@ class TrainingSet:
 
     def take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "TrainingSet":
         """The rows that a mask marks, or those at some positions, none of them twice."""
-        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return replace(
             self,
             rows=self.rows.iloc[chosen],

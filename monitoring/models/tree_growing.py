@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from monitoring.models.loan_trees import Node, Question
 from monitoring.models.training import TrainingSet
 from monitoring.models.tree_inputs import DIRECTIONS, Column, columns_of, fine_classes
-from monitoring.models.woe import MIN_ROWS, Floats
+from monitoring.models.woe import MIN_ROWS, Floats, Totals
 from monitoring.settings.modelling import ModelOptions
 
 BAD_SHARE = 0.2
 MIN_LEAF_SHARE = 0.01
+LEAST_PRUNING = 0.001
+# In chi-square units: about a 1% test, since each split is the best of many.
+SPLIT_COST = 6.63
 # Splits are chosen on no more goods than this, or than four to a bad. Bad rates come from every loan.
 MOST_GOODS = 20_000
 # A branch's bad rate is drawn towards its parent's by as many of the parent's loans as hold this many bads.
@@ -73,9 +76,7 @@ class Grower:
         chosen, weight = self.over_sampled(among)
         columns, matrix = self.inputs(chosen)
         options, outcomes = self.options, self.loans.is_bad[chosen]
-        grown = self.classifier(
-            columns, options.tree_depth, options.tree_pruning * _impurity(outcomes, weight)
-        )
+        grown = self.classifier(columns, options.tree_depth, _pruning(options.tree_pruning, outcomes, weight))
         root = exported(grown.fit(matrix, outcomes, sample_weight=weight).tree_, columns)
         for name in options.force_in:
             own = [i for i, column in enumerate(columns) if column.classes.name == name]
@@ -171,6 +172,12 @@ def exported(tree: Any, columns: Sequence[Column], node: int = 0) -> Branch:
     return Branch(question, left, right) if is_left else Branch(question, right, left)
 
 
-def _impurity(is_bad: NDArray[np.bool_], weight: Floats) -> float:
+def _pruning(setting: float | None, is_bad: NDArray[np.bool_], weight: Floats) -> float:
+    """The entropy, in bits, that a split must remove. Unless it is set, a small sample is pruned harder."""
     share = float(np.average(is_bad, weights=weight))
-    return -share * math.log2(share) - (1 - share) * math.log2(1 - share)
+    entropy = -share * math.log2(share) - (1 - share) * math.log2(1 - share)
+    if setting is not None:
+        return setting * entropy
+    totals = Totals.of(is_bad, weight)
+    by_chance = share * (1 - share) * (1 / totals.effective_bads + 1 / totals.effective_goods) / math.log(4)
+    return max(LEAST_PRUNING * entropy, SPLIT_COST * by_chance)

@@ -70,7 +70,7 @@ def _drawing(rows: list[Row], counts: Iterator[Figures], has_counts: bool) -> Ma
     def at_right(words: str, y: float, dx: int, style: str = "end") -> Markup:
         return tag("text", words, x="100%", dx=dx, y=y, class_=style)
 
-    marks = [at_right("Score", 12, 0)]
+    marks = [at_right("Score", 12, -1)]
     if has_counts:
         marks += [at_right("Bad", 12, -40), at_right("Loans", 12, -90, "end loans")]
     top = LINE + GAP

@@ -36,8 +36,8 @@ class ModelOptions(Section):
     prior_strength: float = Field(default=0.5, ge=0, le=1)
     groups: dict[str, list[Name]] = {}
     tree_depth: int = Field(default=5, ge=1, le=8)
-    # The share of the root's impurity that a split must remove.
-    tree_pruning: float = Field(default=0.001, ge=0, lt=1)
+    # The share of the root's impurity that a split must remove. Left out, it depends on the sample's size.
+    tree_pruning: float | None = Field(default=None, ge=0, lt=1)
 
     @property
     def characteristics(self) -> set[str]:

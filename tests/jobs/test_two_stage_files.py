@@ -9,9 +9,11 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import monitoring
+from monitoring import simulate_bureau
 from monitoring.cli import main
 from monitoring.errors import InputError, SettingsError
 from monitoring.models.documents import read_model
+from tests import kit
 from tests.models.borrowers import loan_table
 from tests.reports.test_model_page import HOSTILE, words
 
@@ -153,3 +155,43 @@ def test_score_and_export_say_how_to_get_derived_characteristics(tmp_path, capsy
     assert main(["export", str(model), "--format", "json"]) == 0
     printed = capsys.readouterr()
     assert json.loads(printed.out)["format"] == 1 and command in printed.err
+
+
+def bureau_workspace(folder, **more):
+    roles = {"account": "loan_id", "borrower": "borrower_id", "product": "product", "month": "month"}
+    base = {
+        "simulated": True,
+        "kind": "behavioural",
+        "unit": "borrower",
+        "columns": roles | {"balance": "balance", "limit": "credit_limit", "payment": "payment"},
+        "behaviour": {"lookback_months": 4},
+        "outcome": {"window_months": 4, "days_past_due": "days_past_due"},
+        "development": {"from": "2021-04", "to": "2021-06"},
+    }
+    kit.workspace(folder, base | more)
+    bureau = simulate_bureau.Bureau(months=10, borrowers=2500, trouble=0.015)
+    books = [book.to_pandas() for _, book in simulate_bureau.snapshots(bureau)]
+    monitoring.ingest(folder, kit.save(pd.concat(books), folder / "loans.parquet"))
+    monitoring.run(folder)
+    return kit.save(books[-1], folder / "latest.csv")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", ["logit", "two-stage"])
+def test_a_version_scores_the_file_that_its_own_advice_derives(tmp_path, monkeypatch, family):
+    latest = bureau_workspace(tmp_path, model={"family": family})
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="derived from") as refusal:
+        monitoring.score(latest, model="v1", out="out.csv")
+    assert main(str(refusal.value).splitlines()[-1].split()[1:]) == 0
+    said = monitoring.score("derived.csv", model="v1", out="out.csv")
+    assert said["scored"] == said["rows"] and said["warnings"] == []
+    out = pd.read_csv("out.csv")
+    assert (out.groupby("borrower_id").score.nunique() == 1).all()
+    assert by_sql(pd.read_csv("derived.csv"), "v1").pd.tolist() == pytest.approx(out.pd.tolist())
+    assert "in the last 4 months" in monitoring.export("v1", format="sql")
+    monitoring.derive(".", out="each.csv", loans=True)
+    warnings = monitoring.score("each.csv", model="v1", out="out.csv")["warnings"]
+    assert any("expects one row a borrower" in each for each in warnings) == (family == "logit")
+    page = (tmp_path / "reports/models/v1.html").read_text(encoding="utf-8")
+    assert "All borrowers" in page and ("Stage two" in page) == (family == "two-stage")

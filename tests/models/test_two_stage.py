@@ -65,7 +65,7 @@ def test_pds_are_at_the_true_bad_rate_and_not_too_sure_on_a_small_sample():
     models = [fit(borrower_set(loan_table(seed, 3000))).model for seed in range(4)]
     mean_pd = np.mean([model.pds(unseen().scores(model)).mean() for model in models])
     assert mean_pd == pytest.approx(unseen().is_bad.mean(), rel=0.07)
-    assert np.mean([*map(calibration_slope, models)]) == pytest.approx(1, abs=0.12)
+    assert np.mean([*map(calibration_slope, models)]) == pytest.approx(1, abs=0.08)
 
 
 def test_a_trees_auc_out_of_fold_is_what_new_loans_give():
@@ -134,7 +134,8 @@ def test_a_loan_with_no_outcome_of_its_own_grows_no_tree():
 def test_depth_and_pruning_limit_the_trees():
     training = borrower_set(loan_table(5, 3000))
     assert len(fit(training, tree_depth=1).model.questions) == 3
-    assert len(fit(training, tree_pruning=0.02).model.questions) < len(fit(training).model.questions) / 2
+    hard, usual, none = (len(fit(training, tree_pruning=each).model.questions) for each in (0.03, None, 0))
+    assert hard < usual < none
 
 
 def test_stage_two_matches_statsmodels_with_errors_clustered_by_borrower():
