@@ -53,7 +53,7 @@ class Bureau:
 
     first: Month = Month.of(2021, 1)  # noqa: RUF009 (Month is frozen)
     months: int = 36
-    borrowers: int = 5000  # about 19 in 20 hold a loan in a given month, and there are 1.4 loans for each
+    borrowers: int = 5000  # there are about 1.4 open loans for each, though some hold none
     seed: int = 1
     alike: bool = False  # whether the same habits foretell default in every type of loan
     trouble: float = 0.004  # the monthly chance that a loan of an average borrower starts to roll to default

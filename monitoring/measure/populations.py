@@ -19,21 +19,36 @@ from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.stats.discrimination import paired_gain
 from monitoring.stats.significance import interval, upper_tail
+from monitoring.warehouse.database import render
 
 # For each column. Every local model is scored on every population, so the work grows with their product.
 MOST_LOCAL_MODELS = 5
 MOST_POPULATIONS = 12
+# Where the hold-out's borrowers are in training too, a local model has seen some of the very defaults that it is
+# tested on, and an imported one has not. So each borrower is scored by a fit that left their fold out.
+FOLDS = 3
 
+_FOLD = f"md5_number_lower(coalesce(borrower, account)) % {FOLDS}"
 _UNMEASURED = dict.fromkeys(("auc", "auc_low", "auc_high", "loss", "loss_low", "loss_high", "p_value"))
+_FIT_FAULTS = (FitError, UndefinedError, np.linalg.LinAlgError)
+
+
+@dataclass(frozen=True)
+class _Scores:
+    """One model's scores of the whole hold-out."""
+
+    role: str
+    fitted_on: str | None
+    table: str
+    higher_is: str
 
 
 @dataclass
 class _Population:
     name: str
-    training: Sample
-    holdout: Sample
+    condition: str
     sizes: dict[str, int]
-    local: Model | None = None
+    local: _Scores | None = None
     reason: str | None = None
 
 
@@ -43,18 +58,19 @@ def measure_populations(
     """`training` is the challenger's. Local models are of its family, so only the population differs."""
     family = getattr(challenger, "family", recipe.options.family)
     recipe = replace(recipe, options=recipe.options.model_copy(update={"family": family}), brief=True)
-    whole_book = [("champion", None, champion), ("challenger", None, challenger)]
-    columns, left_out = {}, {}
+    table = _Table(training, holdout, settings, recipe)
+    columns, left_out, whole_book = {}, {}, None
     for name in _columns(settings):
         every = _populations(_cut(name, training, holdout, settings), training, holdout)
         if len(every) < 2:
             continue
         shown = every[:MOST_POPULATIONS]
-        _fit_local_models(shown, settings, recipe)
-        models = [*whole_book, *(("local", each.name, each.local) for each in shown if each.local)]
-        columns[name] = [_row(each, models, settings.policy.min_bads) for each in shown]
-        left_out[name] = len(every) - len(shown)
-    return {"family": family, "columns": columns, "left_out": left_out}
+        table.fit_local_models(shown)
+        whole_book = whole_book or table.whole_book(champion, challenger)
+        models = [*whole_book, *(each.local for each in shown if each.local)]
+        columns[name], left_out[name] = [table.row(each, models) for each in shown], len(every) - len(shown)
+    folds = FOLDS if settings.repeats else None
+    return {"family": family, "folds": folds, "columns": columns, "left_out": left_out}
 
 
 def _columns(settings: Settings) -> list[str]:
@@ -82,56 +98,92 @@ def _populations(cut: Grouping, training: Sample, holdout: Sample) -> list[_Popu
         if cut.keys[part] is not None:
             sizes = {key: now[part][key] for key in ("accounts", "bads")}
             sizes |= {f"training_{key}": then[part][key] if part in then else 0 for key in sizes}
-            own = f"({cut.sql}) = {part}"
-            found.append(_Population(cut.labels[part], training.where(own), holdout.where(own), sizes))
+            found.append(_Population(cut.labels[part], f"({cut.sql}) = {part}", sizes))
     return found
 
 
-def _fit_local_models(populations: list[_Population], settings: Settings, recipe: Recipe) -> None:
-    needed, tried = max(settings.policy.min_bads, 2), 0
-    for each in populations:
-        if (bads := each.sizes["training_bads"]) < needed:
-            each.reason = f"too few bads to fit a local model: {bads}, where {needed} are needed"
-        elif tried == MOST_LOCAL_MODELS:
-            each.reason = f"local models are fitted for the {MOST_LOCAL_MODELS} largest populations only"
-        else:
-            tried += 1
-            try:
-                rows = training_rows(each.training, settings.monitored).training
-                each.local = fit_family(recipe.options.family, rows, recipe).model
-            except (FitError, UndefinedError, np.linalg.LinAlgError) as error:
-                each.reason = f"no local model could be fitted. {error}"
+@dataclass(frozen=True)
+class _Table:
+    training: Sample
+    holdout: Sample
+    settings: Settings
+    recipe: Recipe
 
+    def whole_book(self, champion: Model, challenger: Model) -> list[_Scores]:
+        """In folds the challenger is refitted too, since a local model is compared fairly only with that."""
+        found = [
+            self._scored(role, None, role, [model])
+            for role, model in (("champion", champion), ("challenger", challenger))
+        ]
+        try:
+            fits = self._fitted(self.training) if self.settings.repeats else []
+        except _FIT_FAULTS:
+            return found
+        return [*found, self._scored("refitted", None, "refitted", fits)] if fits else found
 
-def _row(population: _Population, models: list[tuple[str, str | None, Model]], min_bads: int) -> Figures:
-    holdout, local = population.holdout.kept_as("holdout_population"), population.local
-    cells = [
-        {"model": role, "fitted_on": home}
-        | _cell(holdout, model, None if model is local else local, min_bads)
-        for role, home, model in models
-    ]
-    unranked = cells[1]["reason"] and f"the hold-out cannot rank it: {cells[1]['reason']}"
-    reason = population.reason or unranked
-    return {"population": population.name, **population.sizes, "reason": reason, "models": cells}
+    def fit_local_models(self, populations: list[_Population]) -> None:
+        needed, tried = max(self.settings.policy.min_bads, 2), 0
+        for each in populations:
+            if (bads := each.sizes["training_bads"]) < needed:
+                each.reason = f"too few bads to fit a local model: {bads}, where {needed} are needed"
+            elif tried == MOST_LOCAL_MODELS:
+                each.reason = f"local models are fitted for the {MOST_LOCAL_MODELS} largest populations only"
+            else:
+                tried += 1
+                try:
+                    fits = self._fitted(self.training.where(each.condition))
+                except _FIT_FAULTS as error:
+                    each.reason = f"no local model could be fitted. {error}"
+                else:
+                    each.local = self._scored("local", each.name, f"local_{tried}", fits)
 
+    def row(self, population: _Population, models: list[_Scores]) -> Figures:
+        cells = [
+            {"model": each.role, "fitted_on": each.fitted_on} | self._cell(population, each)
+            for each in models
+        ]
+        unranked = cells[1]["reason"] and f"the hold-out cannot rank it: {cells[1]['reason']}"
+        reason = population.reason or unranked
+        return {"population": population.name, **population.sizes, "reason": reason, "models": cells}
 
-def _cell(holdout: Sample, model: Model, local: Model | None, min_bads: int) -> Figures:
-    """A model's AUC, and the Gini that it loses to the local model on the accounts that both score."""
-    if local:
-        counts, rival, _ = holdout.beside(model, local).paired_counts(model.higher_is, local.higher_is)
-    else:
-        counts, _ = holdout.scored(model).score_counts(model.higher_is)
-    ranked, found = ranking(counts, min_bads)
-    cell = {"accounts": counts.accounts, "bads": counts.bads, **_UNMEASURED, "reason": ranked["reason"]}
-    if not found:
+    def _fitted(self, sample: Sample) -> list[Model]:
+        """One model, or one for each fold."""
+        rows = training_rows(sample, self.settings.monitored).training
+        parts = [rows]
+        if self.settings.repeats:
+            import pandas as pd
+
+            dealt = sample.arrays("population_folds", fold=_FOLD)
+            fold = dealt["fold"][pd.Index(dealt["borrower"]).get_indexer(pd.Index(rows.subjects))]
+            parts = [rows.take(fold != k) for k in range(FOLDS)]
+        if any(part.is_bad.all() or not part.is_bad.any() for part in parts):
+            raise FitError("A model needs both goods and bads.")
+        return [fit_family(self.recipe.options.family, part, self.recipe).model for part in parts]
+
+    def _scored(self, role: str, fitted_on: str | None, name: str, fits: list[Model]) -> _Scores:
+        parts = [self.holdout.where(f"{_FOLD} % {len(fits)} = {k}").scored(fit) for k, fit in enumerate(fits)]
+        table = f"scores_of_{name}"
+        self.holdout.database.keep(
+            table, render("population_scores", parts=[each.relation for each in parts])
+        )
+        return _Scores(role, fitted_on, table, fits[0].higher_is)
+
+    def _cell(self, population: _Population, model: _Scores) -> Figures:
+        """A model's AUC, and the Gini that it loses to the local model on the accounts that both score."""
+        local, own = population.local or model, self.holdout.where(population.condition)
+        paired = render("population_pair", sample=own.relation, model=model.table, local=local.table)
+        counts, rival, _ = replace(own, sql=paired).paired_counts(model.higher_is, local.higher_is)
+        ranked, found = ranking(counts, self.settings.policy.min_bads)
+        cell = {"accounts": counts.accounts, "bads": counts.bads, **_UNMEASURED, "reason": ranked["reason"]}
+        if not found:
+            return cell
+        if counts.accounts < SMALLEST_GROUP:
+            return cell | {"reason": f"fewer than {SMALLEST_GROUP} were scored"}
+        low, high = found.interval
+        cell |= {"auc": found.auc, "auc_low": (low + 1) / 2, "auc_high": (high + 1) / 2}
+        if local is not model:
+            loss = paired_gain(counts, rival.risk)
+            low, high = interval(loss.value, loss.variance, limit=2)
+            cell |= {"loss": loss.value, "loss_low": low, "loss_high": high}
+            cell["p_value"] = upper_tail(loss.value, loss.variance)
         return cell
-    if counts.accounts < SMALLEST_GROUP:
-        return cell | {"reason": f"fewer than {SMALLEST_GROUP} were scored"}
-    low, high = found.interval
-    cell |= {"auc": found.auc, "auc_low": (low + 1) / 2, "auc_high": (high + 1) / 2}
-    if local:
-        loss = paired_gain(counts, rival.risk)
-        low, high = interval(loss.value, loss.variance, limit=2)
-        cell |= {"loss": loss.value, "loss_low": low, "loss_high": high}
-        cell["p_value"] = upper_tail(loss.value, loss.variance)
-    return cell

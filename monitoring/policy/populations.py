@@ -28,16 +28,19 @@ def judge_populations(figures: Figures, policy: Policy) -> Figures:
 def _answer(population: Figures, policy: Policy) -> tuple[str | None, str | None]:
     """The answer, and the whole-book model that it rests on.
 
-    Any fresh model beats a stale champion, so a local one must beat the challenger too. "No" needs evidence of its
-    own: an interval that rules out a material gain.
+    Any fresh model beats a stale champion, so a local one must beat a fresh whole-book model too. "No" needs
+    evidence of its own: an interval that rules out a material gain.
     """
     if population["reason"]:
         return None, None
-    champion, challenger = population["models"][:2]
+    cells = {each["model"]: each for each in population["models"]}
+    champion, fresh = cells["champion"], cells.get("refitted", cells["challenger"])
     # A champion that leaves some of the population unscored cannot stand in for a local model.
     is_whole = champion["loss"] is not None and champion["accounts"] == population["accounts"]
-    rivals = [challenger, champion] if is_whole else [challenger]
-    if enough := [each for each in rivals if each["loss_high"] < policy.min_gain]:
+    rivals = [fresh, champion] if is_whole else [fresh]
+    # In folds, the champion may have seen borrowers whom the local model has not, which flatters it.
+    fair = [fresh] if "refitted" in cells else rivals
+    if enough := [each for each in fair if each["loss_high"] < policy.min_gain]:
         return "no", enough[0]["model"]
     if unbeaten := [each for each in rivals if not each["loses"]]:
         return "unproven", unbeaten[0]["model"]

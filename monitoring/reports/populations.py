@@ -6,6 +6,11 @@ from monitoring.reports.outcome_findings import shortened
 from monitoring.results import Figures
 
 ANSWERS = {"yes": "Yes", "no": "No", "unproven": "Unproven", None: "Not judged"}
+RIVALS = {
+    "champion": "the champion",
+    "challenger": "the whole-book challenger",
+    "refitted": "one fitted on the whole book",
+}
 
 
 def columns(result: Figures) -> dict[str, list[Figures]]:
@@ -21,6 +26,8 @@ def name(label: str) -> str:
 def model_name(result: Figures, cell: Figures) -> str:
     if cell["model"] == "local":
         return f"Fitted on {name(cell['fitted_on'])}"
+    if cell["model"] == "refitted":
+        return "Fitted on the whole book"
     version = result["champion"] if cell["model"] == "champion" else result["refresh"]["challenger"]
     return f"{cell['model'].capitalize()} {version}"
 
@@ -61,18 +68,19 @@ def answer(result: Figures, population: Figures) -> str:
     if not population["answer"]:
         return f"Not judged: {w.one_line(population['reason'], 400).rstrip('.')}."
     least = policy(result)["min_gain"]
-    champion, challenger = population["models"][:2]
-    rival = champion if population["against"] == "champion" else challenger
-    whose = "the champion" if rival is champion else "the whole-book challenger"
+    cells = {each["model"]: each for each in population["models"]}
+    champion, rival = cells["champion"], cells[population["against"]]
     gain, low, high = (w.gain(rival[key], least) for key in ("loss", "loss_low", "loss_high"))
-    found = f"a local model gains {gain} points of Gini ({low} to {high}) over {whose}"
+    found = f"a local model gains {gain} points of Gini ({low} to {high}) over {RIVALS[rival['model']]}"
     material = f"{w.exact(least, 2)} points"
+    if rival is champion and population["answer"] == "unproven":
+        return f"Unproven: {found}. It beats a new whole-book model, but is not shown to beat the one in use."
     said = {
         "yes": f"Yes: {found}, which is significant and material.",
         "no": f"No: {found}, so a gain of {material} is ruled out for a model fitted to today's data.",
         "unproven": f"Unproven: {found}, which neither proves nor rules out a gain of {material}.",
     }[population["answer"]]
-    if rival is challenger and champion["loses"] and population["answer"] != "yes":
+    if rival is not champion and champion["loses"] and population["answer"] != "yes":
         said += (
             f" The champion does lose {loss(result, champion['loss'])} points here, "
             "but that alone argues for a new model, not for a local one."

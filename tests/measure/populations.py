@@ -45,9 +45,11 @@ def accounts(slopes, size, seed):
     return rows.assign(account=rows.index.astype(str), borrower=rows.index.astype(str), cohort=1, weight=1.0)
 
 
-def judged(training, holdout, **characteristics):
+def judged(training, holdout, kind="application", **characteristics):
     listed = {"numeric": ["x", "y"], "segments": ["type"]} | characteristics
-    settings = Settings.model_validate(kit.TINY | {"name": "Test", "characteristics": listed, "policy": {}})
+    changes = {"name": "Test", "kind": kind, "characteristics": listed, "policy": {}}
+    behaviour = {"behaviour": {"derive": []}} if kind == "behavioural" else {}
+    settings = Settings.model_validate(kit.TINY | changes | behaviour)
     names = {name: stored_name(name, name != "type") for name in ("type", "x", "y", "old")}
     with scratch_database() as database:
         for name, rows in (("earlier", training), ("later", holdout)):

@@ -1,3 +1,5 @@
+import hashlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from scipy.stats import norm
 from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 
-from monitoring.measure.populations import MOST_LOCAL_MODELS, MOST_POPULATIONS
+from monitoring.measure.populations import FOLDS, MOST_LOCAL_MODELS, MOST_POPULATIONS
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.policy.populations import judge_populations
@@ -65,6 +67,28 @@ def test_every_figure_matches_a_computation_pair_by_pair():
             flags.append(figures["significant"])
     assert flags == multipletests(p_values, 0.05, "holm")[0].tolist()
     assert set(flags) == {True, False}
+
+
+def test_a_behavioural_score_is_tested_only_on_accounts_that_its_fit_left_out():
+    rows = accounts({"a": (1, 0.5), "b": (0.5, 1)}, 1200, seed=1)
+    digests = [hashlib.md5(name.encode()).digest() for name in rows.borrower]
+    fold = np.array([int.from_bytes(each[8:], "little") % FOLDS for each in digests])
+    for each in judged(rows, rows, kind="behavioural")["columns"]["type"]:
+        own = (rows.type == each["population"]).to_numpy()
+        assert [figures["model"] for figures in each["models"][2:]] == ["refitted", "local", "local"]
+        assert each["against"] != "challenger"
+        for figures in each["models"][2:]:
+            home, scores = rows.type == (figures["fitted_on"] or rows.type), np.empty(len(rows))
+            for k in range(FOLDS):
+                scores[fold == k] = fitted(rows[home & (fold != k)]).scores(rows[fold == k])
+            assert figures["auc"] == pytest.approx(roc_auc_score(~rows.is_bad[own], scores[own]))
+
+
+def test_in_folds_a_flattered_champion_or_challenger_cannot_give_a_no():
+    each = population("card", cell(0, 0.005), cell(0, 0.005))
+    each["models"].append(cell(0.1) | {"model": "refitted", "fitted_on": None})
+    judge_populations({"columns": {"type": [each]}}, Policy())
+    assert (each["answer"], each["against"]) == ("unproven", "champion")
 
 
 def test_a_stale_champion_is_no_case_for_a_local_model():

@@ -25,7 +25,7 @@ def with_populations(**settings):
         population(HOSTILE, home, home, dict.fromkeys(["card", "mortgage", "car"], home), "too few bads"),
     ]
     result = STATES["promote"]()
-    figures = {"family": "logit", "columns": {"type": listed}, "left_out": {"type": 3}}
+    figures = {"family": "logit", "folds": None, "columns": {"type": listed}, "left_out": {"type": 3}}
     result["refresh"]["populations"] = judge_populations(figures, Policy())
     result["provenance"]["settings"] |= settings
     return result
