@@ -3,10 +3,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo airflow test test-slow lint chromium postgresql
+.PHONY: demo demo-bureau airflow test test-slow lint chromium postgresql
 
 demo: .venv/core
 	$(BIN)/scorewatch demo demo
+
+demo-bureau: .venv/core
+	$(BIN)/scorewatch demo --bureau demo-bureau
 
 # For example: make airflow OPTIONS="--port 8081". OPTIONS=--help lists them.
 airflow: .venv/airflow

@@ -1,11 +1,14 @@
-"""A workspace on simulated loans, run through a crisis and out the other side."""
+"""A workspace on simulated loans, run through a crisis and out the other side; or one on a simulated bureau."""
 
 import logging
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from monitoring import simulate
+from monitoring import simulate, simulate_bureau
 from monitoring.errors import ScorewatchError
 from monitoring.files import write_whole
+from monitoring.jobs import demo_bureau
 from monitoring.jobs.backtest import backtest
 from monitoring.jobs.decide import promote
 from monitoring.jobs.ingest import ingest
@@ -18,6 +21,7 @@ from monitoring.settings import SETTINGS_FILE
 
 log = logging.getLogger(__name__)
 
+LOANS = "simulated_loans.parquet"
 SCENARIO = simulate.Scenario(first=Month.of(2018, 1), months=78, new_accounts=1000, crisis=Month.of(2021, 1))
 DEVELOPMENT_LAST = Month.of(2019, 12)
 # One month a quarter keeps the demo short. Each pack's trend still has every month.
@@ -65,36 +69,42 @@ loss_given_default = 0.6
 """
 
 
-def demo(folder: PathLike = "demo") -> Figures:
-    """Build the demo workspace and run its story. Returns the results, the promotion and the backtest."""
+def demo(folder: PathLike = "demo", *, bureau: bool = False) -> Figures:
+    """Build the demo workspace and run its story. Returns the results, the promotion and the backtest.
+
+    With `bureau`, the story is of a behavioural score for borrowers, and has no backtest.
+    """
     workspace = Path(folder)
     with plain_faults():
-        _lay_out(workspace)
-    ingest(workspace, workspace / "simulated_loans.parquet")
+        if bureau:
+            books = simulate_bureau.snapshots(demo_bureau.BUREAU)
+            _lay_out(workspace, demo_bureau.SETTINGS, books, demo_bureau.BUREAU.months)
+        else:
+            _lay_out(workspace, SETTINGS, simulate.snapshots(SCENARIO), SCENARIO.months)
+    ingest(workspace, workspace / LOANS)
     results, promotion = [], None
-    for month in progress(RUNS, "Running months"):
+    for month in progress(demo_bureau.RUNS if bureau else RUNS, "Running months"):
         results.append(run(workspace, month=str(month)))
         refresh = results[-1]["refresh"]
         if refresh and refresh["recommendation"] == "promote":
             reason = "Simulated approval: the challenger won on the hold-out."
             promotion = promote(workspace, refresh["challenger"], by="Scorewatch demo", reason=reason)
-    replayed = backtest(workspace, first=str(RUNS[0]), last=str(RUNS[-1]))
+    replayed = None if bureau else backtest(workspace, first=str(RUNS[0]), last=str(RUNS[-1]))
     return {"workspace": str(workspace), "results": results, "promotion": promotion, "backtest": replayed}
 
 
-def _lay_out(workspace: Path) -> None:
+def _lay_out(workspace: Path, text: str, snapshots: Iterable[tuple[Month, Any]], months: int) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     settings = workspace / SETTINGS_FILE
-    is_ours = settings.is_file() and settings.read_text(encoding="utf-8") == SETTINGS
+    is_ours = settings.is_file() and settings.read_text(encoding="utf-8") == text
     if not is_ours and workspace.is_dir() and any(workspace.iterdir()):
         raise ScorewatchError(f"{workspace} is not empty. Give the demo a new folder.")
-    write_whole(settings, SETTINGS)
+    write_whole(settings, text)
     (workspace / "inbox").mkdir(exist_ok=True)
-    loans = workspace / "simulated_loans.parquet"
-    if not loans.exists():
-        books = [book for _, book in progress(simulate.snapshots(SCENARIO), "Simulating", SCENARIO.months)]
+    if not (workspace / LOANS).exists():
+        books = [book for _, book in progress(snapshots, "Simulating", months)]
         content = pa.BufferOutputStream()
         pq.write_table(pa.concat_tables(books), content)
-        write_whole(loans, content.getvalue().to_pybytes())
+        write_whole(workspace / LOANS, content.getvalue().to_pybytes())
