@@ -10,6 +10,7 @@ from monitoring.files import write_whole
 from monitoring.intake.dating import month_in_name
 from monitoring.intake.guess.characteristics import Characteristics, guess_characteristics, special_codes
 from monitoring.intake.guess.columns import Cells, read_cells
+from monitoring.intake.guess.panel import Panel, guess_panel
 from monitoring.intake.guess.roles import Roles, guess_roles
 from monitoring.intake.guess.settings_text import settings_text
 from monitoring.intake.guess.timeline import (
@@ -70,8 +71,13 @@ def _guess(cells: Cells, workspace: Path, path: Path) -> Figures:
     roles = guess_roles(cells)
     timeline = guess_timeline(cells, roles, month_in_name(path))
     gather_accounts(cells, roles, timeline)
-    found, development = guess_characteristics(cells, roles), guess_development(cells, roles, timeline)
-    settings = {"name": workspace.resolve().name or "Portfolio"} | _settings(cells, roles, found, development)
+    panel = guess_panel(cells, roles, timeline)
+    found = guess_characteristics(cells, roles, is_behavioural=panel is not None)
+    development = panel.development if panel else guess_development(cells, roles, timeline)
+    settings = _settings(cells, roles, found, development)
+    settings = {"name": workspace.resolve().name or "Portfolio"} | (
+        _behavioural(settings, panel) if panel else settings
+    )
     return {
         "settings_file": str(workspace / SETTINGS_FILE),
         "file": path.name,
@@ -86,10 +92,10 @@ def _guess(cells: Cells, workspace: Path, path: Path) -> Figures:
         "check": [
             *_file_doubts(cells, roles, timeline, path),
             *roles.doubts,
-            *_definition_doubts(cells, roles, found),
+            *_definition_doubts(cells, roles, found, settings["outcome"]["window_months"]),
             *(development.doubts if development else []),
         ],
-        "must_edit": list(_edits(roles, development, timeline)),
+        "must_edit": list(_edits(roles, development, timeline, panel)),
         "next": _commands(workspace, path, timeline),
     }
 
@@ -117,11 +123,28 @@ def _settings(cells: Cells, roles: Roles, found: Characteristics, development: D
     }
 
 
-def _edits(roles: Roles, development: Development | None, timeline: Timeline) -> Iterator[str]:
+def _behavioural(settings: Figures, panel: Panel) -> Figures:
+    return {
+        "kind": "behavioural",
+        "columns": {key: heading for key, heading in settings["columns"].items() if key != "opened"},
+        "characteristics": settings["characteristics"],
+        "behaviour": {"lookback_months": panel.lookback_months, "recent_months": panel.recent_months},
+        "outcome": settings["outcome"] | {"window_months": panel.window_months},
+        "development": settings["development"],
+        "champion": settings["champion"],
+    }
+
+
+def _edits(
+    roles: Roles, development: Development | None, timeline: Timeline, panel: Panel | None
+) -> Iterator[str]:
     if "account" not in roles.columns:
         yield "columns.account: name the column that identifies an account. None was found."
-    if "opened" not in roles.columns:
-        yield "columns.opened: name the column with each account's opening date. None was found."
+    if "opened" not in roles.columns and not panel:
+        yield (
+            "columns.opened: name the column with each account's opening date. None was found. If every open "
+            'account is scored each month, remove the line and set kind = "behavioural".'
+        )
     if not any(role in roles.columns for role in _OUTCOMES):
         yield "[outcome]: name the column that shows a default, as days_past_due, default_date or status."
     if development is None:
@@ -156,9 +179,10 @@ def _file_doubts(cells: Cells, roles: Roles, timeline: Timeline, path: Path) -> 
             )
 
 
-def _definition_doubts(cells: Cells, roles: Roles, found: Characteristics) -> Iterator[str]:
+def _definition_doubts(cells: Cells, roles: Roles, found: Characteristics, window: int) -> Iterator[str]:
     days = f" and bad_from = {BAD_FROM}" if "days_past_due" in roles.columns else ""
-    yield f"[outcome] has the usual window_months = {WINDOW_MONTHS}{days}. Put in your own definition of bad."
+    usual = "the usual " if window == WINDOW_MONTHS else ""
+    yield f"[outcome] has {usual}window_months = {window}{days}. Put in your own definition of bad."
     if found.special:
         yield "characteristics.special lists values that look like codes. Remove any that are real amounts."
     for column in cells.columns:

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import monitoring
-from monitoring import simulate
+from monitoring import simulate, simulate_bureau
 from monitoring.cli.init_text import describe_init
 from monitoring.errors import InputError, SettingsError
 from monitoring.intake.guess.settings_text import toml_value
@@ -243,3 +243,61 @@ def test_a_european_csv_reaches_a_report_by_the_printed_commands(tmp_path, share
         assert done.returncode == 0, done.stderr
     assert {"income €", "years_employed"} <= set(load_settings(tmp_path / "cards").characteristics.numeric)
     assert list((tmp_path / "cards" / "reports").rglob("*.html"))
+
+
+@pytest.fixture(scope="module")
+def panel():
+    """A simulated bureau's snapshots, without their opening dates."""
+    months = simulate_bureau.snapshots(simulate_bureau.Bureau(months=30, borrowers=1500, trouble=0.02))
+    return pd.concat([table.to_pandas() for _, table in months]).drop(columns="opened_on")
+
+
+def test_a_panel_with_no_opening_date_gets_behavioural_settings(tmp_path, panel):
+    guess = start(tmp_path, panel.assign(base_rate=pd.factorize(panel.month)[0] / 8))
+    settings = load_settings(tmp_path / "watch")
+    assert (settings.kind, settings.columns.opened, guess["must_edit"]) == ("behavioural", None, [])
+    assert (settings.outcome.window_months, settings.behaviour.lookback_months) == (12, 12)
+    assert settings.characteristics.numeric == list(simulate_bureau.NUMERIC)
+    assert list(guess["left_out"]) == ["base_rate"]
+    first, last = settings.development.first, settings.development.last
+    assert first >= Month.parse(panel.month.min()) + 11
+    scored = panel[panel.month.between(str(first), str(last)) & (panel.days_past_due < 90)]
+    late = panel[panel.days_past_due >= 90].join(
+        scored.groupby("loan_id").month.min().rename("cohort"), "loan_id", "inner"
+    )
+    age = late.month.map(lambda each: Month.parse(each).number) - late.cohort.map(
+        lambda each: Month.parse(each).number
+    )
+    assert guess["development_bads"] == late.loan_id[age.between(1, 12)].nunique() > 0
+
+
+@pytest.mark.parametrize("months", [2, 3, 5])
+def test_a_short_panel_runs_whatever_its_month_is_called(tmp_path, panel, months):
+    short = panel[panel.month.isin(panel.month.unique()[:months])]
+    guess = start(tmp_path, short.rename(columns={"month": "基準"}))
+    assert (guess["settings"]["columns"]["month"], guess["must_edit"]) == ("基準", [])
+    monitoring.ingest(tmp_path / "watch", tmp_path / "loans.parquet")
+    [result] = monitoring.run(tmp_path / "watch")
+    assert result["behaviour"]["scored"] == (short[short.month == short.month.max()].days_past_due < 90).sum()
+
+
+def test_the_taiwanese_cards_reach_a_gini_with_nothing_edited(tmp_path, shared):
+    file = shared / "data/cards/taiwan_panel.parquet"
+    columns = init(tmp_path, file)["settings"]["columns"]
+    assert [columns[role] for role in ("balance", "limit", "payment")] == [
+        "balance",
+        "credit_limit",
+        "payment",
+    ]
+    monitoring.ingest(tmp_path, file)
+    [result] = monitoring.run(tmp_path)
+    assert result["discrimination"]["gini_low"] > 0.2
+    assert "utilisation" in result["stability"]["characteristics"]
+
+
+def test_the_commented_kind_and_unit_work_once_uncommented(tmp_path, book):
+    start(tmp_path, book.assign(customer_id=book.loan_id))
+    path = tmp_path / "watch" / "scorewatch.toml"
+    assert (load_settings(path.parent).kind, load_settings(path.parent).unit) == ("application", "account")
+    path.write_text(path.read_text().replace("# kind =", "kind =").replace("# unit =", "unit ="))
+    assert (load_settings(path.parent).kind, load_settings(path.parent).unit) == ("behavioural", "borrower")

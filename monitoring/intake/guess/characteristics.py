@@ -1,8 +1,8 @@
-"""Which of the columns without a role describe an account at opening."""
+"""Which of the columns without a role describe an account when it is scored."""
 
 from dataclasses import dataclass, field
 
-from monitoring.intake.guess.columns import Cells, Column
+from monitoring.intake.guess.columns import Cells, Column, month_sql
 from monitoring.intake.guess.leaks import leak_by_contents, leak_by_name
 from monitoring.intake.guess.roles import Roles
 from monitoring.intake.reader import Kind
@@ -25,7 +25,9 @@ class Characteristics:
     leaks: dict[str, str] = field(default_factory=dict)
 
 
-def guess_characteristics(cells: Cells, roles: Roles) -> Characteristics:
+def guess_characteristics(cells: Cells, roles: Roles, is_behavioural: bool = False) -> Characteristics:
+    # A behavioural score is given each month, so its characteristics may change.
+    unfit = _follows_the_month if is_behavioural else _moves
     found = Characteristics(left_out=dict(cells.unusable))
     for column in roles.free(cells.columns):
         name = column.heading
@@ -35,7 +37,7 @@ def guess_characteristics(cells: Cells, roles: Roles) -> Characteristics:
             found.categorical.append(name)
         elif column.kind is not Kind.DATE and (leak := leak_by_name(column)):
             found.leaks[name] = leak
-        elif reason := _not_descriptive(cells, column) or _moves(cells, roles, column):
+        elif reason := _not_descriptive(cells, column) or unfit(cells, roles, column):
             found.left_out[name] = reason
         elif leak := leak_by_contents(cells.database, column):
             found.leaks[name] = leak
@@ -83,6 +85,12 @@ def _not_descriptive(cells: Cells, column: Column) -> str | None:
     if different > MOST_GROUPS or (is_varied and filled >= 20) or column.length > LONGEST_LABEL:
         return f"it has {different:,} different values, like an identifier, a name or free text"
     return None
+
+
+def _follows_the_month(cells: Cells, roles: Roles, column: Column) -> str | None:
+    month = month_sql(roles.columns["month"])
+    is_shared = cells.one(f"count(distinct ({month}, {column.sql})) = count(distinct {month})")
+    return "it is the same for every account in a month" if is_shared else None
 
 
 def _moves(cells: Cells, roles: Roles, column: Column) -> str | None:

@@ -93,8 +93,9 @@ def _dates(cells: Cells, roles: Roles) -> None:
     full = [date for date in dates if date.filled >= 0.8 * cells.rows]
 
     def is_snapshot_month(date: Column) -> bool:
-        if (date.low.year, date.low.month) == (date.high.year, date.high.month):
-            return True
+        return (date.low.year, date.low.month) == (date.high.year, date.high.month) or dates_a_panel(date)
+
+    def dates_a_panel(date: Column) -> bool:
         return bool(
             account and not _tells_rows_apart(cells, account) and _tells_rows_apart(cells, account, date)
         )
@@ -104,6 +105,8 @@ def _dates(cells: Cells, roles: Roles) -> None:
     unnamed = [date for date in roles.free(full) if not date.suggests("other date", "default_date")]
     if "month" not in roles.columns and ("opened" in roles.columns or len(unnamed) > 1):
         roles.fall_back("month", filter(is_snapshot_month, unnamed))
+    # An account is opened once, so a date that tells its rows apart is the month even if there is no other.
+    roles.fall_back("month", filter(dates_a_panel, unnamed))
     roles.fall_back("opened", sorted(unnamed, key=lambda date: date.low.year < 1965))
     opened = roles.columns.get("opened")
 

@@ -29,7 +29,17 @@ _MEANINGS = {
     },
     "champion": {"pd": "a probability of default, from 0 to 1", "special": "codes for not scored"},
 }
+_BEHAVIOURAL = _MEANINGS | {
+    "characteristics": _MEANINGS["characteristics"] | {"numeric": "as known at each month's end"},
+    "behaviour": {
+        "lookback_months": "CHECK: the months of history that they draw on",
+        "recent_months": "the latest of those, for momentum and recent payments",
+    },
+    "outcome": _MEANINGS["outcome"]
+    | {"window_months": "CHECK: an account is bad if it defaults within this many months of being scored"},
+}
 _INTRODUCTIONS = {
+    "behaviour": "Characteristics such as utilisation and late payments are derived where the columns allow.",
     "development": "The cohorts that give the baseline. If you have a model, use those that it was built on.",
     "champion": "The model to watch: a score or pd column, or a points table. With none, Scorewatch fits one.",
     "input": "How the files are written.",
@@ -42,13 +52,23 @@ def settings_text(guess: Figures) -> str:
         "Check [characteristics], [outcome], [development] and [champion]: the first run fixes them."
     )
     lines += [line for edit in guess["must_edit"] for line in _comment(f"EDIT: {edit}")]
-    for section, values in guess["settings"].items():
+    settings = guess["settings"]
+    is_behavioural = settings.get("kind") == "behavioural"
+    meanings = _BEHAVIOURAL if is_behavioural else _MEANINGS
+    lines += [
+        "",
+        f"name = {toml_value(settings['name'])}",
+        'kind = "behavioural"  # every open account is scored each month; "application" scores it once, at opening'
+        if is_behavioural
+        else '# kind = "behavioural"  # if every open account is scored each month, and not once at opening',
+        '# unit = "borrower"  # to score and count borrowers, not accounts; needs columns.borrower',
+    ]
+    for section, values in settings.items():
         if not isinstance(values, dict):
-            lines += ["", f"{section} = {toml_value(values)}"]
             continue
         lines += ["", *_comment(_INTRODUCTIONS.get(section, "")), f"[{section}]"]
         for key, value in values.items():
-            meaning = "EDIT: fill this in" if value == "" else _MEANINGS.get(section, {}).get(key)
+            meaning = "EDIT: fill this in" if value == "" else meanings.get(section, {}).get(key)
             lines.append(f"{key} = {toml_value(value)}" + (f"  # {meaning}" if meaning else ""))
         if section == "characteristics":
             for name, reason in guess["leaks"].items():
