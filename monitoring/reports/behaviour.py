@@ -20,7 +20,8 @@ def borrower_sentence(result: Figures) -> str:
     """How a borrower's value comes from those of their loans; empty for a score of accounts."""
     if not terms(result).by_borrower:
         return ""
-    names, parts = [name for name in result["behaviour"]["derived"] if name in DERIVED], []
+    names = [name for name in result["behaviour"]["derived"] if name in DERIVED]
+    parts: list[str] = []
     for aggregate, words in (("sum", "the total"), ("min", "the lowest"), ("max", "the highest")):
         if taken := [name for name in names if DERIVED[name].over_loans == aggregate]:
             parts.append(
