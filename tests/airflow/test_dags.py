@@ -15,6 +15,7 @@ import pytest
 from aiosmtpd.smtp import AuthResult
 
 import monitoring
+from monitoring import simulate_bureau
 from tests import kit
 
 DAGS = Path(__file__).parents[2] / "dags"
@@ -156,6 +157,36 @@ def test_the_two_dags_turn_a_snapshot_into_both_reports_and_one_alert(airflow, s
     status = monitoring.status(folder)
     assert status["gini"] == pytest.approx(0.098521, abs=1e-5)
     assert (status["champion"], status["decisions"]) == ("v1", [])
+
+
+def test_a_behavioural_score_goes_through_both_dags(airflow, tmp_path):
+    months = simulate_bureau.snapshots(simulate_bureau.Bureau(months=10, borrowers=2500, trouble=0.01))
+    loans = pd.concat([table.to_pandas() for _, table in months])
+    folder = kit.workspace(
+        tmp_path / "cards",
+        kit.TINY,
+        kind="behavioural",
+        columns={"account": "loan_id", "opened": None},
+        characteristics={"numeric": list(simulate_bureau.NUMERIC)},
+        behaviour={"lookback_months": 2, "recent_months": 1},
+        outcome={"days_past_due": "days_past_due"},
+        development={"from": "2021-02", "to": "2021-02"},
+        # A champion that cannot see arrears is below this floor, so a refresh falls due.
+        champion={"score": "debt_to_income", "higher_is": "riskier"},
+        policy={"gini_floor": 0.5},
+        refresh={"families": ["logit"]},
+        email={"to": ["risk@example.com"]},
+    )
+    kit.save(loans, folder / "inbox/book.parquet")
+    with kit.mail_server() as mailbox:
+        assert airflow.run(folder, "monthly", mailbox)["state"] == "success"
+        assert not mailbox.messages
+        assert airflow.run(folder, "refresh", mailbox)["state"] == "success"
+    [message] = mailbox.messages
+    assert "accounts scored in August 2021" in message.get_body(["plain"]).get_content()
+    result = json.loads((folder / "reports/2021-10/result.json").read_text())
+    assert (result["refresh"]["challenger"], result["refresh"]["recommendation"]) == ("v2", "promote")
+    assert result["migration"]["totals"]["end"] == (loans[loans.month == "2021-10"].days_past_due < 90).sum()
 
 
 def test_missed_months_are_caught_up_in_order_and_a_repeat_changes_nothing(airflow, tmp_path):
