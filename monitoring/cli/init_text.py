@@ -48,7 +48,8 @@ def _guesses(outcome: Figures) -> Iterator[str]:
     development, bads = settings["development"], outcome["development_bads"]
     if development["to"]:
         count = "" if bads is None else f", with {bads:,} bads"
-        yield f"development: accounts opened {development['from']} to {development['to']}{count}"
+        were = "scored" if settings.get("kind") == "behavioural" else "opened"
+        yield f"development: accounts {were} {development['from']} to {development['to']}{count}"
 
 
 def _leaks(outcome: Figures) -> Iterator[str]:
@@ -58,7 +59,8 @@ def _leaks(outcome: Figures) -> Iterator[str]:
         if name == settings["columns"].get("weight"):
             more = " It is kept as the sampling weight, which is right if bads were over-sampled."
         elif name in settings["champion"].values():
-            more = " It is kept as the champion: make sure that it is the score given at opening."
+            when = "in its row's month" if settings.get("kind") == "behavioural" else "at opening"
+            more = f" It is kept as the champion: make sure that it is the score given {when}."
         yield f'"{name}": {why}.{more}'
 
 

@@ -3,8 +3,10 @@
 import functools
 import logging
 import os
+import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from monitoring.errors import SettingsError
@@ -16,11 +18,25 @@ Expectation = tuple[str, dict[str, Any]]
 _ONE_AT_A_TIME = threading.Lock()
 
 
+@contextmanager
+def _without_spark() -> Iterator[None]:
+    """Great Expectations imports pyspark if it can. That is slow, and Spark Connect's import can end the process."""
+    hidden = [name for name in ("pyspark", "pyspark.sql.connect") if name not in sys.modules]
+    modules: dict[str, Any] = sys.modules
+    modules.update(dict.fromkeys(hidden))
+    try:
+        yield
+    finally:
+        for name in hidden:
+            del modules[name]
+
+
 @functools.cache
 def _batches() -> Any:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
+    with _without_spark():
+        import great_expectations as gx
+        from great_expectations.data_context.types.base import ProgressBarsConfig
 
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
     context = gx.get_context(mode="ephemeral")

@@ -84,7 +84,15 @@ def _rehearsal(
             database.limit(opened.settings.warehouse.memory_mb, opened.settings.warehouse.threads)
             real = registry.timeline(database)
             registry.forget_challengers(database)
-            yield replace(opened, database=database, cache=Cache(Path(scratch) / CACHE_FOLDER)), real
+            yield (
+                replace(
+                    opened,
+                    database=database,
+                    engine=database,
+                    cache=Cache(Path(scratch) / CACHE_FOLDER, database),
+                ),
+                real,
+            )
 
 
 def _replay(

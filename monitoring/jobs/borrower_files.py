@@ -23,7 +23,7 @@ def borrower_training(
         listed = listed.model_copy(update={"categorical": [*listed.categorical, product]})
     every = f"select * replace (coalesce(is_bad, false) as is_bad) from {sample.relation}"
     read = training_rows(replace(sample, sql=every), listed)
-    blank = sample.database.execute(
+    blank = sample.engine.execute(
         f"select account from {sample.relation} where is_bad is null"
     ).fetchnumpy()
     each, known = read.training, ~np.isin(read.accounts, blank["account"])

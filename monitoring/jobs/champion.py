@@ -141,7 +141,7 @@ def _declared_model(workspace: Workspace) -> Model | None:
 def _development(workspace: Workspace, as_of: Month) -> Development:
     if file := workspace.settings.development.file:
         load_id = development_load(workspace, workspace.folder / file)
-        return from_file(workspace.database, workspace.settings, load_id)
+        return from_file(workspace.engine, workspace.settings, load_id)
     return from_cohorts(workspace.portfolio(as_of, "then"))
 
 

@@ -27,7 +27,7 @@ def verify(workspace: PathLike) -> Figures:
     """Returns `ok`, the `faults` found, each naming its place, and the trail's `head` hash. Changes nothing."""
     with open_workspace(workspace) as found, tempfile.TemporaryDirectory(prefix="scorewatch-") as scratch:
         # The workspace's cache is among the things to be checked, so nothing is taken from it.
-        opened = replace(found, cache=Cache(Path(scratch)))
+        opened = replace(found, cache=Cache(Path(scratch), found.database))
         database = opened.database
         entries = audit.trail(database)
         faults = [*audit.broken_links(entries), *_broken_seals(entries, every_seal(database))]

@@ -16,6 +16,7 @@ from monitoring.settings import Settings, load_settings
 from monitoring.warehouse.cache import CACHE_FOLDER, Cache
 from monitoring.warehouse.connect import open_warehouse
 from monitoring.warehouse.database import Database
+from monitoring.warehouse.engine import Engine
 from monitoring.warehouse.snapshots import current_snapshots, visible_at
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Workspace:
     folder: Path
     settings: Settings
     database: Database
+    engine: Engine
     cache: Cache
 
     def portfolio(self, month: Month, name: str = "now", distrusted: tuple[Month, ...] = ()) -> "Portfolio":
@@ -47,7 +49,9 @@ class Workspace:
         from monitoring.measure.portfolio import Portfolio
 
         visible = tuple(visible_at(current_snapshots(self.database), month))
-        return Portfolio.of(Book(self.database, self.cache, self.settings, month, visible, name), distrusted)
+        return Portfolio.of(
+            Book(self.database, self.engine, self.cache, self.settings, month, visible, name), distrusted
+        )
 
     def reports(self, month: Month) -> Path:
         return self.folder / "reports" / str(month)
@@ -60,7 +64,7 @@ def open_workspace(path: PathLike) -> Iterator[Workspace]:
         settings = load_settings(folder)
         with open_warehouse(folder, settings.warehouse.lock_wait_seconds) as database:
             database.limit(settings.warehouse.memory_mb, settings.warehouse.threads)
-            yield Workspace(folder, settings, database, Cache(folder / CACHE_FOLDER))
+            yield Workspace(folder, settings, database, database, Cache(folder / CACHE_FOLDER, database))
 
 
 @contextmanager

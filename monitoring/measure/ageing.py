@@ -17,7 +17,7 @@ def early_ages(window: int) -> list[int]:
 def at_age(mature: Sample, age: int) -> Sample:
     """Accounts with a known outcome, as they stood earlier in their window."""
     accounts = f"(select * exclude (is_bad, left_early) from {mature.where('is_observed').relation})"
-    return Sample(mature.database, render("outcomes", accounts=accounts, months=age))
+    return Sample(mature.engine, render("outcomes", accounts=accounts, months=age))
 
 
 def cumulative_bad_rates(lives: dict[str, Any], chosen: Any, oldest: int) -> list[float | None]:

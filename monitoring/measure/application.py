@@ -17,11 +17,11 @@ class Applications:
     @functools.cached_property
     def _accounts(self) -> str:
         book, table = self.book, f"accounts_{self.book.name}"
-        book.database.keep(table, book.query("accounts", visible=book.snapshots, columns=book.columns))
+        book.engine.keep(table, book.query("accounts", visible=book.snapshots, columns=book.columns))
         return table
 
     def oldest(self) -> Month | None:
-        [(oldest,)] = self.book.database.execute(f"select min(cohort) from {self._accounts}").fetchall()
+        [(oldest,)] = self.book.engine.fetch(f"select min(cohort) from {self._accounts}")
         return Month(oldest) if oldest else None
 
     def loans(self, cohorts: Sequence[Month], observed: Sequence[Month], months: int) -> str:

@@ -68,7 +68,7 @@ class Behaviour:
     def standing(self, rows: str) -> Figures:
         history = stored_column(HISTORY, True) if HISTORY in self.settings.derived else None
         parts = {"history": history, "lookback": self.settings.behaviour.lookback_months}
-        return self.book.database.rows("standing", sample=rows, **parts)[0]
+        return self.book.engine.rows("standing", sample=rows, **parts)[0]
 
     def _lookback(self, cohort: Month) -> list[Snapshot]:
         return self.book.between(cohort - self.settings.behaviour.lookback_months + 1, cohort)
@@ -99,6 +99,6 @@ class Behaviour:
         tables = {query: f"{query}_{book.name}" for query in ("defaults", "leavers")}
         if self._followed_from is None or first < self._followed_from:
             for query, table in tables.items():
-                book.database.keep(table, book.query(query, visible=book.between(first, book.month)))
+                book.engine.keep(table, book.query(query, visible=book.between(first, book.month)))
             self._followed_from = first
         return tables

@@ -9,6 +9,7 @@ from monitoring.months import Month
 from monitoring.settings import Settings
 from monitoring.warehouse.cache import Cache
 from monitoring.warehouse.database import Database, render
+from monitoring.warehouse.engine import Engine
 from monitoring.warehouse.seals import digest
 from monitoring.warehouse.snapshots import Snapshot, loads
 from monitoring.warehouse.sqltext import stored_column, stored_name
@@ -16,7 +17,9 @@ from monitoring.warehouse.sqltext import stored_column, stored_name
 
 @dataclass(frozen=True)
 class Book:
+    # The warehouse has the records, and the engine the accounts. They are one and the same unless Spark is used.
     database: Database
+    engine: Engine
     cache: Cache
     settings: Settings
     month: Month
@@ -34,7 +37,7 @@ class Book:
 
     def cached(self, name: str, snapshots: Sequence[Snapshot], query: Callable[[], str]) -> str:
         """A relation with the rows of a query that reads only these snapshots."""
-        return self.cache.table(self.database, name, self.inputs(snapshots), query)
+        return self.cache.table(name, self.inputs(snapshots), query)
 
     def inputs(self, snapshots: Sequence[Snapshot]) -> list[Any]:
         """All that decides which accounts these snapshots give."""
@@ -43,7 +46,7 @@ class Book:
 
     @functools.cached_property
     def columns(self) -> list[str]:
-        return lender_columns(self.database, self.settings)
+        return lender_columns(self.engine, self.settings)
 
     @functools.cached_property
     def _loads(self) -> dict[int, str]:
@@ -55,9 +58,9 @@ class Book:
         return [rules, self.settings.derived, self.columns]
 
 
-def lender_columns(database: Database, settings: Settings) -> list[str]:
+def lender_columns(engine: Engine, settings: Settings) -> list[str]:
     """The SQL that selects them. A segment that was added after every stored file is missing throughout."""
-    stored = {name.lower() for name in database.columns("snapshot_rows")}
+    stored = {name.lower() for name in engine.columns("snapshot_rows")}
     columns = [
         ("" if stored_name(name, numeric).lower() in stored else "cast(null as varchar) as ")
         + stored_column(name, numeric)

@@ -9,7 +9,8 @@ from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Holdings, Sample
 from monitoring.months import Month, in_words
 from monitoring.settings import Settings
-from monitoring.warehouse.database import Database, subquery
+from monitoring.warehouse.database import subquery
+from monitoring.warehouse.engine import Engine
 from monitoring.warehouse.snapshots import signature
 from monitoring.warehouse.sqltext import stored_column
 
@@ -31,15 +32,15 @@ class Development:
     load_id: int | None = None
 
 
-def from_file(database: Database, settings: Settings, load_id: int) -> Development:
+def from_file(engine: Engine, settings: Settings, load_id: int) -> Development:
     development = settings.development
-    columns = lender_columns(database, settings) + [stored_column(name, True) for name in settings.derived]
+    columns = lender_columns(engine, settings) + [stored_column(name, True) for name in settings.derived]
     loans = subquery("development_file", load_id=load_id, cohort=development.last.number, columns=columns)
     holdings = Holdings.of(settings, lambda: loans, lambda: subquery("outcomes", accounts=loans, months=0))
     outcomes = subquery("outcomes", accounts=as_units(loans, settings, pooled=True), months=0)
     # A file has no dates, so nothing can be said of earlier ages.
     sample = Sample(
-        database, f"select * exclude (is_observed), false as is_observed from {outcomes}", (), holdings
+        engine, f"select * exclude (is_observed), false as is_observed from {outcomes}", (), holdings
     )
     cohorts = development.first.through(development.last) if development.first else []
     return Development(sample, sample, cohorts, cohorts, load_id=load_id)

@@ -68,6 +68,6 @@ def _with_unknowns(judged: Sample, higher_is: str) -> Figures:
     ginis = {}
     for name, outcome in (("bad", "true"), ("good", "false")):
         assumed = f"select score, weight, coalesce(is_bad, {outcome}) as is_bad from {judged.relation}"
-        counts, _ = Sample(judged.database, assumed).score_counts(higher_is)
+        counts, _ = Sample(judged.engine, assumed).score_counts(higher_is)
         ginis[name] = discrimination(counts).gini.value
     return ginis

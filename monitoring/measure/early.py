@@ -103,7 +103,7 @@ def _roll_rates(portfolio: Portfolio) -> Figures:
         return figures | {"reason": "the settings name no column of days past due"}
     if month not in books or month - 1 not in books:
         return figures | {"reason": f"they need monthly snapshots for both {month - 1} and {month}"}
-    moves = portfolio.book.database.rows(
+    moves = portfolio.book.engine.rows(
         "roll_rates",
         earlier=rows_of(books[month - 1]),
         later=rows_of(books[month]),

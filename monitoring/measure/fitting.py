@@ -26,9 +26,9 @@ def fit_with_unseen_scores(
     pds = np.clip(pds, 1e-15, 1 - 1e-15)
     scores = scale.offset + scale.factor * np.log((1 - pds) / pds)
     table = pa.table({"account": rows.accounts, "cohort": rows.cohorts, "score": scores, "pd": pds})
-    sample.database.connection.register("out_of_fold", table)
+    sample.engine.register("out_of_fold", table)
     return fit, Sample(
-        sample.database, f"select * from {sample.relation} join out_of_fold using (account, cohort)"
+        sample.engine, f"select * from {sample.relation} join out_of_fold using (account, cohort)"
     )
 
 

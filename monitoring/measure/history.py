@@ -31,7 +31,7 @@ def stability_history(portfolio: Portfolio, champion: Version) -> Figures:
             f"select * exclude (cohort), {m.number} as cohort from {each.relation}"
             for m, each in scored.items()
         ]
-        recent = Sample(portfolio.book.database, " union all ".join(parts)).kept_as("pools")
+        recent = Sample(portfolio.book.engine, " union all ".join(parts)).kept_as("pools")
         pools = {each: [each] for each in pools}
     else:
         recent = portfolio.population(sorted(set().union(*pools.values())), pooled=False).scored(

@@ -57,7 +57,7 @@ def paired_figures(champion: ScoreCounts, challenger: ScoreCounts, min_bads: int
 
 def overlap(training: Sample, holdout: Sample, has_borrowers: bool) -> Figures:
     known = "is_bad is not null"
-    shared = holdout.database.rows(
+    shared = holdout.engine.rows(
         "overlap", training=training.where(known).relation, holdout=holdout.where(known).relation
     )[0]
     return shared if has_borrowers else shared | {"shared_borrowers": None}

@@ -163,9 +163,7 @@ class _Table:
     def _scored(self, role: str, fitted_on: str | None, name: str, fits: list[Model]) -> _Scores:
         parts = [self.holdout.where(f"{_FOLD} % {len(fits)} = {k}").scored(fit) for k, fit in enumerate(fits)]
         table = f"scores_of_{name}"
-        self.holdout.database.keep(
-            table, render("population_scores", parts=[each.relation for each in parts])
-        )
+        self.holdout.engine.keep(table, render("population_scores", parts=[each.relation for each in parts]))
         return _Scores(role, fitted_on, table, fits[0].higher_is)
 
     def _cell(self, population: _Population, model: _Scores) -> Figures:

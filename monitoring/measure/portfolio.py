@@ -72,7 +72,7 @@ class Portfolio:
         """Each cohort with what has become of it so far, mature or not."""
         seen = self.calendar.observed(cohorts, 0)
         return Sample(
-            self.book.database, f"select * from {self.accounts.units(seen, seen, self.window, False)}"
+            self.book.engine, f"select * from {self.accounts.units(seen, seen, self.window, False)}"
         )
 
     def _sample(self, cohorts: list[Month], observed: list[Month], months: int, pooled: bool) -> Sample:
@@ -86,7 +86,7 @@ class Portfolio:
         sql = render(
             "outcomes", accounts=self.accounts.units(cohorts, observed, months, pooled), months=months
         )
-        return Sample(self.book.database, sql, self.distrusted, holdings)
+        return Sample(self.book.engine, sql, self.distrusted, holdings)
 
     def pool_counts(
         self, pools: Sequence[list[Month]], model: Model, months: int | None = None

@@ -13,7 +13,8 @@ from monitoring.models.scorecard import SCORE_DECIMALS
 from monitoring.months import Month, holes
 from monitoring.settings import Settings
 from monitoring.stats.discrimination import ScoreCounts
-from monitoring.warehouse.database import Database, Row, render
+from monitoring.warehouse.database import render
+from monitoring.warehouse.engine import Engine, Row
 from monitoring.warehouse.sqltext import stored_column
 
 
@@ -40,7 +41,7 @@ class Holdings:
 class Sample:
     """Rows with `weight`, `is_bad` (null if unknown), `left_early` and the lender's columns."""
 
-    database: Database
+    engine: Engine
     sql: str
     # Cohorts scored while an outside champion was out of use, when its column may have held another score.
     distrusted: tuple[Month, ...] = ()
@@ -80,17 +81,17 @@ class Sample:
 
     def kept_as(self, table: str) -> "Sample":
         """Worked out once, for the many queries that follow."""
-        self.database.keep(table, self.sql)
+        self.engine.keep(table, self.sql)
         return replace(self, sql=f"select * from {table}")
 
     def is_empty(self) -> bool:
-        return not self.database.execute(f"select 1 from {self.relation} limit 1").fetchall()
+        return not self.engine.fetch(f"select 1 from {self.relation} limit 1")
 
     def rows(self, query: str, /, **parts: Any) -> list[Row]:
-        return self.database.rows(query, sample=self.relation, **parts)
+        return self.engine.rows(query, sample=self.relation, **parts)
 
     def arrays(self, query: str, /, **parts: Any) -> dict[str, Any]:
-        return self.database.arrays(query, sample=self.relation, **parts)
+        return self.engine.arrays(query, sample=self.relation, **parts)
 
     def score_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]]:
         """Counts by score and outcome, and each cell's values of the columns in `by`."""

@@ -10,7 +10,6 @@ from monitoring.measure.sample import Holdings, Sample
 from monitoring.models.training import Loans, TrainingSet
 from monitoring.names import category_key
 from monitoring.settings.schema import Characteristics
-from monitoring.warehouse.database import render
 from monitoring.warehouse.sqltext import stored_column
 
 
@@ -65,7 +64,7 @@ def _loans(sample: Sample, holdings: Holdings, kinds: dict[str, bool], owners: A
 
 def _fetch(sample: Sample, query: str, kinds: dict[str, bool], **parts: Any) -> Any:
     columns = [f"{stored_column(*each)} as input_{position}" for position, each in enumerate(kinds.items())]
-    return sample.database.execute(render(query, sample=sample.relation, columns=columns, **parts)).df()
+    return sample.engine.frame(query, sample=sample.relation, columns=columns, **parts)
 
 
 def _typed(frame: Any, kinds: dict[str, bool]) -> Any:

@@ -10,7 +10,7 @@ from monitoring.models.documents import MODEL_FORMAT, Model, model_from_document
 from monitoring.months import Month
 from monitoring.settings.schema import MonthField
 from monitoring.warehouse import audit
-from monitoring.warehouse.database import Database, render
+from monitoring.warehouse.database import Database
 from monitoring.warehouse.seals import model_seals
 
 
@@ -41,11 +41,11 @@ class Version(Stored):
 
 def save_version(database: Database, version: Version, population: Sample) -> None:
     name, as_of = version.version, str(version.as_of)
-    scores = render("score_weights", sample=population.relation, by=())
+    database.register("scores_to_store", population.arrays("score_weights", by=()))
     with database.transaction():
         database.insert("models", version=name, as_of=as_of, document=version.model_dump(mode="json"))
         database.execute(
-            f"insert into baseline_scores select ?, ?, score, accounts, weight, weight_sq from (\n{scores}\n)",
+            "insert into baseline_scores select ?, ?, score, accounts, weight, weight_sq from scores_to_store",
             [name, as_of],
         )
         summary = f"Stored {name} ({version.model.family}) with its baseline, as known at {as_of}."

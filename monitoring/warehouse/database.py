@@ -14,9 +14,8 @@ import jinja2
 
 from monitoring.files import bundled
 from monitoring.names import category_key
+from monitoring.warehouse.engine import Row
 from monitoring.warehouse.sqltext import literal, quote
-
-Row = dict[str, Any]
 
 # Nothing is ever fetched: the wheel holds every extension that Scorewatch needs.
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
@@ -63,6 +62,15 @@ class Database:
     def arrays(self, query: str, /, **parts: Any) -> dict[str, Any]:
         """A query's columns as NumPy arrays."""
         return self.execute(render(query, **parts)).fetchnumpy()
+
+    def frame(self, query: str, /, **parts: Any) -> Any:
+        return self.execute(render(query, **parts)).df()
+
+    def fetch(self, sql: str) -> list[tuple[Any, ...]]:
+        return self.execute(sql).fetchall()
+
+    def register(self, table: str, rows: Any) -> None:
+        self.connection.register(table, rows)
 
     def keep(self, table: str, sql: str) -> int:
         """Work a query out into a temporary table. Returns its number of rows."""
