@@ -135,10 +135,12 @@ def scorecards(refresh: Figures) -> list[Figures]:
 
 
 def scorecards_sentence(paired: list[Figures]) -> str:
+    if not paired:
+        return "Neither model has a table of points."
     if not any(each["champion"] for each in paired):
         return "The champion has no table of points to set beside it."
     if not any(each["challenger"] for each in paired):
-        return "It has no table of points."
+        return "It has no table of points, so only the champion's is shown."
     changes = [
         f"{verb} {w.listed(names, 6)}"
         for verb, absent in (("adds", "champion"), ("drops", "challenger"))
@@ -162,6 +164,8 @@ def breaks_sentence(result: Figures) -> str:
         f"{w.month(each['cohort'])} (p-value {w.p_value(each['p_value'], policy(result)['alpha'])})"
         for each in result["refresh"]["breaks"]
     ]
+    if not result["provenance"]["settings"].get("refresh", {}).get("detect_breaks", True):
+        return "None was looked for: refresh.detect_breaks is off."
     if not found:
         return "No break was detected in what the characteristics mean."
     return f"What the characteristics mean changed at about the cohort of {w.listed(found, 12)}."

@@ -71,13 +71,13 @@ def answer(result: Figures, population: Figures) -> str:
     cells = {each["model"]: each for each in population["models"]}
     champion, rival = cells["champion"], cells[population["against"]]
     gain, low, high = (w.gain(rival[key], least) for key in ("loss", "loss_low", "loss_high"))
-    found = f"a local model gains {gain} points of Gini ({low} to {high}) over {RIVALS[rival['model']]}"
+    found = f"a local model's gain over {RIVALS[rival['model']]} is {gain} points of Gini ({low} to {high})"
     material = f"{w.exact(least, 2)} points"
     if rival is champion and population["answer"] == "unproven":
         return f"Unproven: {found}. It beats a new whole-book model, but is not shown to beat the one in use."
     said = {
         "yes": f"Yes: {found}, which is significant and material.",
-        "no": f"No: {found}, so a gain of {material} is ruled out for a model fitted to today's data.",
+        "no": f"No: {found}, so a gain of {material} is ruled out with this much data.",
         "unproven": f"Unproven: {found}, which neither proves nor rules out a gain of {material}.",
     }[population["answer"]]
     if rival is not champion and champion["loses"] and population["answer"] != "yes":

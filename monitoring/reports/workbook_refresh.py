@@ -68,7 +68,7 @@ def _parts(refresh: Figures, words: Terms) -> Iterator[Table]:
 
 
 def _populations(result: Figures) -> Iterator[Table]:
-    listed = [
+    listed: list[Figures] = [
         each | {"column": column, "finding": populations.answer(result, each)}
         for column, every in populations.columns(result).items()
         for each in every

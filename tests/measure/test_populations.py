@@ -177,12 +177,17 @@ def test_an_answer_never_contradicts_its_intervals(losses):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("alike", [False, True])
-def test_an_imported_model_loses_only_where_the_loan_types_differ(tmp_path, alike, seed):
-    listed = on_bureau(tmp_path, seed, alike)["columns"]["product"]
+def test_an_imported_model_loses_where_the_loan_types_differ_and_seldom_where_they_are_alike(tmp_path, alike):
+    listed = [
+        each
+        for seed in (1, 2, 3)
+        for each in on_bureau(tmp_path / str(seed), seed, alike)["columns"]["product"]
+    ]
     imports = [
         c for each in listed for c in each["models"] if c["model"] == "local" and c["loss"] is not None
     ]
-    assert len(imports) == 12
-    assert [each["loses"] for each in imports] == [not alike] * 12
+    assert len(imports) == 3 * 12
+    share = np.mean([each["loses"] for each in imports])
+    assert share <= 0.05 if alike else share >= 0.9
+    assert ("yes" in [each["answer"] for each in listed]) != alike

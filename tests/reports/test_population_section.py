@@ -35,9 +35,9 @@ def test_each_population_gets_its_answer_in_a_sentence():
     text = Page(comparison_page(with_populations())).text
     for part in (
         "A scorecard of its own would rank materially better for type = card.",
-        "Yes: a local model gains +10.0 points of Gini (+8.0 to +12.0) over the whole-book challenger",
-        "No: a local model gains +0.0 points of Gini (−1.0 to +1.0)",
-        "Unproven: a local model gains +1.0 points of Gini (−8.8 to +10.8)",
+        "Yes: a local model's gain over the whole-book challenger is +10.0 points of Gini (+8.0 to +12.0)",
+        "No: a local model's gain over the whole-book challenger is +0.0 points of Gini (−1.0 to +1.0)",
+        "Unproven: a local model's gain over the whole-book challenger is +1.0 points of Gini (−8.8 to +10.8)",
         "The champion does lose 20.0 points here, but that alone argues for a new model, not for a local one.",
         "Not judged: too few bads.",
         "in 2 of 6 tests. The largest loss is 30.0 points of Gini, by the mortgage model on card.",
