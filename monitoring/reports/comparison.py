@@ -165,7 +165,7 @@ def breaks_sentence(result: Figures) -> str:
         for each in result["refresh"]["breaks"]
     ]
     if not result["provenance"]["settings"].get("refresh", {}).get("detect_breaks", True):
-        return "None was looked for: refresh.detect_breaks is off."
+        return "Breaks were not looked for: refresh.detect_breaks is off."
     if not found:
         return "No break was detected in what the characteristics mean."
     return f"What the characteristics mean changed at about the cohort of {w.listed(found, 12)}."
