@@ -23,10 +23,10 @@ def borrower_training(
         listed = listed.model_copy(update={"categorical": [*listed.categorical, product]})
     every = f"select * replace (coalesce(is_bad, false) as is_bad) from {sample.relation}"
     read = training_rows(replace(sample, sql=every), listed)
-    blank = sample.engine.execute(
-        f"select account from {sample.relation} where is_bad is null"
-    ).fetchnumpy()
-    each, known = read.training, ~np.isin(read.accounts, blank["account"])
+    blank = [
+        name for (name,) in sample.engine.fetch(f"select account from {sample.relation} where is_bad is null")
+    ]
+    each, known = read.training, ~np.isin(read.accounts, blank)
     owner = pd.MultiIndex.from_arrays([np.asarray(each.subjects), read.cohorts]).factorize()[0]
     firsts = np.unique(owner, return_index=True)[1]
     is_bad, is_open = np.bincount(owner, each.is_bad) > 0, np.bincount(owner, ~known) > 0
