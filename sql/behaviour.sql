@@ -1,62 +1,61 @@
--- One row for each account in a cohort's snapshot, with the characteristics derived from the `lookback`
--- snapshots, of which it is the last. Each month has a column of its own, so sums are taken in one order
--- and a value is the same to its last bit on any run.
-{% from "macros.sql" import has_bad_status, in_arrears, month_number, rows_in %}
-{% set cohort = lookback[-1].month.number %}
-{% set lags = range(behaviour.lookback_months) %}
-{% set recent = range(behaviour.recent_months) %}
-{% macro total(term, over) %}({% for lag in over %}coalesce({{ term.format(lag, lag + 1) }}, 0e0){{ " + " if not loop.last }}{% endfor %}){% endmacro %}
-{% macro at(value, lag) %}max(case when snapshot = {{ cohort - lag }} then {{ value }} end) as {{ value }}_{{ lag }}{% endmacro %}
-with past as (
-    select
-        account, snapshot, days_past_due, balance, payment,
-        case when credit_limit > 0 then balance / credit_limit end as used,
-        case when days_past_due >= {{ behaviour.late_from }} then 1 when days_past_due is not null then 0 end as late
-    from {{ rows_in("snapshot_rows", lookback) }}
-),
-
-by_month as (
-    select
-        account,
-        {% for lag in lags %}{{ at("used", lag) }}, {% endfor %}
-        {% for lag in recent %}{{ at("payment", lag) }}, {{ at("balance", lag + 1) }}, {% endfor %}
-        sum(case when snapshot > {{ cohort - behaviour.recent_months }} then late end) as late_payments_recent,
-        sum(late) as late_payments_total,
-        max(days_past_due) as worst_arrears,
-        count(*) as history_months
-    from past
-    group by account
+-- One row for each account in a cohort's snapshot, with the characteristics derived from `lookback`, which maps
+-- a number of months before the cohort to its snapshot, from 0 up. Each month has columns of its own, so
+-- sums are taken in one order and a value is the same to its last bit on any run.
+{% from "macros.sql" import has_bad_status, in_arrears, month_number %}
+{% set cohort = lookback[0].month.number %}
+{% set lags = lookback | list %}
+{% set recent = lags | select("lt", behaviour.recent_months) | list %}
+{# A payment is set against the balance of the month before it, so both months must be stored. #}
+{% set paying = [] %}
+{% for lag in recent if lag + 1 in lags %}{% set _ = paying.append(lag) %}{% endfor %}
+{% macro total(term, over) %}(0e0{% for lag in over %} + coalesce({{ term.format(lag, lag + 1) }}, 0e0){% endfor %}){% endmacro %}
+{% macro late(over) %}case when coalesce({% for lag in over %}days_{{ lag }}, {% endfor %}null) is not null then {{
+    total("case when days_{0} >= " ~ behaviour.late_from ~ " then 1e0 end", over) }} end{% endmacro %}
+with by_month as (
+    select *
+    from {% for lag, each in lookback.items() %}{{ "left join" if not loop.first }} (
+        select
+            {{ "*" if loop.first else "account" }},
+            1e0 as seen_{{ lag }},
+            case when credit_limit > 0 then balance / credit_limit end as used_{{ lag }},
+            days_past_due as days_{{ lag }},
+            balance as balance_{{ lag }},
+            payment as payment_{{ lag }}
+        from snapshot_rows
+        where load_id = {{ each.load_id }} and month = {{ each.month | string | literal }}
+    ) as month_{{ lag }} {{ "using (account)" if not loop.first }}
+    {% endfor %}
 ),
 
 summed as (
     select
         *,
+        -- Deviations are taken from the newest value, so that one that never moves has exactly none.
+        coalesce({% for lag in lags %}used_{{ lag }}, {% endfor %}null) as origin,
         {{ total("case when used_{0} is not null then 1e0 end", lags) }} as used_months,
-        {{ total("case when balance_{1} > 0 then payment_{0} end", recent) }} as paid,
-        {{ total("case when balance_{1} > 0 and payment_{0} is not null then balance_{1} end", recent) }} as owed
+        {{ total("case when balance_{1} > 0 then payment_{0} end", paying) }} as paid,
+        {{ total("case when balance_{1} > 0 and payment_{0} is not null then balance_{1} end", paying) }} as owed
     from by_month
-),
-
-centred as (
-    -- Taken from the newest value, so that a utilisation that never moves has a deviation of exactly zero.
-    select *, coalesce({% for lag in lags %}used_{{ lag }}{{ ", " if not loop.last }}{% endfor %}) as origin from summed
 ),
 
 derived as (
     select
-        account,
+        *,
         used_0 as utilisation,
-        used_0 - coalesce({% for lag in recent | reverse %}used_{{ lag + 1 }}, {% endfor %}null) as utilisation_momentum,
+        used_0 - coalesce(
+            {% for lag in lags | reverse if 0 < lag <= behaviour.recent_months %}used_{{ lag }}, {% endfor %}cast(null as double)
+        ) as utilisation_momentum,
         {% set moved = total("used_{0} - origin", lags) %}
         case when used_months > 1 then sqrt(greatest(
             {{ total("(used_{0} - origin) * (used_{0} - origin)", lags) }} - {{ moved }} * {{ moved }} / used_months, 0e0
         ) / (used_months - 1)) end as utilisation_sd,
         case when owed > 0 then paid / owed end as payment_ratio,
-        late_payments_recent,
-        late_payments_total,
-        worst_arrears,
-        history_months
-    from centred
+        {{ late(recent) }} as late_payments_recent,
+        {{ late(lags) }} as late_payments_total,
+        greatest({% for lag in lags %}days_{{ lag }}, {% endfor %}null) as worst_arrears,
+        cast({{ cohort }} - {{ month_number("opened") }} as double) as months_on_book,
+        {{ total("seen_{0}", lags) }} as history_months
+    from summed
 )
 
 select
@@ -69,8 +68,5 @@ select
         {{ in_arrears(outcome) }} or {{ has_bad_status(outcome) }} or {{ month_number("default_date") }} <= {{ cohort }}, false
     ) as in_default
     {% for column in columns %}, {{ column }}{% endfor %}
-    {% for name, column in derived.items() %}
-    , cast({{ cohort ~ " - " ~ month_number("opened") if name == "months_on_book" else name }} as double) as {{ column }}
-    {% endfor %}
-from {{ rows_in("snapshot_rows", lookback[-1:]) }}
-{% if derived %}join derived using (account){% endif %}
+    {% for name, column in derived.items() %}, {{ name }} as {{ column }}{% endfor %}
+from derived

@@ -107,6 +107,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
     )
     if not isinstance(model, Unfitted):
         save_version(workspace.database, version, typical or population)
+    workspace.cache.drop("accounts-then")
     return version
 
 

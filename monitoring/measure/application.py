@@ -1,13 +1,20 @@
 """The cohorts of an application score: the accounts opened in each month, as first seen."""
 
 import functools
+import itertools
 from collections.abc import Sequence
+from typing import Any
 
 from monitoring.measure.book import Book, account_columns
 from monitoring.measure.sample import in_cohorts
 from monitoring.months import Month
 from monitoring.settings import Settings
 from monitoring.warehouse.database import subquery
+
+# Beyond this many rows, grouping by account spills so much to disk that several steps are quicker.
+ROWS_AT_ONCE = 20_000_000
+# A book of up to this many accounts is queried in memory, which is quicker than reading the cache each time.
+IN_MEMORY = 300_000
 
 
 class Applications:
@@ -16,9 +23,32 @@ class Applications:
 
     @functools.cached_property
     def _accounts(self) -> str:
-        book, table = self.book, f"accounts_{self.book.name}"
-        book.engine.keep(table, book.query("accounts", visible=book.snapshots, columns=book.columns))
-        return table
+        book, names = self.book, account_columns(self.book.settings)
+        relation = f"(\n{book.query('ages', accounts=self._carried_forward(names), names=names)}\n)"
+        if book.snapshots[-1].accounts > IN_MEMORY:
+            return relation
+        book.engine.keep(f"accounts_{book.name}", f"select * from {relation}")
+        return f"accounts_{book.name}"
+
+    def _carried_forward(self, names: list[str]) -> str:
+        """The cache holds the accounts as at the last month run, so a month reads only the snapshots since."""
+        book, snapshots = self.book, self.book.snapshots
+        name = f"accounts-{book.name}"
+
+        def inputs(count: int) -> list[Any]:
+            return [book.inputs(snapshots[:count]), snapshots[count - 1].month > book.month]
+
+        done, carried = len(snapshots), None
+        while done and not (carried := book.cache.find(name, inputs(done))):
+            done -= 1
+        while done < len(snapshots):
+            sizes = itertools.accumulate(each.accounts for each in snapshots[done:])
+            step = snapshots[done:][: max(1, sum(size <= ROWS_AT_ONCE for size in sizes))]
+            done += len(step)
+            parts = {"visible": step, "carried": carried, "columns": book.columns, "names": names}
+            carried = book.cache.table(name, inputs(done), functools.partial(book.query, "accounts", **parts))
+        assert carried
+        return carried
 
     def oldest(self) -> Month | None:
         [(oldest,)] = self.book.engine.fetch(f"select min(cohort) from {self._accounts}")

@@ -41,11 +41,13 @@ class Behaviour:
 
     def open_loans(self, cohort: Month) -> str:
         """A stored month's loans with their derived characteristics, and whether each is `in_default`."""
-        book, derived = self.book, {name: stored_column(name, True) for name in self.settings.derived}
-        parts = {"behaviour": self.settings.behaviour, "columns": book.columns, "derived": derived}
-        return self._cached(
-            "loans", cohort, lambda: book.query("behaviour", lookback=self._lookback(cohort), **parts)
-        )
+        parts = {
+            "behaviour": self.settings.behaviour,
+            "columns": self.book.columns,
+            "derived": {name: stored_column(name, True) for name in self.settings.derived},
+            "lookback": {cohort - each.month: each for each in reversed(self._lookback(cohort))},
+        }
+        return self._cached("loans", cohort, lambda: self.book.query("behaviour", **parts))
 
     def open_units(self, cohort: Month) -> str:
         """The same for what is scored. A borrower is in default while any of their loans is."""
@@ -71,7 +73,8 @@ class Behaviour:
         return self.book.engine.rows("standing", sample=rows, **parts)[0]
 
     def _lookback(self, cohort: Month) -> list[Snapshot]:
-        return self.book.between(cohort - self.settings.behaviour.lookback_months + 1, cohort)
+        months = self.settings.behaviour.lookback_months if self.settings.derived else 1
+        return self.book.between(cohort - months + 1, cohort)
 
     def _cached(self, what: str, cohort: Month, query: Callable[[], str]) -> str:
         name = f"{what}-{cohort}"
