@@ -24,7 +24,7 @@ _MAIN_SHARES = np.array([0.30, 0.25, 0.25, 0.20])  # of borrowers, by the type t
 _LIMITS = np.array([4_000, 9_000, 150_000, 18_000])
 _REPAID = np.array([0.15, 0.03, 0.005, 0.02])  # the usual payment, as a share of the balance
 _CLOSING = np.array([1 / 60, 1 / 36, 1 / 96, 1 / 48])  # the chance, each month
-_CARD = PRODUCTS.index("card")
+_CARD, _CAR_LOAN = PRODUCTS.index("card"), PRODUCTS.index("car loan")
 
 # A borrower's habits are standard normal and change slowly. Each shows in the file in its own way:
 # spending in a card's utilisation, thrift in payments, carelessness in short arrears, debt in debt_to_income,
@@ -55,7 +55,9 @@ class Bureau:
     months: int = 36
     borrowers: int = 5000  # there are about 1.4 open loans for each, though some hold none
     seed: int = 1
-    alike: bool = False  # whether the same habits foretell default in every type of loan
+    alike: bool = (
+        False  # whether every type is repaid in the same way, and the same habits foretell its defaults
+    )
     trouble: float = 0.004  # the monthly chance that a loan of an average borrower starts to roll to default
 
     def __post_init__(self) -> None:
@@ -89,6 +91,9 @@ class _Book:
         self.bureau, self.month, self.issued = bureau, month, 0
         self.rng = rng = np.random.default_rng(bureau.seed)
         size = bureau.borrowers
+        # Types that are alike all run as car loans do, so that a payment or a balance means the same in each.
+        runs_as = np.full(len(PRODUCTS), _CAR_LOAN) if bureau.alike else np.arange(len(PRODUCTS))
+        self.repaid, self.closing, self.revolves = _REPAID[runs_as], _CLOSING[runs_as], runs_as == _CARD
         self.habits = rng.standard_normal((size, len(_HABITS)))
         self.income = np.round(rng.lognormal(np.log(34_000), 0.45, size), -2)
         self.region = rng.integers(len(REGIONS), size=size)
@@ -96,7 +101,7 @@ class _Book:
         main = rng.choice(len(PRODUCTS), size, p=_MAIN_SHARES)
         holds = np.where(main[:, None] == np.arange(len(PRODUCTS)), _HOLDS_MAIN, _HOLDS_OTHER)
         # Loans open as fast as they close, so the book neither grows nor shrinks.
-        self.opening = _CLOSING * holds / (1 - holds)
+        self.opening = self.closing * holds / (1 - holds)
         self.loans = self._opened(rng.random(holds.shape) < holds, seasoned=True)
 
     def advance(self) -> None:
@@ -148,16 +153,16 @@ class _Book:
         careless = _logistic(-3.4 + 1.2 * self._habit("carelessness"))[whose]
         slips = slip < np.select([missed == 0, missed == 1], [careless, 0.15], 0)
         loans["in_trouble"], loans["missed"] = in_trouble, np.where(in_trouble | slips, missed + 1, 0)
-        loans["is_repaid"] = (missed == 0) & (closing < _CLOSING[loans["product"]])
+        loans["is_repaid"] = (missed == 0) & (closing < self.closing[loans["product"]])
 
     def _pay(self) -> None:
         loans = self.loans
         whose, is_paying = loans["borrower"], loans["missed"] == 0
         effort = 0.5 * self._habit("thrift")[whose] + 0.2 * self.rng.standard_normal(len(whose))
-        share = np.minimum(_REPAID[loans["product"]] * np.exp(effort), 1)
+        share = np.minimum(self.repaid[loans["product"]] * np.exp(effort), 1)
         loans["payment"] = loans["balance"] * share * is_paying
         owed = loans["balance"] - loans["payment"]
-        spends = is_paying & (loans["product"] == _CARD)
+        spends = is_paying & self.revolves[loans["product"]]
         loans["balance"] = np.where(spends, np.maximum(owed, loans["limit"] * self._drawn(whose)), owed)
 
     def _opened(self, chosen: NDArray[np.bool_], seasoned: bool = False) -> Columns:
@@ -165,10 +170,10 @@ class _Book:
         rng = self.rng
         whose, product = np.nonzero(chosen)
         size = len(whose)
-        age = rng.geometric(_CLOSING[product]) - 1 if seasoned else np.zeros(size, dtype=np.int64)
+        age = rng.geometric(self.closing[product]) - 1 if seasoned else np.zeros(size, dtype=np.int64)
         start = (np.datetime64(str(self.month)) - age.astype("timedelta64[M]")).astype("datetime64[D]")
         limit = np.round(_LIMITS[product] * rng.lognormal(0, 0.4, size) + 100, -2)
-        owed = np.where(product == _CARD, self._drawn(whose), (1 - _REPAID[product]) ** age)
+        owed = np.where(self.revolves[product], self._drawn(whose), (1 - self.repaid[product]) ** age)
         self.issued += size
         return {
             "serial": np.arange(self.issued - size, self.issued) + 1,

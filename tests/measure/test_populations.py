@@ -178,7 +178,7 @@ def test_an_answer_never_contradicts_its_intervals(losses):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("alike", [False, True])
-def test_an_imported_model_loses_where_the_loan_types_differ_and_seldom_where_they_are_alike(tmp_path, alike):
+def test_an_imported_model_loses_where_the_loan_types_differ_and_not_where_they_are_alike(tmp_path, alike):
     listed = [
         each
         for seed in (1, 2, 3)
@@ -189,5 +189,5 @@ def test_an_imported_model_loses_where_the_loan_types_differ_and_seldom_where_th
     ]
     assert len(imports) == 3 * 12
     share = np.mean([each["loses"] for each in imports])
-    assert share <= 0.05 if alike else share >= 0.9
+    assert (share == 0) if alike else (share >= 0.9)
     assert ("yes" in [each["answer"] for each in listed]) != alike
