@@ -17,6 +17,7 @@ from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
 from monitoring.measure.populations import measure_populations
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
+from monitoring.measure.sampling import at_most
 from monitoring.measure.search import candidate_figures, search_before
 from monitoring.measure.strategy import measure_strategy
 from monitoring.measure.training import training_rows
@@ -64,7 +65,8 @@ class Challenge:
         searched = search_before(self.portfolio, self.held_out[0], recipe, in_full)
         chosen, names = searched.challenger, next_versions(self.workspace.database)
         assert chosen.fit
-        challenger = self._build(next(names), chosen.fit.model, chosen.fit.statistics, chosen.cohorts)
+        statistics = chosen.fit.statistics | ({"rows_drawn": searched.sampling} if searched.sampling else {})
+        challenger = self._build(next(names), chosen.fit.model, statistics, chosen.cohorts)
         test = head_to_head(self.holdout, self.champion.model, chosen.fit.model)
         calibration = {
             "champion": self._calibration(self.champion),
@@ -78,6 +80,7 @@ class Challenge:
             [challenger, repriced] if repriced and advice["recommendation"] == "recalibrate" else [challenger]
         )
         trained_on, every = self.portfolio.every(chosen.cohorts), self.portfolio.every(self.held_out)
+        tried_on = at_most(self.holdout, settings.refresh.max_rows, "drawn_from_holdout").sample
         figures = {
             "challenger": challenger.version.version,
             "recalibrated": built[1].version.version if len(built) > 1 else None,
@@ -98,7 +101,8 @@ class Challenge:
             "breaks": [
                 {"cohort": str(Month(each.cohort)), "p_value": each.p_value} for each in searched.breaks
             ],
-            "candidates": candidate_figures(searched, training_rows(self.holdout, listed).training),
+            "candidates": candidate_figures(searched, training_rows(tried_on, listed).training),
+            "sampling": searched.sampling,
             **(
                 breakdown(self.holdout, every, self.champion, challenger.version, settings) if in_full else {}
             ),

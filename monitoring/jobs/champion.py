@@ -67,7 +67,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         prior = outside_prior(workspace.database, workspace.folder, settings.model, listed, settings.input)
         try:
             fit, unseen = fit_with_unseen_scores(
-                development.every, sample, listed, Recipe(settings.model, settings.champion.scale, prior)
+                development.every, sample, settings, Recipe(settings.model, settings.champion.scale, prior)
             )
         except FitError as error:
             raise FitError(

@@ -13,8 +13,6 @@ from monitoring.warehouse.database import subquery
 
 # Beyond this many rows, grouping by account spills so much to disk that several steps are quicker.
 ROWS_AT_ONCE = 20_000_000
-# A book of up to this many accounts is queried in memory, which is quicker than reading the cache each time.
-IN_MEMORY = 300_000
 
 
 class Applications:
@@ -25,7 +23,7 @@ class Applications:
     def _accounts(self) -> str:
         book, names = self.book, account_columns(self.book.settings)
         relation = f"(\n{book.query('ages', accounts=self._carried_forward(names), names=names)}\n)"
-        if book.snapshots[-1].accounts > IN_MEMORY:
+        if book.is_large:
             return relation
         book.engine.keep(f"accounts_{book.name}", f"select * from {relation}")
         return f"accounts_{book.name}"

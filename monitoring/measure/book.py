@@ -14,6 +14,8 @@ from monitoring.warehouse.seals import digest
 from monitoring.warehouse.snapshots import Snapshot, loads
 from monitoring.warehouse.sqltext import stored_column, stored_name
 
+LARGE_BOOK = 200_000
+
 
 @dataclass(frozen=True)
 class Book:
@@ -26,6 +28,11 @@ class Book:
     snapshots: tuple[Snapshot, ...]
     # Sets apart the temporary tables of two months that are open at once.
     name: str
+
+    @property
+    def is_large(self) -> bool:
+        """Whether memory and passes over the accounts matter more than the number of queries."""
+        return max(each.accounts for each in self.snapshots) > LARGE_BOOK
 
     def query(self, query: str, /, **parts: Any) -> str:
         settings = self.settings
@@ -54,7 +61,9 @@ class Book:
 
     @functools.cached_property
     def _rules(self) -> list[Any]:
-        rules = self.settings.model_dump(mode="json", include={"kind", "columns", "outcome", "behaviour"})
+        rules = self.settings.model_dump(
+            mode="json", include={"kind", "unit", "columns", "outcome", "behaviour"}
+        )
         return [rules, self.settings.derived, self.columns]
 
 

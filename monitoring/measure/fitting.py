@@ -6,30 +6,33 @@ import numpy as np
 
 from monitoring.errors import FitError
 from monitoring.measure.sample import Sample
+from monitoring.measure.sampling import at_most
 from monitoring.measure.training import training_rows
 from monitoring.models.families import fit_family
 from monitoring.models.outside import ScoreColumn
 from monitoring.models.training import Fit, Recipe
 from monitoring.models.validation import logit_on_score, out_of_fold_pds
-from monitoring.settings.schema import Characteristics
+from monitoring.settings import Settings
 
 
 def fit_with_unseen_scores(
-    every: Sample, sample: Sample, listed: Characteristics, recipe: Recipe
+    every: Sample, sample: Sample, settings: Settings, recipe: Recipe
 ) -> tuple[Fit, Sample]:
     """A model of `every` row, and the pooled `sample` scored out of fold, which gives an honest Gini."""
     import pyarrow as pa
 
-    rows, family, scale = training_rows(every, listed), recipe.options.family, recipe.scale
+    drawn = at_most(every, settings.refresh.max_rows, "drawn_to_fit")
+    rows, family, scale = training_rows(drawn.sample, settings.monitored), recipe.options.family, recipe.scale
     fit = fit_family(family, rows.training, recipe)
+    if drawn.sampling:
+        fit = replace(fit, statistics=fit.statistics | {"rows_drawn": drawn.sampling})
     pds = out_of_fold_pds(rows.training, lambda part: fit_family(family, part, replace(recipe, brief=True)))
     pds = np.clip(pds, 1e-15, 1 - 1e-15)
     scores = scale.offset + scale.factor * np.log((1 - pds) / pds)
-    table = pa.table({"account": rows.accounts, "cohort": rows.cohorts, "score": scores, "pd": pds})
-    sample.engine.register("out_of_fold", table)
-    return fit, Sample(
-        sample.engine, f"select * from {sample.relation} join out_of_fold using (account, cohort)"
-    )
+    table = {"account": rows.accounts, "cohort": rows.cohorts, "score": scores, "pd": pds}
+    sample.engine.register("out_of_fold", pa.table(table | {"weight": rows.training.weight}))
+    unweighted = f"(select * exclude (weight) from {sample.relation})"
+    return fit, Sample(sample.engine, f"select * from {unweighted} join out_of_fold using (account, cohort)")
 
 
 def calibrated(model: ScoreColumn, sample: Sample) -> ScoreColumn:

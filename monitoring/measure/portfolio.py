@@ -60,9 +60,10 @@ class Portfolio:
         months = months or self.window
         return self._sample(cohorts, self.calendar.observed(cohorts, months), months, pooled=True)
 
-    def every(self, cohorts: list[Month]) -> Sample:
+    def every(self, cohorts: list[Month], months: int | None = None) -> Sample:
         """For fitting, and for figures by cohort: each account or borrower in every cohort that has it."""
-        return self._sample(cohorts, self.calendar.observed(cohorts, self.window), self.window, pooled=False)
+        months = months or self.window
+        return self._sample(cohorts, self.calendar.observed(cohorts, months), months, pooled=False)
 
     def population(self, cohorts: list[Month], pooled: bool = True) -> Sample:
         """For stability, which needs no outcomes."""
@@ -92,12 +93,12 @@ class Portfolio:
         self, pools: Sequence[list[Month]], model: Model, months: int | None = None
     ) -> Iterator[ScoreCounts]:
         """Counts by score for each of several pools of cohorts, which may overlap."""
-        if self.settings.repeats:
+        if self.book.is_large or (self.settings.repeats and any(len(pool) > 1 for pool in pools)):
             for pool in pools:
                 yield self.sample(pool, months).scored(model).score_counts(model.higher_is)[0]
             return
-        # Where an account has one cohort, one query serves every pool.
-        everyone = self.sample(sorted(set().union(*pools)), months).scored(model)
+        # Otherwise one query serves every pool.
+        everyone = self.every(sorted(set().union(*pools)), months).scored(model)
         counts, cells = everyone.score_counts(model.higher_is, "cohort")
         for pool in pools:
             yield counts.take(np.isin(cells["cohort"], [cohort.number for cohort in pool]))

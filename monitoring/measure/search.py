@@ -6,6 +6,7 @@ import numpy as np
 
 from monitoring.errors import FitError
 from monitoring.measure.portfolio import Portfolio
+from monitoring.measure.sampling import at_most
 from monitoring.measure.training import TrainingRows, training_rows
 from monitoring.models.breaks import Break, find_breaks
 from monitoring.models.search import Candidate, Searcher
@@ -26,12 +27,14 @@ class Searched:
     candidates: list[Candidate]
     validation: list[Month]
     breaks: list[Break]
+    sampling: Figures | None
 
 
 def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fit: bool) -> Searched:
     settings, policy = portfolio.settings, portfolio.settings.policy
     earlier = portfolio.calendar.observed([c for c in portfolio.cohorts() if c < holdout], portfolio.window)
-    rows = training_rows(portfolio.every(earlier), settings.monitored)
+    drawn = at_most(portfolio.every(earlier), settings.refresh.max_rows, "drawn_to_search")
+    rows = training_rows(drawn.sample, settings.monitored)
     if not len(rows.cohorts):
         raise FitError(
             f"no account with a known outcome was scored before the hold-out, which starts in {holdout}"
@@ -42,8 +45,12 @@ def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fi
     breaks = _breaks(rows, portfolio) if settings.refresh.detect_breaks else []
     validation = _validation(cohorts, _latest_bads(rows), breaks, policy)
     windows = training_windows(cohorts, settings.refresh, [Month(each.cohort) for each in breaks])
-    searcher = Searcher(rows.training, rows.cohorts, recipe, validation, rows.accounts_numbered)
-    return Searched(*searcher.search(settings.refresh.families, windows, every_fit), validation, breaks)
+    # Among drawn rows an account's first is more often a bad one, so then all of its rows are used to choose.
+    accounts = None if drawn.sampling else rows.accounts_numbered
+    searcher = Searcher(rows.training, rows.cohorts, recipe, validation, accounts)
+    return Searched(
+        *searcher.search(settings.refresh.families, windows, every_fit), validation, breaks, drawn.sampling
+    )
 
 
 def _breaks(rows: TrainingRows, portfolio: Portfolio) -> list[Break]:

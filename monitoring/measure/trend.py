@@ -1,18 +1,16 @@
 """Gini month by month, whichever months were run, so that one pack can tell the whole story."""
 
+import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-
-import numpy as np
 
 from monitoring.measure.discrimination import ranking
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.version import Version
-from monitoring.models.documents import model_hash
+from monitoring.models.documents import Model, model_hash
 from monitoring.months import Month, span
-from monitoring.results import Figures
-from monitoring.stats.discrimination import ScoreCounts
+from monitoring.results import Figures, rounded
 
 TREND_MONTHS = 120
 BEHAVIOURAL_TREND_MONTHS = 36
@@ -20,48 +18,25 @@ COHORTS_SHOWN = 36
 # One cohort takes no colour, and its interval shows how little it says, so it needs fewer bads.
 FEWEST_COHORT_BADS = 10
 
+# Pools of cohorts, each under the month that it is shown at.
+Pools = dict[Month, list[Month]]
+
 
 def gini_trend(portfolio: Portfolio, champion_in: Callable[[Month], Version], first: Month) -> list[Figures]:
     """From `first` to the portfolio's month, each month under the champion then in force."""
-    is_behavioural = portfolio.settings.is_behavioural
+    is_behavioural, min_bads = portfolio.settings.is_behavioural, portfolio.settings.policy.min_bads
     shown = BEHAVIOURAL_TREND_MONTHS if is_behavioural else TREND_MONTHS
-    points = []
-    months = max(first, portfolio.month - shown + 1).through(portfolio.month)
+    months, points = max(first, portfolio.month - shown + 1).through(portfolio.month), []
     for _, reign in itertools.groupby(months, key=lambda month: champion_in(month).version):
         in_force = list(reign)
         version = champion_in(in_force[-1])
-        pools = [_judged_in(month, portfolio, version) for month in in_force]
-        if is_behavioural:
-            ranked = [_as_known(*each, portfolio, version) for each in zip(in_force, pools, strict=True)]
-        else:
-            ranked = [_ranking(counts, portfolio) for counts in portfolio.pool_counts(pools, version.model)]
-        points += [
-            {"month": str(month), "champion": version.version, "cohorts": span(pool)} | figures
-            for month, pool, figures in zip(in_force, pools, ranked, strict=True)
-        ]
+        pools = {month: _judged_in(month, portfolio, version) for month in in_force}
+        ranked = (_as_known_then if is_behavioural else _as_known_now)(
+            "gini", pools, portfolio, version.model, min_bads
+        )
+        for (month, pool), figures in zip(pools.items(), ranked, strict=True):
+            points.append({"month": str(month), "champion": version.version, "cohorts": span(pool)} | figures)
     return list(itertools.dropwhile(lambda point: not point["accounts"], points))
-
-
-def _judged_in(month: Month, portfolio: Portfolio, version: Version) -> list[Month]:
-    then = replace(portfolio, calendar=replace(portfolio.calendar, month=month))
-    return portfolio.trusted(then.judged_cohorts(version.trained_through), version.model)
-
-
-def _as_known(month: Month, pool: list[Month], portfolio: Portfolio, version: Version) -> Figures:
-    """A behavioural point reads the whole book, so it is worked out once, from what its own month knew."""
-    book, policy = portfolio.book, portfolio.settings.policy
-
-    def work() -> Figures:
-        then = portfolio if month == portfolio.month or not pool else portfolio.earlier(month)
-        return _ranking(next(then.pool_counts([pool], version.model)), portfolio)
-
-    read = book.inputs(book.between(Month(0), month))
-    inputs = [read, book.settings.unit, policy.min_bads, list(map(str, pool)), model_hash(version.model)]
-    return book.cache.figures(f"gini-{month}", inputs, work)
-
-
-def _ranking(counts: ScoreCounts, portfolio: Portfolio) -> Figures:
-    return ranking(counts, portfolio.settings.policy.min_bads)[0]
 
 
 def gini_by_cohort(portfolio: Portfolio, champion: Version) -> list[Figures]:
@@ -70,11 +45,59 @@ def gini_by_cohort(portfolio: Portfolio, champion: Version) -> list[Figures]:
         # The trend shows the others.
         pool = portfolio.judged_cohorts(champion.trained_through)
         cohorts = pool if len(pool) > 1 else []
-    counts, cells = (
-        portfolio.every(cohorts).scored(champion.model).score_counts(champion.model.higher_is, "cohort")
-    )
     needed = min(FEWEST_COHORT_BADS, portfolio.settings.policy.min_bads)
+    ranked = _as_known_now("cohort", {each: [each] for each in cohorts}, portfolio, champion.model, needed)
     return [
-        {"cohort": str(Month(number))} | ranking(counts.take(cells["cohort"] == number), needed)[0]
-        for number in np.unique(cells["cohort"]).tolist()
+        {"cohort": str(each)} | figures
+        for each, figures in zip(cohorts, ranked, strict=True)
+        if figures["accounts"]
     ]
+
+
+def _judged_in(month: Month, portfolio: Portfolio, version: Version) -> list[Month]:
+    then = replace(portfolio, calendar=replace(portfolio.calendar, month=month))
+    cohorts = then.judged_cohorts(version.trained_through)
+    # A first observation in a distrusted cohort would hide the account's later ones.
+    return portfolio.trusted(cohorts, version.model) if portfolio.settings.repeats else cohorts
+
+
+def _as_known_now(
+    name: str, pools: Pools, portfolio: Portfolio, model: Model, min_bads: int
+) -> Iterator[Figures]:
+    """In a large book a pool is ranked again only if late news has changed it, which one pass can tell."""
+    if not portfolio.book.is_large:
+        yield from (ranking(each, min_bads)[0] for each in portfolio.pool_counts(list(pools.values()), model))
+        return
+    prints = portfolio.every(sorted(set().union(*pools.values()))).scored(model).rows("cohort_prints")
+    for month, pool in pools.items():
+        own = rounded([each for each in prints if Month(each["cohort"]) in pool])
+        inputs = [
+            own,
+            portfolio.book.inputs(portfolio.book.between(Month(0), month)),
+            model_hash(model),
+            min_bads,
+        ]
+        work = functools.partial(_ranking, pool, portfolio, model, min_bads)
+        yield portfolio.book.cache.figures(f"{name}-{month}", inputs, work)
+
+
+def _as_known_then(
+    name: str, pools: Pools, portfolio: Portfolio, model: Model, min_bads: int
+) -> Iterator[Figures]:
+    """A behavioural pool is the whole book, so it is ranked once, from what its own month knew."""
+    book = portfolio.book
+    for month, pool in pools.items():
+        then = portfolio if month == portfolio.month or not pool else portfolio.earlier(month)
+        inputs = [
+            book.inputs(book.between(Month(0), month)),
+            list(map(str, pool)),
+            model_hash(model),
+            min_bads,
+        ]
+        yield book.cache.figures(
+            f"{name}-{month}", inputs, functools.partial(_ranking, pool, then, model, min_bads)
+        )
+
+
+def _ranking(pool: list[Month], portfolio: Portfolio, model: Model, min_bads: int) -> Figures:
+    return ranking(next(portfolio.pool_counts([pool], model)), min_bads)[0]

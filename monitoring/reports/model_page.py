@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from monitoring.measure.baseline import Performance
+from monitoring.measure.baseline import Baseline, Performance
 from monitoring.measure.profile import Profile
 from monitoring.measure.version import Version
 from monitoring.models.documents import Model, model_hash
@@ -76,7 +76,7 @@ def version_page(version: Version) -> str:
             statistics=version.statistics,
             in_sample=baseline.performance if is_outside else baseline.in_sample,
             unseen=None if is_outside else baseline.performance,
-            accounts=baseline.accounts,
+            accounts=_accounts(baseline),
             exclusions=baseline.exclusions,
             bad=_bad(version),
             weight=settings["columns"].get("weight"),
@@ -94,6 +94,12 @@ def version_page(version: Version) -> str:
             profiles=baseline.characteristics,
         )
     )
+
+
+def _accounts(baseline: Baseline) -> int:
+    """In the whole sample, of which a behavioural PSI baseline is only a part."""
+    judged = baseline.in_sample or baseline.performance
+    return judged.accounts + sum(baseline.exclusions.get(key, 0) for key in ("not_scored", "unknown"))
 
 
 def _bad(version: Version) -> str:

@@ -32,7 +32,7 @@ FILTERS = (
     *(wording.percent, wording.exact_percent, wording.share, wording.decimal, wording.exact, wording.p_value),
     *(outcome_findings.rate, outcome_findings.score, wording.signed, wording.gain, wording.setting),
     *(wording.month, wording.short_month, wording.period),
-    *(wording.one_line, wording.sentence, wording.listed, wording.bin_name),
+    *(wording.one_line, wording.sentence, wording.listed, wording.bin_name, wording.drawn),
 )
 
 

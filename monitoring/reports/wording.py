@@ -42,6 +42,17 @@ def share(value: float | None) -> str:
     return "<0.1%" if value and value < 0.0005 else percent(value)
 
 
+def drawn(sampling: dict[str, float]) -> str:
+    """How the rows for a fit were sampled."""
+    goods, bads = (
+        "all" if sampling[side] == 1 else f"{share(sampling[side])} of" for side in ("goods", "bads")
+    )
+    return (
+        f"To bound memory, fitting drew {bads} the bads and {goods} the goods from {sampling['rows']:,} rows, "
+        "weighted to stand for them all."
+    )
+
+
 def signed(value: float, places: int = 1) -> str:
     return _digits(value, places, sign="+" if round(value, places) else "")
 

@@ -62,6 +62,7 @@ class Search(Section):
     windows: Annotated[list[Window], Field(min_length=1)] = list(get_args(Window))
     crises: list[Annotated[list[MonthField], Field(min_length=2, max_length=2)]] = []
     detect_breaks: bool = True
+    max_rows: int = Field(default=300_000, ge=1000)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
