@@ -17,7 +17,7 @@ from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
 from monitoring.measure.populations import measure_populations
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
-from monitoring.measure.sampling import at_most
+from monitoring.measure.sampling import at_most, score_cells
 from monitoring.measure.search import candidate_figures, search_before
 from monitoring.measure.strategy import measure_strategy
 from monitoring.measure.training import training_rows
@@ -126,7 +126,8 @@ class Challenge:
         cohorts = portfolio.calendar.observed(
             (last - RECALIBRATION_COHORTS + 1).through(last), portfolio.window
         )
-        counts, cells = portfolio.sample(cohorts).scored(model).score_counts(model.higher_is)
+        scored = portfolio.sample(cohorts).scored(model)
+        scores, counts = score_cells(scored, model.higher_is, self.settings.refresh.max_rows)
         figures = {
             "training": span(cohorts),
             "accounts": counts.accounts,
@@ -136,7 +137,7 @@ class Challenge:
         try:
             if counts.bads < self.settings.policy.min_bads:
                 raise FitError(f"The {RECALIBRATION_COHORTS} cohorts before the hold-out have too few bads.")
-            repriced = recalibrated(model, cells["score"], counts)
+            repriced = recalibrated(model, scores, counts)
         except FitError as error:
             return None, figures | {"reason": str(error)}
         statistics = {"recalibrated_from": self.champion.version}

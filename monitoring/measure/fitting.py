@@ -6,7 +6,7 @@ import numpy as np
 
 from monitoring.errors import FitError
 from monitoring.measure.sample import Sample
-from monitoring.measure.sampling import at_most
+from monitoring.measure.sampling import at_most, score_cells
 from monitoring.measure.training import training_rows
 from monitoring.models.families import fit_family
 from monitoring.models.outside import ScoreColumn
@@ -35,11 +35,11 @@ def fit_with_unseen_scores(
     return fit, Sample(sample.engine, f"select * from {unweighted} join out_of_fold using (account, cohort)")
 
 
-def calibrated(model: ScoreColumn, sample: Sample) -> ScoreColumn:
+def calibrated(model: ScoreColumn, sample: Sample, most: int) -> ScoreColumn:
     """With PDs, where the development outcomes can give them."""
-    counts, cells = sample.scored(model).score_counts(model.higher_is)
+    scores, counts = score_cells(sample.scored(model), model.higher_is, most)
     try:
-        intercept, slope = logit_on_score(cells["score"], counts.is_bad, counts.weight)
+        intercept, slope = logit_on_score(scores, counts.is_bad, counts.weight)
     except FitError:
         return model
     return model.model_copy(update={"intercept": intercept, "slope": slope})

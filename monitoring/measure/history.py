@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from monitoring.measure.counting import count_bins
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.profile import Profile, cell_key
 from monitoring.measure.sample import Sample
 from monitoring.measure.version import Version
-from monitoring.models.bins import key_sql
 from monitoring.models.outside import Unfitted
 from monitoring.months import Month
 from monitoring.results import Figures
 from monitoring.stats.stability import BinCounts, stability
+from monitoring.warehouse.engine import Row
 from monitoring.warehouse.sqltext import stored_column
 
 HISTORY_MONTHS = 12
@@ -37,39 +38,31 @@ def stability_history(portfolio: Portfolio, champion: Version) -> Figures:
         recent = portfolio.population(sorted(set().union(*pools.values())), pooled=False).scored(
             champion.model
         )
-    alpha = portfolio.settings.policy.alpha
-
-    def series(profile: Profile, column: str, sample: Sample = recent) -> list[Figures]:
-        return _series(sample, profile, column, list(pools.values()), alpha)
-
+    profiles = [baseline.score, *baseline.characteristics.values()]
+    columns = ["score", *(stored_column(each.binning.name, each.binning.numeric) for each in profiles[1:])]
+    counted = count_bins(
+        recent, list(zip((each.binning for each in profiles), columns, strict=True)), "cohort"
+    )
+    if isinstance(champion.model, Unfitted):
+        counted[0] = []
+    score, *characteristics = (
+        _series(rows, profile, list(pools.values()), portfolio.settings.policy.alpha)
+        for rows, profile in zip(counted, profiles, strict=True)
+    )
     return {
         "months": [str(each) for each in pools],
-        "score": series(
-            baseline.score, "score", recent.where("false") if isinstance(champion.model, Unfitted) else recent
-        ),
-        "characteristics": {
-            name: series(profile, stored_column(name, profile.binning.numeric))
-            for name, profile in baseline.characteristics.items()
-        },
+        "score": score,
+        "characteristics": dict(zip(baseline.characteristics, characteristics, strict=True)),
     }
 
 
-def _series(
-    sample: Sample, profile: Profile, column: str, pools: list[list[Month]], alpha: float
-) -> list[Figures]:
-    binning = profile.binning
-    cells = sample.arrays(
-        "cohort_bins", bin=binning.position_sql(column) if binning.numeric else key_sql(column)
-    )
-    values = cells["bin"].tolist()
-    distinct = list(dict.fromkeys(values))
-    positions = distinct if binning.numeric else binning.positions(distinct).tolist()
+def _series(rows: list[Row], profile: Profile, pools: list[list[Month]], alpha: float) -> list[Figures]:
     places = {key: place for place, key in enumerate(profile.cells)}
-    place_of = {
-        value: places.setdefault(cell_key(binning, position, value), len(places))
-        for value, position in zip(distinct, positions, strict=True)
+    keys = (cell_key(profile.binning, row["position"], row["category"]) for row in rows)
+    place = np.array([places.setdefault(key, len(places)) for key in keys], dtype=np.intp)
+    cells = {
+        name: np.array([row[name] for row in rows]) for name in ("cohort", "accounts", "weight", "weight_sq")
     }
-    place = np.array([place_of[value] for value in values], dtype=np.intp)
     old = profile.cells.values()
     weights = np.array([cell.weight for cell in old] + [0.0] * (len(places) - len(old)))
     then = BinCounts(weights, sum(cell.accounts for cell in old), sum(cell.weight_sq for cell in old))

@@ -60,7 +60,7 @@ def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version])
 def judged_gini(portfolio: Portfolio, champion: Version) -> float | None:
     """The month's Gini alone, as `measure_month` gives it."""
     judged = portfolio.sample(portfolio.judged_cohorts(champion.trained_through)).scored(champion.model)
-    return ranking(judged.score_counts(champion.model.higher_is)[0], portfolio.settings.policy.min_bads)[0][
+    return ranking(judged.ranked_counts(champion.model.higher_is), portfolio.settings.policy.min_bads)[0][
         "gini"
     ]
 

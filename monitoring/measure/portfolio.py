@@ -95,7 +95,7 @@ class Portfolio:
         """Counts by score for each of several pools of cohorts, which may overlap."""
         if self.book.is_large or (self.settings.repeats and any(len(pool) > 1 for pool in pools)):
             for pool in pools:
-                yield self.sample(pool, months).scored(model).score_counts(model.higher_is)[0]
+                yield self.sample(pool, months).scored(model).ranked_counts(model.higher_is)
             return
         # Otherwise one query serves every pool.
         everyone = self.every(sorted(set().union(*pools)), months).scored(model)

@@ -1,9 +1,11 @@
 """A sample cut down to what fitting can hold in memory."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from monitoring.measure.sample import Sample
 from monitoring.results import Figures
+from monitoring.stats.discrimination import ScoreCounts
 from monitoring.warehouse.database import render
 
 # A row is drawn by this many hexadecimal digits of a hash of its name, so any engine draws the same rows.
@@ -33,3 +35,13 @@ def at_most(sample: Sample, rows: int, table: str) -> Drawn:
     below = {name: f"{limit:0{DIGITS}x}" for name, limit in limits.items() if limit < 16**DIGITS}
     sql = render("drawn", sample=sample.relation, shares=shares, below=below, digits=DIGITS)
     return Drawn(replace(sample, sql=sql).kept_as(table), {"rows": known} | shares)
+
+
+def score_cells(sample: Sample, higher_is: str, most: int) -> tuple[Any, ScoreCounts]:
+    """Scores and their counts, to fit a link to PDs. Rows are drawn only if there are too many distinct scores."""
+    [(distinct,)] = sample.engine.fetch(
+        f"select count(distinct score) from {sample.relation} where is_bad is not null"
+    )
+    drawn = at_most(sample, most, "drawn_to_calibrate").sample if distinct > most else sample
+    counts, cells = drawn.score_counts(higher_is)
+    return cells["score"], counts
