@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from monitoring.measure.counting import count_bins
 from monitoring.measure.sample import Sample
-from monitoring.models.bins import MISSING, NO_BIN, Bin, Binning, Stored, intervals, key_sql
+from monitoring.models.bins import MISSING, NO_BIN, Bin, Binning, Stored, intervals
 from monitoring.models.scorecard import Characteristic
 from monitoring.warehouse.sqltext import stored_column
 
@@ -96,16 +97,12 @@ def quantile_edges(sample: Sample, value: str, parts: int, special: Sequence[flo
 
 
 def count_cells(sample: Sample, binning: Binning, column: str) -> dict[str, Cell]:
-    if binning.numeric:
-        rows = sample.rows("bin_counts", bin=binning.position_sql(column), spelling="null")
-        positions = [row["bin"] for row in rows]
-    else:
-        rows = sample.rows("bin_counts", bin=key_sql(column), spelling=f"min({column})")
-        positions = binning.positions([row["bin"] for row in rows]).tolist()
+    [rows] = count_bins(sample, [(binning, column)], "is_bad")
     totals: dict[str, dict[str, float]] = {}
     places: dict[str, tuple[int, str]] = {}
-    for position, row in zip(positions, rows, strict=True):
-        key = cell_key(binning, position, row["bin"])
+    for row in rows:
+        position = row["position"]
+        key = cell_key(binning, position, row["category"])
         if position != NO_BIN:
             label = bin_label(binning.bins[position])
         else:

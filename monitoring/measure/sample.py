@@ -12,10 +12,13 @@ from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.models.scorecard import SCORE_DECIMALS
 from monitoring.months import Month, holes
 from monitoring.settings import Settings
-from monitoring.stats.discrimination import ScoreCounts
+from monitoring.stats.discrimination import ROC_POINTS, ScoreCounts
 from monitoring.warehouse.database import render
 from monitoring.warehouse.engine import Engine, Row
 from monitoring.warehouse.sqltext import stored_column
+
+# Up to this many cells, every distinct score comes back from the engine.
+MOST_CELLS = 200_000
 
 
 @dataclass(frozen=True)
@@ -96,10 +99,26 @@ class Sample:
     def score_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]]:
         """Counts by score and outcome, and each cell's values of the columns in `by`."""
         cells = self.arrays("score_counts", by=by)
-        risk = as_risk(cells["score"], higher_is)
-        return ScoreCounts(
-            risk, cells["is_bad"], cells["accounts"], cells["weight"], cells["weight_sq"]
-        ), cells
+        return _counts(as_risk(cells["score"], higher_is), cells), cells
+
+    def ranked_counts(self, higher_is: str, *, for_curve: bool = False) -> ScoreCounts:
+        """Enough for Gini, its variance, KS and the bad rate, in about two cells a bad at most.
+
+        In a large sample the goods between two bads are one cell. `for_curve` keeps the points of `roc_curve`.
+        """
+        return self._ranked(higher_is, (), ROC_POINTS - 1 if for_curve else 0)[0]
+
+    def ranked_within(self, higher_is: str, column: str) -> tuple[ScoreCounts, Any]:
+        """The same for each value of a column, and each cell's value. The groups cannot be pooled."""
+        counts, cells = self._ranked(higher_is, (column,), 0)
+        return counts, cells[column]
+
+    def _ranked(self, higher_is: str, by: tuple[str, ...], marks: int) -> tuple[ScoreCounts, dict[str, Any]]:
+        cells = self.arrays("score_counts", by=by, most=MOST_CELLS + 1)
+        if len(cells["score"]) <= MOST_CELLS:
+            return _counts(as_risk(cells["score"], higher_is), cells), cells
+        cells = self.arrays("score_runs", by=by, higher_is=higher_is, marks=marks)
+        return _counts(cells["risk"], cells), cells
 
     def paired_counts(
         self, higher_is: str, rival_is: str, *by: str
@@ -107,6 +126,10 @@ class Sample:
         """After `beside`: the same cells under each model's ranking."""
         counts, cells = self.score_counts(higher_is, *by, "rival")
         return counts, replace(counts, risk=as_risk(cells["rival"], rival_is)), cells
+
+
+def _counts(risk: Any, cells: dict[str, Any]) -> ScoreCounts:
+    return ScoreCounts(risk, cells["is_bad"], cells["accounts"], cells["weight"], cells["weight_sq"])
 
 
 def as_risk(scores: Any, higher_is: str) -> Any:

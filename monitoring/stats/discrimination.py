@@ -11,6 +11,8 @@ from monitoring.stats.significance import interval, upper_tail
 
 Floats = NDArray[np.float64]
 
+ROC_POINTS = 101
+
 
 @dataclass(frozen=True)
 class ScoreCounts:
@@ -86,7 +88,7 @@ def fall_p_value(development: Estimate, current: Estimate) -> float:
     return upper_tail(development.value - current.value, development.variance + current.variance)
 
 
-def roc_curve(counts: ScoreCounts, most_points: int = 101) -> list[tuple[float, float]]:
+def roc_curve(counts: ScoreCounts, most_points: int = ROC_POINTS) -> list[tuple[float, float]]:
     """Shares of goods and of bads rejected as the cut-off moves from the riskiest score, thinned to draw."""
     _, goods, bads = _steps(counts)
     x, y = (np.concatenate([[0.0], np.cumsum(shares[::-1])]).clip(max=1) for shares in (goods, bads))
