@@ -13,6 +13,7 @@ from monitoring.measure.breakdown import breakdown
 from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.development import short_lookback
 from monitoring.measure.distribution import band_edges
+from monitoring.measure.folds import retest_in_folds
 from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
 from monitoring.measure.populations import measure_populations
 from monitoring.measure.portfolio import Portfolio
@@ -30,7 +31,7 @@ from monitoring.models.training import Recipe
 from monitoring.months import Month, holes, span
 from monitoring.policy.colours import judge_pds
 from monitoring.policy.populations import judge_populations
-from monitoring.policy.recommendation import recommend
+from monitoring.policy.recommendation import gain_holds, recommend
 from monitoring.results import Figures
 from monitoring.warehouse.registry import next_versions
 from monitoring.warehouse.snapshots import signature
@@ -108,7 +109,7 @@ class Challenge:
             ),
             "scorecard": scorecard_rows(chosen.fit.model),
             "champion_scorecard": scorecard_rows(self.champion.model),
-            **dict.fromkeys(("strategy", "populations")),
+            **dict.fromkeys(("strategy", "populations", "in_folds")),
         }
         if in_full:
             choosing = self.portfolio.sample(searched.validation)
@@ -119,6 +120,11 @@ class Challenge:
                 trained_on, self.holdout, self.champion.model, chosen.fit.model, settings, recipe
             )
             figures["populations"] = judge_populations(crossed, settings.policy)
+        if in_full and settings.is_behavioural and self.portfolio.window > 1:
+            again = retest_in_folds(
+                trained_on, self.holdout, self.champion.model, chosen.family, settings, recipe
+            )
+            figures["in_folds"] = again | {"holds": gain_holds(again, settings.policy)}
         return figures, built
 
     def _recalibrate(self, name: str) -> tuple[Built | None, Figures]:

@@ -2,17 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from monitoring.errors import FitError, UndefinedError
 from monitoring.measure.discrimination import ranking
+from monitoring.measure.folds import FIT_FAULTS, FOLDS, fold_models, keep_scores
 from monitoring.measure.grouping import Grouping, grouping
 from monitoring.measure.groups import SMALLEST_GROUP
 from monitoring.measure.profile import characteristic_profile
 from monitoring.measure.sample import Sample
-from monitoring.measure.training import training_rows
 from monitoring.models.documents import Model
-from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe
 from monitoring.names import heading_key
 from monitoring.results import Figures
@@ -24,13 +20,8 @@ from monitoring.warehouse.database import render
 # For each column. Every local model is scored on every population, so the work grows with their product.
 MOST_LOCAL_MODELS = 5
 MOST_POPULATIONS = 12
-# Where the hold-out's borrowers are in training too, a local model has seen some of the very defaults that it is
-# tested on, and an imported one has not. So each borrower is scored by a fit that left their fold out.
-FOLDS = 3
 
-_FOLD = f"md5_number_lower(coalesce(borrower, account)) % {FOLDS}"
 _UNMEASURED = dict.fromkeys(("auc", "auc_low", "auc_high", "loss", "loss_low", "loss_high", "p_value"))
-_FIT_FAULTS = (FitError, UndefinedError, np.linalg.LinAlgError)
 
 
 @dataclass(frozen=True)
@@ -57,8 +48,7 @@ def measure_populations(
 ) -> Figures:
     """`training` is the challenger's. Local models are of its family, so only the population differs."""
     family = getattr(challenger, "family", recipe.options.family)
-    recipe = replace(recipe, options=recipe.options.model_copy(update={"family": family}), brief=True)
-    table = _Table(training, holdout, settings, recipe)
+    table = _Table(training, holdout, family, settings, recipe)
     columns, left_out, whole_book = {}, {}, None
     for name in _columns(settings):
         every = _populations(_cut(name, training, holdout, settings), training, holdout)
@@ -106,6 +96,7 @@ def _populations(cut: Grouping, training: Sample, holdout: Sample) -> list[_Popu
 class _Table:
     training: Sample
     holdout: Sample
+    family: str
     settings: Settings
     recipe: Recipe
 
@@ -117,7 +108,7 @@ class _Table:
         ]
         try:
             fits = self._fitted(self.training) if self.settings.repeats else []
-        except _FIT_FAULTS:
+        except FIT_FAULTS:
             return found
         return [*found, self._scored("refitted", None, "refitted", fits)] if fits else found
 
@@ -132,7 +123,7 @@ class _Table:
                 tried += 1
                 try:
                     fits = self._fitted(self.training.where(each.condition))
-                except _FIT_FAULTS as error:
+                except FIT_FAULTS as error:
                     each.reason = f"no local model could be fitted. {error}"
                 else:
                     each.local = self._scored("local", each.name, f"local_{tried}", fits)
@@ -147,24 +138,13 @@ class _Table:
         return {"population": population.name, **population.sizes, "reason": reason, "models": cells}
 
     def _fitted(self, sample: Sample) -> list[Model]:
-        """One model, or one for each fold."""
-        rows = training_rows(sample, self.settings.monitored).training
-        parts = [rows]
-        if self.settings.repeats:
-            import pandas as pd
-
-            dealt = sample.arrays("population_folds", fold=_FOLD)
-            fold = dealt["fold"][pd.Index(dealt["borrower"]).get_indexer(pd.Index(rows.subjects))]
-            parts = [rows.take(fold != k) for k in range(FOLDS)]
-        if any(part.is_bad.all() or not part.is_bad.any() for part in parts):
-            raise FitError("A model needs both goods and bads.")
-        return [fit_family(self.recipe.options.family, part, self.recipe).model for part in parts]
+        """In folds where borrowers repeat: else a local model would have seen defaults that an imported one has not."""
+        return fold_models(sample, self.family, self.settings, self.recipe)
 
     def _scored(self, role: str, fitted_on: str | None, name: str, fits: list[Model]) -> _Scores:
-        parts = [self.holdout.where(f"{_FOLD} % {len(fits)} = {k}").scored(fit) for k, fit in enumerate(fits)]
-        table = f"scores_of_{name}"
-        self.holdout.engine.keep(table, render("population_scores", parts=[each.relation for each in parts]))
-        return _Scores(role, fitted_on, table, fits[0].higher_is)
+        return _Scores(
+            role, fitted_on, keep_scores(self.holdout, fits, f"scores_of_{name}"), fits[0].higher_is
+        )
 
     def _cell(self, population: _Population, model: _Scores) -> Figures:
         """A model's AUC, and the Gini that it loses to the local model on the accounts that both score."""

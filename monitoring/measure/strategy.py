@@ -81,7 +81,10 @@ def measure_strategy(
             "distribution": _distribution(side),
             "prices": _prices(side, limit, economics, settings.outcome.window_months),
         }
-    gain = _gain(sides, limits, stakes, holdout_months) if stakes else None
+    # A behavioural hold-out is the standing book, not so many months' lending, so it has no yearly amount.
+    gain = (
+        _gain(sides, limits, stakes, None if settings.is_behavioural else holdout_months) if stakes else None
+    )
     return figures | {"gain": gain, "swaps": _swaps(sides[0], sides[1], limits[0])}
 
 
@@ -136,13 +139,13 @@ def _profit(side: Side, limit: float, stakes: Stakes) -> Figures:
     }
 
 
-def _gain(sides: list[Side], limits: list[float], stakes: Stakes, months: int) -> Figures:
+def _gain(sides: list[Side], limits: list[float], stakes: Stakes, months: int | None) -> Figures:
     old, new = (side.holdout.risk <= limit for side, limit in zip(sides, limits, strict=True))
     gain = profit.paired_profit(sides[0].holdout, old, new, stakes)
     low, high = interval(gain.value, gain.variance, limit=math.inf)
     held_out = {"value": gain.value, "low": low, "high": high}
     return held_out | {
-        "a_year": {key: amount * 12 / months for key, amount in held_out.items()},
+        "a_year": {key: amount * 12 / months for key, amount in held_out.items()} if months else None,
         "benefit_of_good": stakes.benefit_of_good,
     }
 

@@ -23,6 +23,11 @@ def recommend(test: Figures, champion_calibration: str, policy: Policy) -> Figur
     return {"criteria": criteria, "recommendation": recommendation, "reason": reason}
 
 
+def gain_holds(test: Figures, policy: Policy) -> bool | None:
+    """Whether a second test finds the gain material and significant too. None if it could not be made."""
+    return None if test["reason"] else test["gain"] >= policy.min_gain and test["p_value"] <= policy.alpha
+
+
 def _reason(test: Figures, criteria: dict[str, bool], policy: Policy) -> str:
     floor = f"{policy.gini_floor * 100:g}% floor"
     if all(criteria.values()):

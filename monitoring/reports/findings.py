@@ -186,7 +186,8 @@ def refresh_sentence(result: Figures) -> str:
     refresh, trigger = result["refresh"], result["trigger"]
     if refresh:
         if refresh["recommendation"] == "promote":
-            return f"{challenger_sentence(result)} It is recommended, and awaits approval."
+            doubt = ", though the gain may come from defaults that it was trained on" * is_doubted(refresh)
+            return f"{challenger_sentence(result)} It is recommended, and awaits approval{doubt}."
         if refresh["recommendation"] == "recalibrate":
             return (
                 f"{challenger_sentence(result)} It is not recommended, but the champion's PDs are off there: "
@@ -210,3 +211,20 @@ def refresh_sentence(result: Figures) -> str:
             f"{role} {version or earlier['challenger']}, from {w.month(earlier['month'])}, {advice}."
         )
     return " ".join(parts)
+
+
+def is_doubted(refresh: Figures) -> bool:
+    """Whether a recommended challenger's gain fades once no fit has seen a default that it is tested on."""
+    return refresh["recommendation"] == "promote" and (refresh.get("in_folds") or {}).get("holds") is False
+
+
+def folds_sentence(refresh: Figures) -> str:
+    if not (again := refresh.get("in_folds")):
+        return ""
+    if again["reason"]:
+        return f"It could not be refitted to check for that. {w.sentence(again['reason'])}"
+    value, low, high = (w.gain(again[key]) for key in ("gain", "gain_low", "gain_high"))
+    return (
+        f"Refitted in {again['folds']} folds, so that no fit has seen the borrowers it scores, the challenger gains "
+        f"{value} points ({low} to {high}). Those fits have less data, so this errs on the low side."
+    )

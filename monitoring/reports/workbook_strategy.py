@@ -66,7 +66,8 @@ def _money(found: Figures) -> Iterator[Table]:
     currency, gain, why = found["economics"]["currency"], found["gain"], _needs(found, "profit")
     ends = (("value", "Gain"), ("low", "Low (95%)"), ("high", "High (95%)"))
     amounts = [Column(key, f"{heading}, {currency}", COUNT) for key, heading in ends]
-    rows = [gain | {"period": "The hold-out"}, gain["a_year"] | {"period": "A year"}] if gain else []
+    periods = {"The hold-out": gain, "A year": gain and gain["a_year"]}
+    rows = [amounts | {"period": period} for period, amounts in periods.items() if amounts]
     yield Table("Worth", "The challenger's profit less the champion's", "period", rows, why, amounts)
     rows = [
         {"model": role, "accepted": accepted, "profit": profit}

@@ -8,6 +8,7 @@ from sklearn.metrics import roc_auc_score
 
 import monitoring
 from monitoring.errors import InputError, SettingsError
+from monitoring.months import Month
 from tests import kit, panels
 
 PANEL = panels.ragged_panel(1)
@@ -288,3 +289,37 @@ def test_a_model_on_derived_characteristics_ranks_real_cards(tmp_path, shared):
     np.testing.assert_allclose(found[expected.columns], expected, rtol=1e-9, atol=1e-12)
     earlier = stored(tmp_path / "earlier", panel[panel.month <= "2005-08"], TAIWAN)
     pd.testing.assert_frame_equal(derived_file(earlier, "account_id"), found, check_exact=True)
+
+
+@pytest.mark.parametrize("is_real", [True, False])
+def test_a_gain_that_comes_from_shared_defaults_is_called_out(tmp_path, is_real):
+    # Each dealer's ten accounts are one borrower's, so a dealer's name recalls a default and foretells nothing.
+    rng, months = np.random.default_rng(0), Month.of(2020, 1).through(Month.of(2021, 2))
+    risk = rng.normal(size=60)
+    fails = (risk > 0.4) if is_real else rng.random(60) < 0.35
+    rows = [
+        {
+            "id": f"{who}-{n}",
+            "who": str(who),
+            "month": str(month),
+            "score": 600 + n,
+            "dealer": f"dealer {who}",
+        }
+        | {"risk": risk[who] + noise, "dpd": 90 * (fails[who] and month >= months[-2])}
+        for who in range(60)
+        for n, noise in enumerate(rng.normal(0, 0.5, 10))
+        for month in months
+    ]
+    listed = {"numeric": ["risk"]} if is_real else {"categorical": ["dealer"]}
+    changes = {"columns": {"borrower": "who"}, "outcome": {"window_months": 6}, "characteristics": listed}
+    panel = pd.DataFrame(rows)
+    folder = stored(
+        tmp_path, panel, LIVES, policy={"holdout_cohorts": 1}, refresh={"families": ["logit"]}, **changes
+    )
+    refresh = monitoring.refresh(folder, month=LAST)["refresh"]
+    assert (refresh["recommendation"], refresh["in_folds"]["holds"]) == ("promote", is_real)
+    for page, caution in (
+        ("comparison.html", "<b>Caution.</b>"),
+        ("monitoring.html", "that it was trained on."),
+    ):
+        assert (caution in (folder / "reports" / LAST / page).read_text(encoding="utf-8")) != is_real

@@ -9,7 +9,8 @@ from scipy.stats import norm
 from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 
-from monitoring.measure.populations import FOLDS, MOST_LOCAL_MODELS, MOST_POPULATIONS
+from monitoring.measure.folds import FOLDS
+from monitoring.measure.populations import MOST_LOCAL_MODELS, MOST_POPULATIONS
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.policy.populations import judge_populations
