@@ -1,11 +1,6 @@
--- One row for each distinct score, whatever the outcome, within each group if `by` names any.
--- With `most`, no more rows than that, and then any of them.
+-- One row for each distinct score, whatever the outcome, in no order.
 {% from "macros.sql" import tally %}
-select * from (
-    select {% for column in by %}{{ column }}, {% endfor %}score, {{ tally() }}
-    from {{ sample }}
-    where score is not null
-    group by all
-    {% if most is defined %}limit {{ most }}{% endif %}
-)
-order by all
+select score, {{ tally() }}
+from {{ sample }}
+where score is not null
+group by score

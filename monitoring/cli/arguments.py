@@ -124,6 +124,9 @@ def _compare(parser: Parser) -> None:
     _roles(parser)
     _input(parser)
     parser.add_argument("--out", metavar="DIR", help="write the report here")
+    does = "past this DuckDB spills to disk; default: 1024"
+    parser.add_argument("--memory-mb", metavar="MB", type=int, default=argparse.SUPPRESS, help=does)
+    parser.add_argument("--threads", metavar="N", type=int, help="default: one for each core")
     _fail_on(parser)
 
 

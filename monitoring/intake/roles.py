@@ -36,6 +36,7 @@ class FileSample:
     sql: str
     characteristics: dict[str, bool]
     notes: list[str]
+    rows: int
 
     @property
     def numeric(self) -> list[str]:
@@ -67,7 +68,13 @@ def choose_characteristics(roles: Roles, *sources: Source) -> tuple[dict[str, Ki
 
 
 def read_sample(
-    source: Source, roles: Roles, kinds: dict[str, Kind], table: str, needs_target: bool = True
+    source: Source,
+    roles: Roles,
+    kinds: dict[str, Kind],
+    table: str,
+    needs_target: bool = True,
+    *,
+    in_place: bool = False,
 ) -> FileSample:
     score_alias = stored_name(roles.score, True) if roles.score else None
     layout = {
@@ -83,7 +90,8 @@ def read_sample(
         fields |= month_field(source, roles.within)
     for name, kind in kinds.items():
         fields[stored_name(name, kind is Kind.NUMBER)] = Field(str(source.find(name)), kind)
-    usable = usable_rows(source, fields, table, score_alias if roles.score_is_pd else None, roles.special)
+    pd_alias = score_alias if roles.score_is_pd else None
+    usable = usable_rows(source, fields, table, pd_alias, roles.special, in_place=in_place)
     # Borrowers are numbered below zero, so that a loan with none can stand alone under its line.
     borrower = "case when borrower is not null then -dense_rank() over (order by borrower) end"
     cohort = f"dense_rank() over (order by {month_sql(fields)})" if roles.within else "0"
@@ -108,7 +116,7 @@ def read_sample(
         f'"{name}" was left out: it has {count:,} different values, like an identifier.'
         for name, count in names.items()
     ]
-    return FileSample(sql, characteristics, usable.notes + (said if needs_target else []))
+    return FileSample(sql, characteristics, usable.notes + (said if needs_target else []), usable.rows)
 
 
 def month_field(source: Source, named: str | None, usual: str | None = None) -> dict[str, Field]:
@@ -135,8 +143,20 @@ def _identifiers(source: Source, sql: str, names: list[str]) -> dict[str, int]:
     found = {}
     for name in names:
         column = stored_column(name, False)
+        if _repeats(source, sql, name):
+            continue
         query = f"select count(distinct {column}), count({column}) from ({sql})"
         distinct, values = source.database.execute(query).fetchall()[0]
         if distinct > MOST_CATEGORIES or distinct == values >= FEWEST_IDENTIFIERS:
             found[name] = distinct
     return found
+
+
+def _repeats(source: Source, sql: str, name: str) -> bool:
+    """Whether a tally shows, without a whole pass, that a column has few values and more rows than values."""
+    tally = source.known.tallies.get(source.columns[str(source.find(name))][0])
+    if not tally:
+        return False
+    [(most,)] = source.database.fetch(f"select count(*) from {tally}")
+    filled = f"select 1 from ({sql}) where {stored_column(name, False)} is not null limit {most + 1}"
+    return most <= MOST_CATEGORIES and source.database.fetch(f"select count(*) from ({filled})")[0][0] > most

@@ -1,16 +1,19 @@
 """Two files, no workspace: a development sample against a current one."""
 
+import importlib
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from monitoring.errors import SettingsError
 from monitoring.files import sha256, write_whole
 from monitoring.intake.reader import open_source
-from monitoring.intake.roles import Roles, choose_characteristics, read_sample
+from monitoring.intake.roles import FileSample, Roles, choose_characteristics, read_sample
 from monitoring.jobs.provenance import made_from
 from monitoring.jobs.samples import characteristics_of
 from monitoring.jobs.workspace import PathLike, plain_faults
+from monitoring.measure.held import HeldSample
 from monitoring.measure.pair import measure_pair
 from monitoring.measure.sample import Sample
 from monitoring.models.outside import PdColumn, ScoreColumn
@@ -18,7 +21,11 @@ from monitoring.policy.colours import judge
 from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
 from monitoring.settings import Policy
 from monitoring.settings.load import input_format
-from monitoring.warehouse.database import scratch_database
+from monitoring.warehouse.database import Database, scratch_database
+
+MEMORY_MB, LEAST_MEMORY_MB = 1024, 128
+# A file's numbers are sorted and counted in NumPy, a few columns at a time, if that is worth it and they fit.
+FEWEST_HELD, HELD_A_MEGABYTE = 20_000, 4_000
 
 
 def compare(
@@ -34,27 +41,36 @@ def compare(
     special: Sequence[float] = (),
     out: PathLike | None = None,
     input: Mapping[str, Any] | None = None,
+    memory_mb: int = MEMORY_MB,
+    threads: int | None = None,
 ) -> Figures:
     """Stability, and with a `target` discrimination, of one file against another. `out` gets the report."""
     model = _model(score, higher_is, pd, tuple(special))
     roles = Roles(model.column, isinstance(model, PdColumn), target, weight, tuple(ignore), tuple(special))
     paths, policy = [Path(development), Path(current)], Policy()
+    _check_limits(memory_mb, threads)
     with (
         plain_faults(),
-        scratch_database() as database,
+        ThreadPoolExecutor(1) as meanwhile,
+        scratch_database(memory_mb, threads) as database,
         open_source(database, paths[0], input_format(input)) as old_file,
         open_source(database, paths[1], input_format(input)) as new_file,
     ):
+        hashes = meanwhile.map(sha256, paths)
+        meanwhile.submit(importlib.import_module, "scipy.special")
         kinds, warnings = choose_characteristics(roles, old_file, new_file)
-        old = read_sample(old_file, roles, kinds, "development")
-        new = read_sample(new_file, roles, kinds, "current_sample", needs_target=False)
-        then, now = (Sample(database, rows.sql).scored(model) for rows in (old, new))
+        old = read_sample(old_file, roles, kinds, "development", in_place=True)
+        new = read_sample(new_file, roles, kinds, "current_sample", needs_target=False, in_place=True)
+        then, now = (_sample(database, rows, bool(weight), memory_mb).scored(model) for rows in (old, new))
         no_outcomes = None
         if not (target and new_file.find(target)):
             no_outcomes = f'{new_file.name} has no column "{target}"' if target else "no --target was given"
         figures = measure_pair(model, then, now, characteristics_of(old, special), policy, no_outcomes)
         figures["warnings"] += warnings + old.notes + new.notes
-        files = [{"name": path.name, "sha256": sha256(path), "months": None} for path in paths]
+        files = [
+            {"name": path.name, "sha256": digest, "months": None}
+            for path, digest in zip(paths, hashes, strict=True)
+        ]
         result = rounded(
             {
                 "format": RESULT_FORMAT,
@@ -71,6 +87,21 @@ def compare(
         if out is not None:
             _write(result, Path(out))
     return result
+
+
+def _check_limits(memory_mb: int, threads: int | None) -> None:
+    if not isinstance(memory_mb, int) or memory_mb < LEAST_MEMORY_MB:
+        raise SettingsError(
+            f"--memory-mb must be a whole number from {LEAST_MEMORY_MB} up, but is {memory_mb}."
+        )
+    if threads is not None and (not isinstance(threads, int) or threads < 1):
+        raise SettingsError(f"--threads must be a whole number from 1 up, but is {threads}.")
+
+
+def _sample(database: Database, file: FileSample, is_weighted: bool, memory_mb: int) -> Sample:
+    if FEWEST_HELD <= file.rows <= HELD_A_MEGABYTE * memory_mb:
+        return HeldSample(database, file.sql, size=file.rows, is_weighted=is_weighted)
+    return Sample(database, file.sql)
 
 
 def _model(

@@ -1,56 +1,103 @@
-"""The judged accounts by rating grade."""
+"""The scored accounts by rating grade."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from monitoring.measure.profile import Profile, bin_label
+from monitoring.measure.ladder import step_sql
+from monitoring.measure.profile import Cell, Profile, bin_label
 from monitoring.measure.sample import Sample
 from monitoring.results import Figures
 from monitoring.stats.calibration import bad_rate, rise_p_value
 from monitoring.stats.discrimination import ScoreCounts
+from monitoring.stats.stability import BinCounts
+from monitoring.warehouse.engine import Row
+
+
+def band_edges(bands: Profile) -> list[float]:
+    return [bin.low for bin in bands.binning.bins if bin.low is not None]
 
 
 @dataclass(frozen=True)
 class Graded:
-    """Counts by score and outcome, with each cell's score, PD (NaN if the model has none) and group."""
+    """A scored sample, to be counted once its grades are known."""
 
-    counts: ScoreCounts
-    scores: Any
-    pds: Any
-    groups: Any
+    sample: Sample
+    higher_is: str
 
     @classmethod
-    def of(cls, sample: Sample, higher_is: str, group: str = "0") -> "Graded":
-        counts, cells = sample.adding(part=group).score_counts(higher_is, "part", "pd")
-        return cls(counts, cells["score"], np.ma.filled(cells["pd"], np.nan), cells["part"])
+    def of(cls, sample: Sample, higher_is: str) -> "Graded":
+        return cls(sample, higher_is)
 
-    def take(self, chosen: Any) -> "Graded":
-        return Graded(self.counts.take(chosen), self.scores[chosen], self.pds[chosen], self.groups[chosen])
+
+@dataclass(frozen=True)
+class Grades:
+    """Scored accounts counted by group, grade and outcome: the rows of band_counts.sql."""
+
+    bands: Profile
+    cells: list[Row]
+
+    @classmethod
+    def of(cls, sample: Sample, bands: Profile, group: str = "0") -> "Grades":
+        return cls(bands, sample.rows("band_counts", part=group, band=step_sql("score", band_edges(bands))))
+
+    def total(self, name: str) -> float:
+        return sum(cell[name] for cell in self.cells)
+
+    def of_group(self, position: int) -> "Grades":
+        return Grades(self.bands, [cell for cell in self.cells if cell["part"] == position])
+
+    def with_outcomes(self) -> "Grades":
+        return Grades(self.bands, [cell for cell in self.cells if cell["is_bad"] is not None])
+
+    def by_grade(self, higher_is: str) -> Iterator[tuple[str, "Grades"]]:
+        """Each grade that has accounts, riskiest first: its label and its accounts."""
+        for band in sorted({cell["band"] for cell in self.cells}, reverse=higher_is == "riskier"):
+            own = Grades(self.bands, [cell for cell in self.cells if cell["band"] == band])
+            yield bin_label(self.bands.binning.bins[band]), own
+
+    @property
+    def accounts(self) -> int:
+        return int(self.total("accounts"))
 
     @property
     def has_pds(self) -> bool:
-        return len(self.pds) > 0 and not np.isnan(self.pds).any()
+        return self.total("with_pd") == self.accounts > 0
 
-    def by_grade(self, bands: Profile, higher_is: str) -> Iterator[tuple[int, str, "Graded"]]:
-        """Each grade that has accounts, riskiest first: its position, its label and its accounts."""
-        positions = bands.binning.positions(self.scores)
-        for position in sorted(np.unique(positions).tolist(), reverse=higher_is == "riskier"):
-            yield position, bin_label(bands.binning.bins[position]), self.take(positions == position)
+    @property
+    def mean_score(self) -> float | None:
+        return self.total("score_weight") / self.total("weight") if self.cells else None
+
+    @property
+    def in_bands(self) -> BinCounts:
+        weights = np.zeros(len(band_edges(self.bands)) + 1)
+        for cell in self.cells:
+            weights[cell["band"]] += cell["weight"]
+        return BinCounts(weights, self.accounts, float(self.total("weight_sq")))
+
+    @property
+    def counts(self) -> ScoreCounts:
+        """For the bad rate of accounts `with_outcomes`. They are not ranked."""
+        return _unranked([(c["is_bad"], c["accounts"], c["weight"], c["weight_sq"]) for c in self.cells])
 
 
-def bad_rate_by_band(graded: Graded, bands: Profile, higher_is: str, alpha: float) -> list[Figures]:
+def bad_rate_by_band(cells: dict[str, Cell], bands: Profile, higher_is: str, alpha: float) -> list[Figures]:
+    """`cells` are the judged accounts in the bins of `bands`."""
     rows, riskier = [], None
-    for position, label, grade in graded.by_grade(bands, higher_is):
-        rate, then = bad_rate(grade.counts), bands.cells.get(str(position))
+    for cell in sorted(cells.values(), key=lambda cell: cell.position, reverse=higher_is == "riskier"):
+        bin = bands.binning.bins[cell.position]
+        if bin.missing or not cell.goods + cell.bads:
+            continue
+        goods = (False, cell.goods, cell.good_weight, cell.good_weight_sq)
+        counts = _unranked([goods, (True, cell.bads, cell.bad_weight, cell.bad_weight_sq)])
+        rate, then = bad_rate(counts), bands.cells.get(str(cell.position))
         known = then.good_weight + then.bad_weight if then else 0
         rows.append(
             {
-                "band": label,
-                "accounts": grade.counts.accounts,
-                "bads": grade.counts.bads,
+                "band": bin_label(bin),
+                "accounts": counts.accounts,
+                "bads": counts.bads,
                 "bad_rate": rate.value,
                 "development_bad_rate": then.bad_weight / known if then and known else None,
                 "reversal": riskier is not None and rate.value > riskier.value + 1e-12,
@@ -59,3 +106,8 @@ def bad_rate_by_band(graded: Graded, bands: Profile, higher_is: str, alpha: floa
         )
         riskier = rate
     return rows
+
+
+def _unranked(cells: list[tuple[bool, int, float, float]]) -> ScoreCounts:
+    is_bad, rows, weight, weight_sq = np.array(cells, dtype=float).reshape(-1, 4).T
+    return ScoreCounts(np.zeros(len(cells)), is_bad.astype(bool), rows.astype(np.int64), weight, weight_sq)

@@ -6,9 +6,10 @@ import numpy as np
 
 from monitoring.errors import UndefinedError
 from monitoring.measure.ageing import at_age, cumulative_bad_rates, early_ages
-from monitoring.measure.distribution import band_edges, gini_of_mix
+from monitoring.measure.bands import Grades
+from monitoring.measure.distribution import gini_of_mix
 from monitoring.measure.grouping import grouping
-from monitoring.measure.profile import DECILES, Profile, characteristic_profile, quantile_edges, score_profile
+from monitoring.measure.profile import Cell, Profile, count_all, development_profiles
 from monitoring.measure.sample import Sample
 from monitoring.models.bins import Stored
 from monitoring.models.documents import Model
@@ -56,6 +57,10 @@ class Baseline(Stored):
     def accounts(self) -> int:
         return sum(cell.accounts for cell in self.score.cells.values())
 
+    def count(self, sample: Sample) -> tuple[dict[str, Cell], dict[str, dict[str, Cell]]]:
+        """A scored sample in these bins: the cells of the score, and of each characteristic."""
+        return count_all(sample, self.score.binning, [each.binning for each in self.characteristics.values()])
+
 
 def freeze(
     model: Model,
@@ -73,13 +78,7 @@ def freeze(
     """
     whole, population = population, typical or population
     scored = {each.name: each for each in model.characteristics} if isinstance(model, Scorecard) else {}
-    score = score_profile(population, bands or quantile_edges(population, "score", DECILES))
-    characteristics = {
-        name: characteristic_profile(
-            population, name, numeric, listed.special.get(name, ()), scored.get(name)
-        )
-        for name, numeric in listed.kinds.items()
-    }
+    score, characteristics = development_profiles(population, bands, listed, scored)
     performance = performance_of(unseen, model.higher_is)
     ages = early_ages(window) if window else []
     return Baseline(
@@ -99,7 +98,7 @@ def freeze(
 
 
 def performance_of(sample: Sample, higher_is: str) -> Performance:
-    return _performance(sample.score_counts(higher_is)[0])
+    return _performance(sample.ranked_counts(higher_is))
 
 
 def _performance(counts: ScoreCounts) -> Performance:
@@ -123,17 +122,17 @@ def _groups(
     name: str, profile: Profile | None, population: Sample, unseen: Sample, score: Profile, higher_is: str
 ) -> Iterator[tuple[str, GroupBaseline]]:
     groups = grouping(name, profile, [population])
-    distributions = list(groups.distributions(population))
-    counts, cells = unseen.adding(part=groups.sql).score_counts(higher_is, "part")
-    total = sum(each.counts.weights.sum() for each in distributions)
-    for position, (key, scores) in enumerate(zip(groups.keys, distributions, strict=True)):
-        if key is not None and scores.counts.rows:
+    grades = Grades.of(population, score, groups.sql)
+    counts, parts = unseen.adding(part=groups.sql).ranked_within(higher_is, "part")
+    for position, key in enumerate(groups.keys):
+        own = grades.of_group(position)
+        if key is not None and own.accounts:
             group = GroupBaseline(
-                accounts=scores.counts.rows,
-                share=float(scores.counts.weights.sum() / total),
-                mean_score=scores.mean,
-                band_weights=tuple(scores.in_bands(band_edges(score)).weights.tolist()),
-                weight_sq=scores.counts.weight_sq,
-                performance=_performance(counts.take(cells["part"] == position)),
+                accounts=own.accounts,
+                share=own.total("weight") / grades.total("weight"),
+                mean_score=own.mean_score,
+                band_weights=tuple(own.in_bands.weights.tolist()),
+                weight_sq=own.total("weight_sq"),
+                performance=_performance(counts.take(parts == position)),
             )
             yield key, group

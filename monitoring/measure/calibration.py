@@ -3,10 +3,8 @@
 import contextlib
 from dataclasses import asdict
 
-import numpy as np
-
 from monitoring.errors import UndefinedError
-from monitoring.measure.bands import Graded
+from monitoring.measure.bands import Graded, Grades
 from monitoring.measure.profile import Profile
 from monitoring.results import Figures
 from monitoring.settings import Policy
@@ -20,31 +18,30 @@ _TESTS = ("actual_over_expected", "jeffreys_p_value", "binomial_p_value", "limit
 
 
 def measure_calibration(graded: Graded, bands: Profile, higher_is: str, policy: Policy) -> Figures:
-    if not graded.has_pds:
-        reason = (
-            "the champion has no PDs" if graded.counts.accounts else "no scored account has a known outcome"
-        )
+    judged = Grades.of(graded.sample, bands).with_outcomes()
+    if not judged.has_pds:
+        reason = "the champion has no PDs" if judged.accounts else "no scored account has a known outcome"
         return {"reason": reason, "overall": None, "grades": [], "hosmer_lemeshow": None, "brier": None}
-    grades = list(graded.by_grade(bands, higher_is))
-    overall, test = against_pd(graded, policy), None
+    grades = list(judged.by_grade(higher_is))
+    overall, test = against_pd(judged, policy), None
     with contextlib.suppress(UndefinedError):
         test = asdict(
-            stats.hosmer_lemeshow([(stats.bad_rate(each.counts), mean_pd(each)) for *_, each in grades])
+            stats.hosmer_lemeshow([(stats.bad_rate(each.counts), mean_pd(each)) for _, each in grades])
         )
     return {
         "reason": overall["reason"],
         "overall": overall,
-        "grades": [{"grade": label} | against_pd(each, policy) for _, label, each in grades],
+        "grades": [{"grade": label} | against_pd(each, policy) for label, each in grades],
         "hosmer_lemeshow": test,
-        "brier": stats.brier_score(graded.counts, graded.pds),
+        "brier": judged.total("squared_error") / judged.total("weight"),
     }
 
 
-def mean_pd(graded: Graded) -> float:
-    return min(float(np.average(graded.pds, weights=graded.counts.weight)), 1.0)
+def mean_pd(graded: Grades) -> float:
+    return min(graded.total("pd_weight") / graded.total("weight"), 1.0)
 
 
-def against_pd(graded: Graded, policy: Policy) -> Figures:
+def against_pd(graded: Grades, policy: Policy) -> Figures:
     """The bad rate of some accounts against their mean PD."""
     rate, pd, correlation = stats.bad_rate(graded.counts), mean_pd(graded), policy.asset_correlation
     bads, size = rate.bads, rate.size

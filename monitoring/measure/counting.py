@@ -1,12 +1,12 @@
 """Many columns counted into their bins in one pass."""
 
-import itertools
 from collections.abc import Sequence
 
+from monitoring.measure.held import HeldSample, count_column
+from monitoring.measure.ladder import position_sql
 from monitoring.measure.sample import Sample
 from monitoring.models.bins import Binning, key_sql
 from monitoring.warehouse.engine import Row
-from monitoring.warehouse.sqltext import literal
 
 # A pass holds a block of each of its columns for every thread, so a wide file takes several.
 COLUMNS_A_PASS = 24
@@ -21,6 +21,18 @@ def count_bins(sample: Sample, columns: Sequence[Binned], *by: str) -> list[list
     A row has `position`, `accounts`, `weight` and `weight_sq`. Categories have a row each, even where
     they share a bin, with their key as `category` and their lowest `spelling`.
     """
+    if not (isinstance(sample, HeldSample) and by == ("is_bad",)):
+        return _in_sql(sample, columns, by)
+    numbers = [each for each in columns if each not in sample.counted and each[0].numeric]
+    texts = [each for each in columns if each not in sample.counted and not each[0].numeric]
+    found = sample.each_column(
+        [sql for _, sql in numbers], lambda at, rows: count_column(numbers[at][0], rows)
+    )
+    sample.counted.update(zip(numbers + texts, found + _in_sql(sample, texts, by), strict=True))
+    return [sample.counted[each] for each in columns]
+
+
+def _in_sql(sample: Sample, columns: Sequence[Binned], by: Sequence[str]) -> list[list[Row]]:
     counted: list[list[Row]] = [[] for _ in columns]
     for start in range(0, len(columns), COLUMNS_A_PASS):
         values = [
@@ -36,43 +48,3 @@ def count_bins(sample: Sample, columns: Sequence[Binned], *by: str) -> list[list
         for row, position in zip(rows, positions, strict=True):
             row["position"] = position
     return counted
-
-
-def position_sql(binning: Binning, value: str) -> str:
-    """As `Binning.position_sql`, but by halving where the intervals cover every number."""
-    ladder = ladder_of(binning)
-    if not ladder:
-        return binning.position_sql(value)
-    edges, places = ladder
-    listed = [
-        f"when {bin.condition_sql(value)} then {position}"
-        for position, bin in enumerate(binning.bins)
-        if bin.kind == "values"
-    ]
-    if not any(bin.missing for bin in binning.bins):
-        listed.append(f"when {value} is null then {binning.fallback}")
-    return f"case {' '.join(listed)} else {step_sql(value, edges, places)} end"
-
-
-def ladder_of(binning: Binning) -> tuple[list[float], list[int]] | None:
-    """The edges and the positions of the intervals, if they follow one another with no gap or end."""
-    steps = [(position, bin) for position, bin in enumerate(binning.bins) if bin.kind == "interval"]
-    if not steps or steps[0][1].low is not None or steps[-1][1].high is not None:
-        return None
-    edges: list[float] = []
-    for (_, lower), (_, upper) in itertools.pairwise(steps):
-        if upper.low is None or lower.high != upper.low or (edges and upper.low <= edges[-1]):
-            return None
-        edges.append(upper.low)
-    return edges, [position for position, _ in steps]
-
-
-def step_sql(value: str, edges: Sequence[float], answers: Sequence[int] | None = None) -> str:
-    """The number of rising `edges` that a value has reached, or the answer in that place."""
-    answers = range(len(edges) + 1) if answers is None else answers
-    if not edges:
-        return str(answers[0])
-    half = len(edges) // 2
-    below = step_sql(value, edges[:half], answers[: half + 1])
-    above = step_sql(value, edges[half + 1 :], answers[half + 1 :])
-    return f"case when {value} < {literal(edges[half])} then {below} else {above} end"

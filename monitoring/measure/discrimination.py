@@ -1,9 +1,13 @@
 """The discrimination figures of a result."""
 
+from dataclasses import replace
+
 from monitoring.errors import UndefinedError
-from monitoring.measure.bands import Graded, bad_rate_by_band
+from monitoring.measure.bands import bad_rate_by_band
 from monitoring.measure.baseline import Baseline
+from monitoring.measure.curve import ranked_with_curve
 from monitoring.measure.information import information_values
+from monitoring.measure.profile import count_score_cells
 from monitoring.measure.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings import Policy
@@ -16,16 +20,18 @@ from monitoring.stats.discrimination import (
     discrimination,
     fall_p_value,
     ks_reading,
-    roc_curve,
 )
 
 
 def measure_discrimination(baseline: Baseline, judged: Sample, higher_is: str, policy: Policy) -> Figures:
     """How a scored sample is ranked, and the test against development."""
-    graded = Graded.of(judged, higher_is)
-    figures, found = ranking(graded.counts, policy.min_bads)
+    counts, curve = ranked_with_curve(judged, higher_is)
+    figures, found = ranking(counts, policy.min_bads)
+    bands, cells = (
+        baseline.count(judged) if found else (count_score_cells(judged, baseline.score.binning), {})
+    )
     then, exclusions = baseline.performance.gini, judged.rows("exclusions")[0]
-    roc = roc_curve(graded.counts) if found else []
+    roc = curve if found else []
     return {
         **figures,
         **exclusions,
@@ -38,9 +44,9 @@ def measure_discrimination(baseline: Baseline, judged: Sample, higher_is: str, p
         "ecb_p_value": fall_p_value(Estimate(then.value, 0), found.gini) if then and found else None,
         "gini_if_unknown": _with_unknowns(judged, higher_is) if found and exclusions["unknown"] else None,
         "roc": for_drawing(roc),
-        "cap": for_drawing(cap_curve(roc, bad_rate(graded.counts).value)) if found else [],
-        "bands": bad_rate_by_band(graded, baseline.score, higher_is, policy.alpha),
-        "information_value": information_values(baseline, judged if found else None),
+        "cap": for_drawing(cap_curve(roc, bad_rate(counts).value)) if found else [],
+        "bands": bad_rate_by_band(bands, baseline.score, higher_is, policy.alpha),
+        "information_value": information_values(baseline, cells),
     }
 
 
@@ -68,6 +74,6 @@ def _with_unknowns(judged: Sample, higher_is: str) -> Figures:
     ginis = {}
     for name, outcome in (("bad", "true"), ("good", "false")):
         assumed = f"select score, weight, coalesce(is_bad, {outcome}) as is_bad from {judged.relation}"
-        counts, _ = Sample(judged.engine, assumed).score_counts(higher_is)
+        counts = replace(judged, sql=assumed).ranked_counts(higher_is)
         ginis[name] = discrimination(counts).gini.value
     return ginis

@@ -1,9 +1,9 @@
 """A segment or protected column cut into groups."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from monitoring.measure.distribution import Distribution
+from monitoring.measure.ladder import position_sql
 from monitoring.measure.profile import Profile, bin_label, count_cells
 from monitoring.measure.sample import Sample
 from monitoring.models.bins import MISSING, OTHER, Bin, Binning, key_sql
@@ -20,20 +20,13 @@ class Grouping:
     labels: list[str]
     keys: list[str | None]
 
-    def distributions(self, sample: Sample) -> Iterator[Distribution]:
-        cells = sample.adding(part=self.sql).arrays("score_weights", by=["part"])
-        for position in range(len(self.labels)):
-            yield Distribution.from_cells(
-                {name: column[cells["part"] == position] for name, column in cells.items()}
-            )
-
 
 def grouping(name: str, profile: Profile | None, samples: Sequence[Sample]) -> Grouping:
     """A number is grouped by its monitoring bins; anything else by its commonest values in these samples."""
     if profile and profile.binning.numeric:
         binning = profile.binning
         labels = [bin_label(bin) for bin in binning.bins]
-        return Grouping(binning.position_sql(stored_column(name, True)), labels, list(labels))
+        return Grouping(position_sql(binning, stored_column(name, True)), labels, list(labels))
     column, sizes, spellings = stored_column(name, False), dict[str, int](), dict[str, str]()
     for sample in samples:
         for key, cell in count_cells(

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from monitoring.measure.bands import Graded
+from monitoring.measure.bands import Grades
 from monitoring.measure.baseline import Baseline, GroupBaseline
 from monitoring.measure.calibration import against_pd, untested
 from monitoring.measure.discrimination import ranking
-from monitoring.measure.distribution import Distribution, band_edges
 from monitoring.measure.grouping import grouping
 from monitoring.measure.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings import Policy
-from monitoring.stats.discrimination import Estimate, fall_p_value
+from monitoring.stats.discrimination import Estimate, ScoreCounts, fall_p_value
 from monitoring.stats.stability import BinCounts, stability
 
 # Figures for a smaller group are mostly noise, and come close to describing single accounts.
@@ -32,38 +31,35 @@ def measure_groups(
     """`samples` are those for stability, discrimination and calibration. Gini is tested only if `tested`."""
     newest, judged, calibrated = samples
     groups = grouping(name, baseline.characteristics.get(name), [newest, judged])
-    distributions = list(groups.distributions(newest))
-    ranked = Graded.of(judged, higher_is, groups.sql)
-    priced = ranked if calibrated is judged else calibrated and Graded.of(calibrated, higher_is, groups.sql)
-    total = sum(each.counts.weights.sum() for each in distributions)
-    for position, (label, key, now) in enumerate(zip(groups.labels, groups.keys, distributions, strict=True)):
+    grades = Grades.of(newest, baseline.score, groups.sql)
+    ranked, parts = judged.adding(part=groups.sql).ranked_within(higher_is, "part")
+    priced = Grades.of(calibrated, baseline.score, groups.sql).with_outcomes() if calibrated else None
+    for position, (label, key) in enumerate(zip(groups.labels, groups.keys, strict=True)):
         then = baseline.groups.get(name, {}).get(key) if key is not None else None
-        own = ranked.take(ranked.groups == position)
-        if now.counts.rows or own.counts.accounts:
+        now, own = grades.of_group(position), ranked.take(parts == position)
+        if now.accounts or own.accounts:
             yield {
                 "group": label,
-                "stability": _stability(then, now, total, band_edges(baseline.score), policy),
+                "stability": _stability(then, now, grades.total("weight"), policy),
                 "discrimination": _discrimination(then, own, policy, tested),
-                "calibration": _calibration(priced.take(priced.groups == position), policy)
+                "calibration": _calibration(priced.of_group(position), policy)
                 if priced and priced.has_pds
                 else None,
             }
 
 
-def _stability(
-    then: GroupBaseline | None, now: Distribution, total: float, edges: list[float], policy: Policy
-) -> Figures:
-    is_small = now.counts.rows < SMALLEST_GROUP
+def _stability(then: GroupBaseline | None, now: Grades, total: float, policy: Policy) -> Figures:
+    is_small = now.accounts < SMALLEST_GROUP
     known = then if then and then.accounts >= SMALLEST_GROUP else None
     moved = None
     if known and not is_small:
         old = BinCounts(np.array(known.band_weights), known.accounts, known.weight_sq)
-        moved = stability(old, now.in_bands(edges), policy.alpha)
+        moved = stability(old, now.in_bands, policy.alpha)
     return {
-        "accounts": now.counts.rows,
-        "share": float(now.counts.weights.sum() / total) if total else None,
+        "accounts": now.accounts,
+        "share": now.total("weight") / total if total else None,
         "development_share": then.share if then else None,
-        "mean_score": None if is_small else now.mean,
+        "mean_score": None if is_small else now.mean_score,
         "development_mean_score": known.mean_score if known else None,
         "psi": moved.psi if moved else None,
         "p_value": moved.test.p_value if moved else None,
@@ -71,12 +67,12 @@ def _stability(
     }
 
 
-def _discrimination(then: GroupBaseline | None, own: Graded, policy: Policy, tested: bool) -> Figures:
+def _discrimination(then: GroupBaseline | None, own: ScoreCounts, policy: Policy, tested: bool) -> Figures:
     """Tested against the group's own development Gini, since some groups are always harder to rank.
 
     Without one, the test is against the floor.
     """
-    figures, found = ranking(own.counts, policy.min_bads)
+    figures, found = ranking(own, policy.min_bads)
     old = then.performance.gini if then and then.performance.bads >= policy.min_bads else None
     yardstick = old if old and tested else Estimate(policy.gini_floor, 0)
     return figures | {
@@ -86,7 +82,7 @@ def _discrimination(then: GroupBaseline | None, own: Graded, policy: Policy, tes
     }
 
 
-def _calibration(own: Graded, policy: Policy) -> Figures:
+def _calibration(own: Grades, policy: Policy) -> Figures:
     if own.counts.accounts < SMALLEST_GROUP:
         return untested(own.counts.accounts, own.counts.bads, TOO_SMALL)
     return against_pd(own, policy)

@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from monitoring.measure.baseline import Baseline
-from monitoring.measure.profile import Cell, count_cells, side_by_side
-from monitoring.measure.sample import Sample
+from monitoring.measure.profile import Cell, side_by_side
 from monitoring.results import Figures
 from monitoring.stats.information import Split, kept_information
 from monitoring.stats.significance import Z_95
 from monitoring.stats.stability import BinCounts
-from monitoring.warehouse.sqltext import stored_column
 
 # The trade's rules of thumb: under 0.02 is not predictive, and from 0.1 is of real use.
 PREDICTIVE, USEFUL = 0.02, 0.1
@@ -19,16 +17,11 @@ PREDICTIVE, USEFUL = 0.02, 0.1
 WEAKER, STOPPED = 2 / 3, 1 / 3
 
 
-def information_values(baseline: Baseline, judged: Sample | None) -> Figures:
-    """`judged` is None where there are too few outcomes to read."""
+def information_values(baseline: Baseline, judged: dict[str, dict[str, Cell]]) -> Figures:
+    """`judged` has each characteristic's cells, or nothing where there are too few outcomes to read."""
     figures = {}
     for name, profile in baseline.characteristics.items():
-        cells = (
-            count_cells(judged, profile.binning, stored_column(name, profile.binning.numeric))
-            if judged
-            else {}
-        )
-        pairs = side_by_side(profile.cells, cells)
+        pairs = side_by_side(profile.cells, judged.get(name, {}))
         then, now = (_split([pair[side] for pair in pairs]) for side in (0, 1))
         figures[name] = {
             "development": then.information_value if then else None,

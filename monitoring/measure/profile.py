@@ -1,15 +1,17 @@
 """A characteristic's bins for monitoring, and the accounts counted into them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 from monitoring.measure.counting import count_bins
+from monitoring.measure.edges import Uncut, cut_in_deciles
 from monitoring.measure.sample import Sample
 from monitoring.models.bins import MISSING, NO_BIN, Bin, Binning, Stored, intervals
 from monitoring.models.scorecard import Characteristic
+from monitoring.settings.schema import Characteristics
+from monitoring.warehouse.engine import Row
 from monitoring.warehouse.sqltext import stored_column
-
-DECILES = 10
 
 
 class Cell(Stored):
@@ -47,57 +49,95 @@ class Profile(Stored):
         return self.points is not None and (cell.position == NO_BIN or cell.position in self.unlisted)
 
 
+def development_profiles(
+    sample: Sample, bands: Sequence[float], listed: Characteristics, scored: Mapping[str, Characteristic]
+) -> tuple[Profile, dict[str, Profile]]:
+    """The score in `bands` and each characteristic in the champion's rows; failing those, in deciles or by category."""
+    # A raw number's points vary within any bin, so it has deciles and no points shift.
+    scored = {name: each for name, each in scored.items() if not each.is_raw}
+    uncut, binnings = [] if bands else [Uncut("score", (), _score_binning)], {}
+    for name, numeric in listed.kinds.items():
+        special = listed.special.get(name, ())
+        if numeric and name not in scored:
+            uncut.append(Uncut(stored_column(name, True), special, partial(_in_deciles, name, special)))
+        else:
+            binnings[name] = _completed(name, numeric, scored[name].bins if name in scored else (), special)
+    cut = cut_in_deciles(sample, uncut)
+    score = _score_binning(bands) if bands else cut.pop(0)
+    binnings |= {binning.name: binning for binning in cut}
+    score_cells, cells = count_all(sample, score, [binnings[name] for name in listed.kinds])
+    return Profile(binning=score, cells=score_cells), {
+        name: _profile(binnings[name], cells[name], scored.get(name)) for name in listed.kinds
+    }
+
+
 def characteristic_profile(
     sample: Sample, name: str, numeric: bool, special: Sequence[float], scored: Characteristic | None
 ) -> Profile:
-    """The development sample in the champion's rows; failing those, in deciles or by category."""
+    """One characteristic alone."""
+    scored = None if scored and scored.is_raw else scored
     column = stored_column(name, numeric)
-    if scored and scored.is_raw:
-        # A raw number's points vary within any bin, so it has deciles and no points shift.
-        scored = None
-    bins = scored.bins if scored else ()
     if numeric and not scored:
-        bins = intervals(quantile_edges(sample, column, DECILES, special))
+        [binning] = cut_in_deciles(sample, [Uncut(column, special, partial(_in_deciles, name, special))])
+    else:
+        binning = _completed(name, numeric, scored.bins if scored else (), special)
+    return _profile(binning, count_cells(sample, binning, column), scored)
+
+
+def _score_binning(edges: Sequence[float]) -> Binning:
+    return Binning(name="score", numeric=True, bins=(*intervals(edges), MISSING))
+
+
+def _in_deciles(name: str, special: Sequence[float], edges: Sequence[float]) -> Binning:
+    return _completed(name, True, intervals(edges), special)
+
+
+def _completed(name: str, numeric: bool, bins: Sequence[Bin], special: Sequence[float]) -> Binning:
     # A special code is monitored apart even where the champion scores it as an amount.
     listed = {code for bin in bins for code in bin.codes}
-    codes = [code for code in dict.fromkeys(special) if code not in listed]
-    extra = [Bin(codes=(code,)) for code in codes]
-    values = list(codes)
+    extra = [Bin(codes=(code,)) for code in dict.fromkeys(special) if code not in listed]
     if not any(bin.missing or bin.kind == "other" for bin in bins):
         extra.append(MISSING)
-        values.append(math.nan)
-    binning = Binning(name=name, numeric=numeric, bins=(*bins, *extra))
-    cells = count_cells(sample, binning, column)
+    return Binning(name=name, numeric=numeric, bins=(*bins, *extra))
+
+
+def _profile(binning: Binning, cells: dict[str, Cell], scored: Characteristic | None) -> Profile:
     if not scored:
         return Profile(binning=binning, cells=cells)
-    unlisted = [len(bins) + i for i, position in enumerate(scored.positions(values)) if position == NO_BIN]
+    own = len(scored.bins)
+    values = [bin.codes[0] if bin.codes else math.nan for bin in binning.bins[own:]]
+    unlisted = [own + i for i, position in enumerate(scored.positions(values)) if position == NO_BIN]
     points = (*scored.points, *scored.points_for(values).tolist())
     return Profile(binning=binning, cells=cells, points=points, unlisted=tuple(unlisted))
 
 
-def score_profile(sample: Sample, edges: Sequence[float]) -> Profile:
-    binning = Binning(name="score", numeric=True, bins=(*intervals(edges), MISSING))
-    return Profile(binning=binning, cells=count_score_cells(sample, binning))
-
-
-def count_score_cells(sample: Sample, binning: Binning) -> dict[str, Cell]:
-    cells = count_cells(sample, binning, "score")
-    return {
+def count_all(
+    sample: Sample, score: Binning, characteristics: Sequence[Binning]
+) -> tuple[dict[str, Cell], dict[str, dict[str, Cell]]]:
+    """The cells of the score, and of each characteristic by name, from one pass."""
+    columns = [
+        (score, "score"),
+        *((each, stored_column(each.name, each.numeric)) for each in characteristics),
+    ]
+    first, *rest = count_bins(sample, columns, "is_bad")
+    score_cells = {
         key: cell.model_copy(update={"label": "not scored"}) if cell.label == MISSING.label else cell
-        for key, cell in cells.items()
+        for key, cell in _cells(score, first).items()
+    }
+    return score_cells, {
+        each.name: _cells(each, rows) for each, rows in zip(characteristics, rest, strict=True)
     }
 
 
-def quantile_edges(sample: Sample, value: str, parts: int, special: Sequence[float] = ()) -> list[float]:
-    cuts = sample.rows("edges", value=value, parts=parts, special=special)
-    if len(cuts) == 1:
-        # The highest value has nearly all the weight. One bin could never show a change, so it is set apart.
-        return [cuts[0]["highest"], math.nextafter(cuts[0]["highest"], math.inf)]
-    return [cut["edge"] for cut in cuts[1:]]
+def count_score_cells(sample: Sample, binning: Binning) -> dict[str, Cell]:
+    return count_all(sample, binning, [])[0]
 
 
 def count_cells(sample: Sample, binning: Binning, column: str) -> dict[str, Cell]:
-    [rows] = count_bins(sample, [(binning, column)], "is_bad")
+    return _cells(binning, count_bins(sample, [(binning, column)], "is_bad")[0])
+
+
+def _cells(binning: Binning, rows: list[Row]) -> dict[str, Cell]:
     totals: dict[str, dict[str, float]] = {}
     places: dict[str, tuple[int, str]] = {}
     for row in rows:

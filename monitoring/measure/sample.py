@@ -12,7 +12,7 @@ from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.models.scorecard import SCORE_DECIMALS
 from monitoring.months import Month, holes
 from monitoring.settings import Settings
-from monitoring.stats.discrimination import ROC_POINTS, ScoreCounts
+from monitoring.stats.discrimination import ScoreCounts
 from monitoring.warehouse.database import render
 from monitoring.warehouse.engine import Engine, Row
 from monitoring.warehouse.sqltext import stored_column
@@ -101,23 +101,27 @@ class Sample:
         cells = self.arrays("score_counts", by=by)
         return _counts(as_risk(cells["score"], higher_is), cells), cells
 
-    def ranked_counts(self, higher_is: str, *, for_curve: bool = False) -> ScoreCounts:
+    def few_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]] | None:
+        """As `score_counts`, or None where there are too many cells to bring back."""
+        cells = self.arrays("score_counts", by=by, most=MOST_CELLS + 1)
+        if len(cells["score"]) > MOST_CELLS:
+            return None
+        return _counts(as_risk(cells["score"], higher_is), cells), cells
+
+    def ranked_counts(self, higher_is: str) -> ScoreCounts:
         """Enough for Gini, its variance, KS and the bad rate, in about two cells a bad at most.
 
-        In a large sample the goods between two bads are one cell. `for_curve` keeps the points of `roc_curve`.
+        In a large sample the goods between two bads are one cell.
         """
-        return self._ranked(higher_is, (), ROC_POINTS - 1 if for_curve else 0)[0]
+        return (self.few_counts(higher_is) or self._runs(higher_is))[0]
 
     def ranked_within(self, higher_is: str, column: str) -> tuple[ScoreCounts, Any]:
         """The same for each value of a column, and each cell's value. The groups cannot be pooled."""
-        counts, cells = self._ranked(higher_is, (column,), 0)
+        counts, cells = self.few_counts(higher_is, column) or self._runs(higher_is, column)
         return counts, cells[column]
 
-    def _ranked(self, higher_is: str, by: tuple[str, ...], marks: int) -> tuple[ScoreCounts, dict[str, Any]]:
-        cells = self.arrays("score_counts", by=by, most=MOST_CELLS + 1)
-        if len(cells["score"]) <= MOST_CELLS:
-            return _counts(as_risk(cells["score"], higher_is), cells), cells
-        cells = self.arrays("score_runs", by=by, higher_is=higher_is, marks=marks)
+    def _runs(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]]:
+        cells = self.arrays("score_runs", by=by, higher_is=higher_is)
         return _counts(cells["risk"], cells), cells
 
     def paired_counts(

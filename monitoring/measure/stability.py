@@ -5,11 +5,10 @@ import numpy as np
 from monitoring.errors import UndefinedError
 from monitoring.measure.baseline import Baseline
 from monitoring.measure.distribution import Distribution, distribution_tests
-from monitoring.measure.profile import Cell, Profile, count_cells, count_score_cells, side_by_side
+from monitoring.measure.profile import Cell, Profile, side_by_side
 from monitoring.measure.sample import Sample
 from monitoring.results import Figures
 from monitoring.stats.stability import BinCounts, stability
-from monitoring.warehouse.sqltext import stored_column
 
 _FIGURES = ("psi", "critical_psi", "chi_square", "degrees_of_freedom", "p_value")
 
@@ -18,10 +17,10 @@ def measure_stability(
     baseline: Baseline, current: Sample, scores: tuple[Distribution, Distribution], alpha: float
 ) -> Figures:
     """A scored sample against the baseline, for the score and every characteristic."""
-    score_cells = count_score_cells(current, baseline.score.binning)
+    score_cells, counted = baseline.count(current)
     characteristics = {}
     for name, profile in baseline.characteristics.items():
-        cells = count_cells(current, profile.binning, stored_column(name, profile.binning.numeric))
+        cells = counted[name]
         moved = shift(profile, cells, alpha)
         characteristics[name] = moved | {
             "points_shift": _points_shift(moved["bins"]) if profile.points and moved["bins"] else None,

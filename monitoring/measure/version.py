@@ -1,17 +1,20 @@
 """A version of the model with its baseline, as the warehouse keeps it."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from monitoring.measure.baseline import Baseline
-from monitoring.measure.distribution import Distribution
+from monitoring.measure.pages import Pages
 from monitoring.measure.sample import Sample
+from monitoring.measure.scores import Distribution
 from monitoring.models.bins import Stored
 from monitoring.models.documents import MODEL_FORMAT, Model, model_from_document
 from monitoring.months import Month
 from monitoring.settings.schema import MonthField
 from monitoring.warehouse import audit
-from monitoring.warehouse.database import Database
+from monitoring.warehouse.database import Database, render
 from monitoring.warehouse.seals import model_seals
+from monitoring.warehouse.sqltext import literal
 
 
 class Version(Stored):
@@ -41,17 +44,28 @@ class Version(Stored):
 
 def save_version(database: Database, version: Version, population: Sample) -> None:
     name, as_of = version.version, str(version.as_of)
-    database.register("scores_to_store", population.arrays("score_weights", by=()))
     with database.transaction():
         database.insert("models", version=name, as_of=as_of, document=version.model_dump(mode="json"))
-        database.execute(
-            "insert into baseline_scores select ?, ?, score, accounts, weight, weight_sq from scores_to_store",
-            [name, as_of],
-        )
+        for scores in _scores_to_store(database, population):
+            columns = "score, accounts, weight, weight_sq"
+            database.execute(
+                f"insert into baseline_scores select ?, ?, {columns} from {scores}", [name, as_of]
+            )
         summary = f"Stored {name} ({version.model.family}) with its baseline, as known at {as_of}."
         audit.record(
             database, "model", summary, {"version": name, "as_of": as_of}, model_seals(database, name, as_of)
         )
+
+
+def _scores_to_store(database: Database, population: Sample) -> Iterator[str]:
+    """Relations in the warehouse. From another engine, the scores come a page at a time."""
+    counts = render("score_weights", sample=population.relation)
+    if population.engine is database:
+        yield f"({counts}) order by score"
+        return
+    for page in Pages.keep(population.engine, counts):
+        database.register("scores_to_store", page)
+        yield "scores_to_store"
 
 
 def load_version(database: Database, version: str, as_of: Month) -> Version:
@@ -60,7 +74,7 @@ def load_version(database: Database, version: str, as_of: Month) -> Version:
 
 
 def development_scores(database: Database, version: Version) -> Distribution:
-    stored = "select * from baseline_scores where version = ? and as_of = ? order by score"
-    return Distribution.from_cells(
-        database.execute(stored, [version.version, str(version.as_of)]).fetchnumpy()
+    own = f"version = {literal(version.version)} and as_of = {literal(str(version.as_of))}"
+    return Distribution.of_counts(
+        database, f"select score, accounts, weight, weight_sq from baseline_scores where {own}"
     )

@@ -105,7 +105,3 @@ def hosmer_lemeshow(grades: Sequence[tuple[Rate, float]]) -> ChiSquare:
         raise UndefinedError("no grade has a PD between 0 and 1")
     statistic = sum(rate.size * (rate.value - pd) ** 2 / (pd * (1 - pd)) for rate, pd in usable)
     return ChiSquare(statistic, len(usable), float(chdtrc(len(usable), statistic)))
-
-
-def brier_score(counts: ScoreCounts, pds: NDArray[np.float64]) -> float:
-    return float(np.average((counts.is_bad - pds) ** 2, weights=counts.weight))

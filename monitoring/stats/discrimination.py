@@ -1,5 +1,6 @@
 """How well a score ranks: Gini with DeLong's variance, KS, and the tests between two Ginis."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from monitoring.errors import UndefinedError
 from monitoring.stats.significance import interval, upper_tail
 
 Floats = NDArray[np.float64]
+Curve = list[tuple[float, float]]
 
 ROC_POINTS = 101
 
@@ -88,15 +90,31 @@ def fall_p_value(development: Estimate, current: Estimate) -> float:
     return upper_tail(development.value - current.value, development.variance + current.variance)
 
 
-def roc_curve(counts: ScoreCounts, most_points: int = ROC_POINTS) -> list[tuple[float, float]]:
+def roc_curve(counts: ScoreCounts, most_points: int = ROC_POINTS) -> Curve:
     """Shares of goods and of bads rejected as the cut-off moves from the riskiest score, thinned to draw."""
     _, goods, bads = _steps(counts)
-    x, y = (np.concatenate([[0.0], np.cumsum(shares[::-1])]).clip(max=1) for shares in (goods, bads))
-    kept = np.unique(np.searchsorted(x + y, np.linspace(0, 2, most_points)).clip(max=len(x) - 1))
-    return list(zip(x[kept].tolist(), y[kept].tolist(), strict=True))
+    return thinned_roc([(goods[::-1], bads[::-1])], most_points)
 
 
-def cap_curve(roc: list[tuple[float, float]], bad_rate: float) -> list[tuple[float, float]]:
+def thinned_roc(pages: Iterable[tuple[Floats, Floats]], most_points: int = ROC_POINTS) -> Curve:
+    """From the shares of goods and of bads at each score, riskiest first, a page at a time."""
+    curve, marks, reached = [(0.0, 0.0)], np.linspace(0, 2, most_points)[1:], (np.zeros(1), np.zeros(1))
+    ends_on_a_point = True
+    for page in pages:
+        x, y = (np.cumsum(np.concatenate(pair))[1:].clip(max=1) for pair in zip(reached, page, strict=True))
+        reached, places = (x[-1:], y[-1:]), np.searchsorted(x + y, marks)
+        kept, marks = np.unique(places[places < len(x)]), marks[places == len(x)]
+        curve += zip(x[kept].tolist(), y[kept].tolist(), strict=True)
+        ends_on_a_point = len(x) - 1 in kept
+    # Rounding can leave the last score just short of the last mark.
+    return (
+        [*curve, (float(reached[0][0]), float(reached[1][0]))]
+        if len(marks) and not ends_on_a_point
+        else curve
+    )
+
+
+def cap_curve(roc: Curve, bad_rate: float) -> Curve:
     """The same cut-offs as shares of all accounts and of bads."""
     return [(goods * (1 - bad_rate) + bads * bad_rate, bads) for goods, bads in roc]
 

@@ -1,5 +1,6 @@
 """How far a population has moved: PSI, its critical value, and the two-sample tests."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,9 @@ from numpy.typing import NDArray
 from monitoring.errors import UndefinedError
 
 FEWEST_EXPECTED = 5
+
+# Some of a sample's distinct values, and the share of its weight at each. Pages come lowest first.
+Page = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 @dataclass(frozen=True)
@@ -99,25 +103,49 @@ class KolmogorovSmirnov:
 
 
 def two_sample_ks(
-    old_values: NDArray[np.float64],
-    old: BinCounts,
-    new_values: NDArray[np.float64],
-    new: BinCounts,
-    alpha: float,
+    old_pages: Iterable[Page], old: BinCounts, new_pages: Iterable[Page], new: BinCounts, alpha: float
 ) -> KolmogorovSmirnov:
-    """From the weight at each distinct value, lowest first. Asymptotic, and conservative where values tie."""
+    """Asymptotic, and conservative where values tie."""
     from scipy.special import kolmogi, kolmogorov
 
-    values = np.concatenate([old_values, new_values])
-    then, now = (
-        np.concatenate([[0], np.cumsum(counts.shares)])[np.searchsorted(own, values, side="right")]
-        for own, counts in ((old_values, old), (new_values, new))
-    )
-    gap, error = float(np.abs(then - now).max()), (1 / old.effective_size + 1 / new.effective_size) ** 0.5
+    gap, error = _largest_gap(old_pages, new_pages), (1 / old.effective_size + 1 / new.effective_size) ** 0.5
     return KolmogorovSmirnov(gap, float(kolmogi(alpha)) * error, float(kolmogorov(gap / error)))
 
 
-def equal_weight_edges(values: NDArray[np.float64], counts: BinCounts, parts: int) -> NDArray[np.float64]:
+def _largest_gap(old: Iterable[Page], new: Iterable[Page]) -> float:
+    streams, gap = (_running(old), _running(new)), 0.0
+    sides = [next(stream) for stream in streams]
+    while True:
+        # Up to here, both running shares are known.
+        limit = min(values[-1] for values, _ in sides)
+        ends = [np.searchsorted(values, limit, side="right") for values, _ in sides]
+        for (values, reached), (others, theirs), end in zip(sides, sides[::-1], ends, strict=True):
+            gaps = reached[1 : end + 1] - theirs[np.searchsorted(others, values[:end], side="right")]
+            gap = float(np.abs(gaps).max(initial=gap))
+        for side, ((values, reached), end) in enumerate(zip(sides, ends, strict=True)):
+            rest = (values[end:], reached[end:]) if end < len(values) else next(streams[side], None)
+            if rest is None:
+                # One sample is all counted, so the gap can only close.
+                return gap
+            sides[side] = rest
+
+
+def _running(pages: Iterable[Page]) -> Iterator[Page]:
+    """Each page's values, with the share below the first of them and the share up to each."""
+    reached = np.zeros(1)
+    for values, shares in pages:
+        reached = np.cumsum(np.concatenate([reached[-1:], shares]))
+        yield values, reached
+
+
+def equal_weight_edges(pages: Iterable[Page], parts: int) -> list[float]:
     """Edge k is the smallest value with at least k parts of the weight below it, as in edges.sql."""
-    parts_below = np.floor((np.cumsum(counts.shares) - counts.shares) * parts + 1e-10)
-    return values[1:] if len(values) <= parts else values[1:][np.diff(parts_below) > 0]
+    lowest: list[float] = []
+    edges: list[float] = []
+    reached, parts_below = np.zeros(1), np.zeros(1)
+    for values, shares in pages:
+        reached, before = np.cumsum(np.concatenate([reached[-1:], shares]))[1:], parts_below[-1]
+        parts_below = np.floor((reached - shares) * parts + 1e-10)
+        edges += values[np.diff(parts_below, prepend=before) > 0].tolist()
+        lowest = (lowest + values[: parts + 1].tolist())[: parts + 1]
+    return lowest[1:] if len(lowest) <= parts else edges

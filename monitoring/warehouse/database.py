@@ -143,13 +143,18 @@ class Database:
 
 
 @contextmanager
-def scratch_database() -> Iterator[Database]:
+def scratch_database(memory_mb: int | None = None, threads: int | None = None) -> Iterator[Database]:
     """A database that lasts for one command that has no workspace."""
     with (
         tempfile.TemporaryDirectory(prefix="scorewatch-") as spill,
         duckdb.connect(config=OFFLINE | {"temp_directory": str(Path(spill))}) as connection,
     ):
-        yield Database(connection)
+        database = Database(connection)
+        if memory_mb:
+            database.limit(memory_mb, threads)
+        # The system already caches files. A Parquet file's footer is worth keeping, as every query reads it.
+        database.execute("set enable_external_file_cache = false; set parquet_metadata_cache = true")
+        yield database
 
 
 def _all_equal(equal: Row) -> str:

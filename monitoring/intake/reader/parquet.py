@@ -1,5 +1,6 @@
 """Parquet files, which are read in place."""
 
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,12 +11,16 @@ from monitoring.errors import InputError
 from monitoring.intake.limits import MOST_UNPACKED_BYTES
 from monitoring.intake.reader.cells import check_lengths
 from monitoring.intake.reader.headings import check_width
+from monitoring.intake.reader.table import Known
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.sqltext import literal
 
+# Text is tallied in a file of this many rows, if no more than a tenth of so many first rows differ.
+TALLIED_FROM = 20_000
 
-def describe_parquet(database: Database, path: Path, name: str) -> tuple[str, list[str], list[str]]:
-    """A relation with `line`, c0, c1 and so on, and the heading and type of each of those columns."""
+
+def describe_parquet(database: Database, path: Path, name: str) -> tuple[str, list[str], list[str], Known]:
+    """A relation with `line`, c0, c1 and so on, the heading and type of each, and what else is known."""
     file = literal(str(path))
     headings = _headings(database, file)
     check_width(len(headings), name)
@@ -30,10 +35,43 @@ def describe_parquet(database: Database, path: Path, name: str) -> tuple[str, li
     if "file_row_number" in map(str.lower, headings):
         relation = f"(select row_number() over () as line, {columns} from {_scan(path)} as file({columns}))"
     types = [str(kind) for _, kind, *_ in database.execute(f"from {relation} limit 0").description[1:]]
-    sizes = [f"max(strlen(c{at}))" if kind == "VARCHAR" else "0" for at, kind in enumerate(types)]
-    longest = database.execute(f"select count(*), {', '.join(sizes)} from {relation}").fetchall()[0][1:]
-    check_lengths(database, relation, headings, list(longest), f"{name}, row")
-    return relation, headings, types
+    [(rows,)] = database.fetch(f"select count(*) from {relation}")
+    texts = [f"c{at}" for at, kind in enumerate(types) if kind == "VARCHAR"]
+    tallies = _tallies(database, relation, texts) if texts and rows >= TALLIED_FROM else {}
+    longest = {
+        name: database.fetch(f"select max(strlen({name})) from {tallies[name]}")[0][0] for name in tallies
+    }
+    if rest := [name for name in texts if name not in tallies]:
+        sizes = ", ".join(f"max(strlen({name}))" for name in rest)
+        longest.update(zip(rest, database.fetch(f"select {sizes} from {relation}")[0], strict=True))
+    check_lengths(
+        database, relation, headings, [longest.get(f"c{at}") for at in range(len(types))], f"{name}, row"
+    )
+    return relation, headings, types, Known(rows, _finite(database, file, types), tallies)
+
+
+def _tallies(database: Database, relation: str, texts: list[str]) -> dict[str, str]:
+    sizes = ", ".join(f"approx_count_distinct({name})" for name in texts)
+    [distinct] = database.fetch(f"select {sizes} from (select * from {relation} limit {TALLIED_FROM})")
+    tallies = {}
+    for name, size in zip(texts, distinct, strict=True):
+        if size <= TALLIED_FROM / 10:
+            tallies[name] = f"tally_{uuid.uuid4().hex}"
+            database.keep(tallies[name], f"select {name}, count(*) as rows from {relation} group by 1")
+    return tallies
+
+
+def _finite(database: Database, file: str, types: list[str]) -> frozenset[str]:
+    """The floats whose least and greatest values, as the file records them for every row group, are finite."""
+    ends = " and ".join(f"isfinite(try_cast(stats_{end}_value as double))" for end in ("min", "max"))
+    query = f"select bool_and(({ends}) is true) from parquet_metadata({file}) group by column_id order by column_id"
+    proofs = database.fetch(query)
+    if len(proofs) != len(types):
+        # A column of records has several entries, and the rest no longer line up.
+        return frozenset()
+    return frozenset(
+        f"c{at}" for at, kind in enumerate(types) if kind in ("FLOAT", "DOUBLE") and proofs[at][0]
+    )
 
 
 @contextmanager

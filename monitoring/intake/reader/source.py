@@ -17,7 +17,7 @@ from monitoring.intake.reader import values
 from monitoring.intake.reader.cells import Cells
 from monitoring.intake.reader.headings import column_names
 from monitoring.intake.reader.parquet import describe_parquet, parquet_faults
-from monitoring.intake.reader.table import Field, Kind, Table, Typed
+from monitoring.intake.reader.table import Field, Kind, Known, Table, Typed
 from monitoring.intake.reader.text import load_text
 from monitoring.intake.reader.unpack import unpack
 from monitoring.intake.reader.workbook import load_workbook
@@ -71,7 +71,7 @@ def open_source(
 
     In a small table that `is_typed_in`, short rows end in blanks and no row is taken for a total.
     """
-    name, separator = path.name, None
+    name, separator, known = path.name, None, Known()
     notes: list[str] = []
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="scorewatch-")))
@@ -79,7 +79,9 @@ def open_source(
         place = "line" if form == "text" else "row"
         if form == "parquet":
             stack.enter_context(parquet_faults(database, data, name))
-            relation, headings, types = describe_parquet(database, data, name)
+            relation, headings, types, known = describe_parquet(database, data, name)
+            for tally in known.tallies.values():
+                stack.callback(_drop, database, tally)
             filled = list(range(len(headings)))
         else:
             cells = Cells(database, f"source_{uuid.uuid4().hex}", name, place, folder, notes, is_typed_in)
@@ -98,7 +100,18 @@ def open_source(
         if shown := ", ".join(f'"{heading}"' for heading in columns if heading in renamed):
             notes.append(f"Columns with a blank or repeated heading are called {shown}.")
         yield Source(
-            database, name, columns, relation, "line", place, formats, month, separator, tuple(notes), renamed
+            database,
+            name,
+            columns,
+            relation,
+            "line",
+            place,
+            formats,
+            month,
+            separator,
+            tuple(notes),
+            known,
+            renamed,
         )
 
 

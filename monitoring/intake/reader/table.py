@@ -1,6 +1,6 @@
 """What the two halves of the reader share: a file's raw cells, and the typed columns asked of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from monitoring.months import Month
@@ -38,6 +38,17 @@ class Typed:
 
 
 @dataclass(frozen=True)
+class Known:
+    """What is known of a Parquet file's SQL columns, so that it need not be found again row by row."""
+
+    rows: int | None = None
+    # Floats with no infinity among them.
+    finite: frozenset[str] = frozenset()
+    # For text that repeats: a table of the column's different values, with the `rows` that hold each.
+    tallies: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Table:
     """A file's rows, with its titles, totals and quoting dealt with, but its values not yet read."""
 
@@ -55,3 +66,4 @@ class Table:
     month: Month | None = None
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    known: Known = field(default_factory=Known)

@@ -11,6 +11,7 @@ from monitoring.warehouse.sqltext import quote
 
 # As databases, R and SAS write a missing value. A plain cast makes each of them null.
 _BLANKS = "'', 'NULL', 'NA', '.'"
+_FIRST_ROWS = 2_000
 _NAMES = (Kind.TEXT, Kind.IDENTIFIER)
 # Quoted text is matched first, so that a cell or a heading that spells a placeholder is left as it is.
 _PLACEHOLDER = re.compile(rf"""'[^']*'|"[^"]*"|{re.escape(CELL)}|{re.escape(VALUE)}""")
@@ -19,13 +20,31 @@ _PLACEHOLDER = re.compile(rf"""'[^']*'|"[^"]*"|{re.escape(CELL)}|{re.escape(VALU
 def kinds(table: Table, headings: list[str]) -> dict[str, Kind | None]:
     """What each column seems to hold; None for one with no values."""
     survey = Survey(table)
-    probes = [_kind_probe(survey, heading) for heading in headings]
-    found = dict(zip(headings, survey.scan(probes), strict=True))
+    found: dict[str, str | None] = dict.fromkeys(_plainly_numbers(table, headings), "NUMBER")
+    rest = [heading for heading in headings if heading not in found]
+    found.update(zip(rest, survey.probe([(each, _kind_probe(survey, each)) for each in rest]), strict=True))
+    found = {heading: found[heading] for heading in headings}
     survey.load(heading for heading, kind in found.items() if kind == "?")
     return {
         heading: words_kinds.of_text(survey, heading) if kind == "?" else Kind[kind] if kind else None
         for heading, kind in found.items()
     }
+
+
+def _plainly_numbers(table: Table, headings: list[str]) -> list[str]:
+    """The columns stored as numbers that show in their first rows that they are not dates."""
+    stored = [heading for heading in headings if numbers_stored.is_number(table.columns[heading][1])]
+    if not stored:
+        return []
+    tests = [words_kinds.are_dates(each, _stored_number(table.columns[each][0])) for each in stored]
+    [dated] = table.database.fetch(
+        f"select {', '.join(tests)} from (from {table.relation} limit {_FIRST_ROWS})"
+    )
+    return [heading for heading, is_dated in zip(stored, dated, strict=True) if is_dated is False]
+
+
+def _stored_number(column: str) -> str:
+    return f"nullif(cast({column} as double), 'nan'::double)"
 
 
 def typed(table: Table, fields: Mapping[str, Field]) -> Typed:
@@ -90,7 +109,7 @@ def _plain(survey: Survey, fields: Mapping[str, Field]) -> dict[str, Reading]:
         else:
             test = _every(table, column, words.is_plain_text(column, table.formats))
             trials.append((alias, test, f"nullif({column}, '')"))
-    passed = survey.scan([test for _, test, _ in trials])
+    passed = survey.probe([(fields[alias].heading, test) for alias, test, _ in trials])
     return {
         alias: Reading(cast) for (alias, _, cast), is_plain in zip(trials, passed, strict=True) if is_plain
     }
@@ -145,7 +164,8 @@ def _doubtful_words(survey: Survey, headings: list[str]) -> dict[str, set[str]]:
         probes.append(
             f"list(distinct {text}) filter (where list_contains({words.MAYBE_NAMES}, lower({text})))"
         )
-    return {heading: set(found or ()) for heading, found in zip(headings, survey.scan(probes), strict=True)}
+    found = survey.probe(list(zip(headings, probes, strict=True)))
+    return {heading: set(each or ()) for heading, each in zip(headings, found, strict=True)}
 
 
 def _kind_probe(survey: Survey, heading: str) -> str:
@@ -153,7 +173,7 @@ def _kind_probe(survey: Survey, heading: str) -> str:
     table = survey.table
     column, stored_as = table.columns[heading]
     if numbers_stored.is_number(stored_as):
-        number = f"nullif(cast({column} as double), 'nan'::double)"
+        number = _stored_number(column)
         is_dated = words_kinds.are_dates(heading, number)
         return f"case when count({number}) = 0 then null when {is_dated} then 'DATE' else 'NUMBER' end"
     if stored_as != "VARCHAR":
@@ -163,8 +183,9 @@ def _kind_probe(survey: Survey, heading: str) -> str:
     if dates.looks_dated(shapes):
         return f"case when {_every(table, column, dates.is_plain(column), _BLANKS)} then 'DATE' else '?' end"
     if not numbers.looks_numeric(shapes):
-        wordy = f"count(*) filter (where not regexp_matches({survey.cell(heading)}, '[0-9]'))"
-        return f"case when 2 * {wordy} > count(nullif({column}, '')) then 'TEXT' else '?' end"
+        rows = f"sum({survey.rows(heading)})"
+        wordy = f"{rows} filter (where not regexp_matches({survey.cell(heading)}, '[0-9]'))"
+        return f"case when 2 * {wordy} > {rows} filter (where {column} <> '') then 'TEXT' else '?' end"
     is_code = (
         f"(({column} like '0_%' or strlen({column}) > 15) and not contains({column}, '.')) or {column} < '!'"
     )

@@ -42,9 +42,23 @@ class Survey:
     def scan(self, aggregates: Sequence[str]) -> tuple[Any, ...]:
         if not aggregates:
             return ()
-        return self.table.database.execute(
-            f"select {', '.join(aggregates)} from {self.table.relation}"
-        ).fetchall()[0]
+        return self.table.database.fetch(f"select {', '.join(aggregates)} from {self.table.relation}")[0]
+
+    def probe(self, probes: Sequence[tuple[str, str]]) -> list[Any]:
+        """Headings, each with an aggregate over its column. One that counts rows must add up `rows(heading)`."""
+        tallies = [self._tally(heading) for heading, _ in probes]
+        scanned = iter(self.scan([sql for (_, sql), tally in zip(probes, tallies, strict=True) if not tally]))
+        return [
+            self.table.database.fetch(f"select {sql} from {tally}")[0][0] if tally else next(scanned)
+            for (_, sql), tally in zip(probes, tallies, strict=True)
+        ]
+
+    def rows(self, heading: str) -> str:
+        """SQL for the number of the file's rows that a row in a probe stands for."""
+        return "rows" if self._tally(heading) else "1"
+
+    def _tally(self, heading: str) -> str | None:
+        return self.table.known.tallies.get(self.table.columns[heading][0])
 
     def cells(self, heading: str) -> str:
         """A query for a column's different values, as `cell`, and the `rows` that hold each."""
