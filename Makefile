@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo demo-bureau airflow test test-slow lint chromium postgresql
+.PHONY: demo demo-bureau airflow test test-slow lint bench chromium postgresql java
 
 demo: .venv/core
 	$(BIN)/scorewatch demo demo
@@ -18,7 +18,7 @@ airflow: .venv/airflow
 test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
-test-slow: .venv/dev chromium postgresql
+test-slow: .venv/dev chromium postgresql java
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
 lint: .venv/dev
@@ -27,12 +27,22 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# Every benchmark runs, even after one has missed a target. uv installs the peers.
+bench: .venv/core
+	$(INSTALL) uv
+	@status=0; for name in peers ingest behavioural growth; do \
+		$(BIN)/python benchmarks/$$name.py || status=1; \
+	done; exit $$status
+
 # The layout tests measure text, so they need the same fonts everywhere.
 chromium:
 	@.ci/apt-install chromium fonts-liberation fonts-dejavu-core fonts-noto-cjk
 
 postgresql:
 	@.ci/apt-install postgresql
+
+java:
+	@command -v java >/dev/null || .ci/apt-install default-jre-headless
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -48,6 +58,6 @@ $(BIN)/python:
 	@touch $@ .venv/core
 
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing Scorewatch, Airflow and the test tools into .venv; this takes a few minutes."
-	$(INSTALL) --editable ".[airflow,deploy,dev]"
+	@echo "Installing Scorewatch, Airflow, Spark and the test tools into .venv; this takes a few minutes."
+	$(INSTALL) --editable ".[airflow,deploy,spark,dev]"
 	@touch $@ .venv/core .venv/airflow

@@ -2,17 +2,13 @@
 
 import argparse
 import json
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
 
-MOST_BYTES = 2 * 10**9
+from timing import MOST_MB, SCOREWATCH, Cost, apart, target, timed
+
 # Ten times the rows may take twelve times as long.
 MOST_SLOWDOWN = 1.2
 MONTHS = ("2024-01", "2024-02", "2024-03")
@@ -44,13 +40,6 @@ outcome = {{ window_months = 12, days_past_due = "days_past_due" }}
 development = {{ from = "2022-01", to = "2022-12" }}
 champion = {{ score = "score", higher_is = "safer" }}
 """
-
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    processor_seconds: float
-    peak_bytes: int
 
 
 def generate(path: Path, rows: int, step: int) -> None:
@@ -87,19 +76,10 @@ def generate(path: Path, rows: int, step: int) -> None:
 
 
 def ingest(workspace: Path, path: Path, rows: int) -> Cost:
-    command = [Path(sys.executable).with_name("scorewatch"), "ingest", "--json", "-w", workspace, path]
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=out, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        out.seek(0)
-        errors.seek(0)
-        if process.returncode or json.load(out)[0]["rows"] != rows:
-            sys.exit(f"{path.name} was not stored whole (exit {process.returncode}):\n{errors.read()}")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, peak)
+    cost = timed(SCOREWATCH, "ingest", "--json", "-w", workspace, path)
+    if json.loads(cost.output)[0]["rows"] != rows:
+        sys.exit(f"{path.name} was not stored whole:\n{cost.output}")
+    return cost
 
 
 def measure(folder: Path, suffix: str, rows: int, months: int) -> list[Cost]:
@@ -109,16 +89,10 @@ def measure(folder: Path, suffix: str, rows: int, months: int) -> list[Cost]:
     (workspace / "scorewatch.toml").write_text(SETTINGS, encoding="utf-8")
     for step, month in enumerate(MONTHS[:months]):
         path = folder / f"loans_{month}.{suffix}"
-        # A child's peak memory starts from its parent's, so this process must stay small.
-        with ProcessPoolExecutor(1) as pool:
-            pool.submit(generate, path, rows, step).result()
+        apart(generate, path, rows, step)
         costs.append(cost := ingest(workspace, path, rows))
-        print(
-            f"{suffix:8}{rows:>11,} rows, month {step + 1}, {path.stat().st_size / 1e6:5,.0f} MB file: "
-            f"{cost.seconds:6.1f} s ({cost.processor_seconds:5.1f} s of processor), "
-            f"peak {cost.peak_bytes / 1e6:5,.0f} MB",
-            flush=True,
-        )
+        megabytes = path.stat().st_size / 1e6
+        print(f"{suffix:8}{rows:>11,} rows, month {step + 1}, {megabytes:5,.0f} MB file: {cost}", flush=True)
         path.unlink()
     shutil.rmtree(workspace)
     return costs
@@ -136,12 +110,12 @@ def main() -> int:
         for suffix in options.formats:
             small, large = (measure(Path(folder), suffix, rows, options.months) for rows in (few, many))
             for month, (base, cost) in enumerate(zip(small, large, strict=True), start=1):
-                times = cost.seconds / base.seconds
-                met = times <= MOST_SLOWDOWN * many / few and cost.peak_bytes < MOST_BYTES
-                print(
-                    f"{suffix}, month {month}: {times:.1f} times as long; target {'met' if met else 'MISSED'}"
+                times, most = cost.seconds / base.seconds, MOST_SLOWDOWN * many / few
+                claim = (
+                    f"{suffix}, month {month}: {times:.1f} times as long (at most {most:g}), "
+                    f"peak {cost.peak_mb:,.0f} MB (under {MOST_MB:,})"
                 )
-                missed |= not met
+                missed |= not target(claim, times <= most and cost.peak_mb < MOST_MB)
     return int(missed)
 
 
