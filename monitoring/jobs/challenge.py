@@ -132,7 +132,7 @@ class Challenge:
         cohorts = portfolio.calendar.observed(
             (last - RECALIBRATION_COHORTS + 1).through(last), portfolio.window
         )
-        scored = portfolio.sample(cohorts).scored(model)
+        scored = portfolio.every(cohorts).scored(model)
         scores, counts = score_cells(scored, model.higher_is, self.settings.refresh.max_rows)
         figures = {
             "training": span(cohorts),

@@ -76,7 +76,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
             ) from None
         model, statistics = fit.model, fit.statistics
     elif isinstance(model, ScoreColumn):
-        model = calibrated(model, sample, settings.refresh.max_rows)
+        model = calibrated(model, development.every, settings.refresh.max_rows)
     population = sample.scored(model).kept_as("development_scored")
     bands = () if isinstance(model, Unfitted) else settings.champion.bands
     listed, window = settings.monitored, settings.outcome.window_months

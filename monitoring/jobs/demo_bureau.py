@@ -3,7 +3,7 @@
 from monitoring.months import Month
 from monitoring.simulate_bureau import CATEGORICAL, NUMERIC, Bureau
 
-BUREAU = Bureau(first=Month.of(2021, 1), months=21, borrowers=8000)
+BUREAU = Bureau(first=Month.of(2021, 1), months=15, borrowers=24_000)
 # The first run fits a plain logit, the second challenges it, and the third monitors whichever won.
 RUNS = (BUREAU.last - 2).through(BUREAU.last)
 
@@ -32,7 +32,7 @@ categorical = {list(CATEGORICAL)}
 lookback_months = 6
 
 [outcome]
-window_months = 12
+window_months = 6
 days_past_due = "days_past_due"
 
 [development]

@@ -24,6 +24,7 @@ def story(folder):
 def test_the_demo_shows_migration_a_two_stage_model_and_the_cross_population_table(story, folder):
     [refresh] = [each["refresh"] for each in story["results"] if each["refresh"]]
     assert (refresh["family"], refresh["recommendation"]) == ("two-stage", "promote")
+    assert refresh["in_folds"]["holds"]
     assert story["results"][-1]["champion"] == refresh["challenger"]
     assert all(each["simulated"] and each["migration"] for each in story["results"])
     products = refresh["populations"]["columns"]["product"]
