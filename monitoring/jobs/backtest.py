@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from monitoring.errors import FitError, InputError, SettingsError
 from monitoring.files import write_whole
@@ -13,7 +14,7 @@ from monitoring.jobs.frozen import require_unchanged
 from monitoring.jobs.index import write_index
 from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
 from monitoring.jobs.provenance import arrivals
-from monitoring.jobs.workspace import PathLike, Workspace, open_workspace, plain_faults
+from monitoring.jobs.workspace import PathLike, Workspace, open_workspace, plain_faults, with_engine
 from monitoring.measure.month import judged_gini
 from monitoring.measure.realised import realised_ginis
 from monitoring.measure.version import save_version
@@ -22,13 +23,13 @@ from monitoring.policy.trigger import trigger
 from monitoring.progress import progress
 from monitoring.results import RESULT_FORMAT, Figures, rounded
 from monitoring.warehouse import registry
-from monitoring.warehouse.cache import CACHE_FOLDER, Cache
+from monitoring.warehouse.cache import CACHE_FOLDER
 from monitoring.warehouse.connect import WAREHOUSE_FILE, open_warehouse
 
 _PROMOTION = ("recommendation", "family", "window", "training", "champion_gini", "challenger_gini", "p_value")
 
 
-def backtest(workspace: PathLike, *, first: str, last: str) -> Figures:
+def backtest(workspace: PathLike, *, first: str, last: str, spark: Any = None) -> Figures:
     """The Gini that the policy would have realised, beside that of the frozen first champion.
 
     It works on a copy of the warehouse, and writes only reports/backtest.html.
@@ -36,7 +37,7 @@ def backtest(workspace: PathLike, *, first: str, last: str) -> Figures:
     from monitoring.reports.backtest import backtest_page
 
     start, end = Month.parse(first), Month.parse(last)
-    with plain_faults(), _rehearsal(workspace, start, end) as (copy, real):
+    with plain_faults(), _rehearsal(workspace, start, end, spark) as (copy, real):
         months = [month for month in runnable_months(copy) if start <= month <= end]
         refreshes, promotions = _replay(copy, real, months)
         job = MonthJob(copy, end, real=real)
@@ -61,7 +62,7 @@ def backtest(workspace: PathLike, *, first: str, last: str) -> Figures:
 
 @contextmanager
 def _rehearsal(
-    workspace: PathLike, start: Month, end: Month
+    workspace: PathLike, start: Month, end: Month, spark: Any
 ) -> Iterator[tuple[Workspace, registry.Timeline]]:
     """A copy that has forgotten every challenger and decision, and what was really decided.
 
@@ -84,15 +85,8 @@ def _rehearsal(
             database.limit(opened.settings.warehouse.memory_mb, opened.settings.warehouse.threads)
             real = registry.timeline(database)
             registry.forget_challengers(database)
-            yield (
-                replace(
-                    opened,
-                    database=database,
-                    engine=database,
-                    cache=Cache(Path(scratch) / CACHE_FOLDER, database),
-                ),
-                real,
-            )
+            with with_engine(replace(opened, database=database), spark, Path(scratch) / CACHE_FOLDER) as copy:
+                yield copy, real
 
 
 def _replay(

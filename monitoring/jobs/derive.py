@@ -1,27 +1,31 @@
 """A month's accounts with their behavioural characteristics, as a file that `score` can read."""
 
 from pathlib import Path
+from typing import Any
 
 from monitoring.errors import InputError, SettingsError
 from monitoring.jobs.model_files import refuse_to_overwrite
 from monitoring.jobs.provenance import arrivals
 from monitoring.jobs.table_files import table_format, write_table
-from monitoring.jobs.workspace import PathLike, open_workspace
+from monitoring.jobs.workspace import PathLike, open_accounts
 from monitoring.measure.behavioural import Behaviour
 from monitoring.months import Month, in_words
 from monitoring.names import heading_key
 from monitoring.results import Figures
 from monitoring.settings import Settings
+from monitoring.spark.engine import SparkEngine
 from monitoring.warehouse.snapshots import current_snapshots
-from monitoring.warehouse.sqltext import literal, stored_column
+from monitoring.warehouse.sqltext import literal, quote, stored_column
 
 
-def derive(workspace: PathLike, *, out: PathLike, month: str | None = None, loans: bool = False) -> Figures:
+def derive(
+    workspace: PathLike, *, out: PathLike, month: str | None = None, loans: bool = False, spark: Any = None
+) -> Figures:
     """Write those scored in a month, by default the latest stored. With `loans`, one row for each of their loans."""
     target = Path(out)
     table_format(target)
     refuse_to_overwrite(target)
-    with open_workspace(workspace) as opened:
+    with open_accounts(workspace, spark) as opened:
         settings, stored = opened.settings, [each.month for each in current_snapshots(opened.database)]
         if not settings.is_behavioural:
             raise SettingsError('Characteristics are derived only where kind = "behavioural".')
@@ -34,7 +38,11 @@ def derive(workspace: PathLike, *, out: PathLike, month: str | None = None, loan
         accounts, unit = Behaviour(opened.portfolio(cohort).book), "account" if loans else settings.unit
         scored = accounts.scored_loans(cohort) if unit == "account" else accounts.open_units(cohort)
         rest = f"from {scored} as scored where not scored.in_default order by scored.account"
-        rows = write_table(opened.database, _columns(settings, cohort, unit), rest, target)
+        columns = _columns(settings, cohort, unit)
+        if isinstance(opened.engine, SparkEngine):
+            rows = _write_parts(opened.engine, columns, rest, target)
+        else:
+            rows = write_table(opened.database, columns, rest, target)
         return {
             "month": str(cohort),
             "out": str(target),
@@ -43,6 +51,16 @@ def derive(workspace: PathLike, *, out: PathLike, month: str | None = None, loan
             "derived": settings.derived,
             "short_history": accounts.standing(scored)["short_history"],
         }
+
+
+def _write_parts(engine: SparkEngine, columns: list[tuple[str, str, bool]], rest: str, out: Path) -> int:
+    """The executors write the rows, so that none passes through this process."""
+    if table_format(out) != "parquet" or out.exists():
+        raise SettingsError(
+            "Under Spark, --out is a folder of Parquet parts: it must end in .parquet, and not exist yet."
+        )
+    query = f"select {', '.join(f'{sql} as {quote(name)}' for name, sql, _ in columns)} {rest}"
+    return engine.write(query, f"file:{out.absolute()}")
 
 
 def _columns(settings: Settings, cohort: Month, unit: str) -> list[tuple[str, str, bool]]:

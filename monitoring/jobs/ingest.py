@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace as amended
 from pathlib import Path
+from typing import Any
 
 from monitoring.errors import InputError, SettingsError
 from monitoring.files import require_file, sha256
@@ -16,10 +17,11 @@ from monitoring.intake.staging import stage_development, stage_snapshot
 from monitoring.jobs.frozen import accept_settings
 from monitoring.jobs.index import write_index
 from monitoring.jobs.receipt import receipt
-from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
+from monitoring.jobs.workspace import PathLike, Workspace, open_accounts
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
+from monitoring.spark.accounts import SparkAccounts
 from monitoring.warehouse.database import Row
 from monitoring.warehouse.snapshots import add_snapshots, audit_load, current_snapshots, loads, months_of
 
@@ -32,10 +34,14 @@ def ingest(
     month: str | None = None,
     history: bool = False,
     replace: bool = False,
+    spark: Any = None,
 ) -> list[Figures]:
-    """Check and store snapshots, each whole or not at all. Returns what became of each file."""
+    """Check and store snapshots, each whole or not at all. Returns what became of each file.
+
+    Under Spark a snapshot is Parquet, at a path or a URI, or "table:NAME". It is registered, not copied.
+    """
     given = Month.parse(month) if month else None
-    with open_workspace(workspace) as opened:
+    with open_accounts(workspace, spark) as opened:
         accept_settings(opened)
         if history and opened.settings.is_behavioural:
             raise SettingsError(
@@ -46,19 +52,35 @@ def ingest(
             raise SettingsError(
                 "--history needs outcome.default_date: one extract cannot show when arrears began."
             )
-        receipts = []
-        for path in progress([require_file(Path(file)) for file in files], "Ingesting"):
-            if path.parent.resolve() == (opened.folder / "inbox").resolve():
-                wait_until_whole(path)
-            arrival = _Arrival(opened, path, given, history)
-            load_id = arrival.already_stored(replace)
-            receipts.append(receipt(opened, load_id or arrival.admit(replace), is_new=not load_id))
+        if isinstance(opened.engine, SparkAccounts):
+            from monitoring.jobs.register import register as take
+
+            sources = list(files)
+        else:
+            take, sources = _store, [require_file(Path(file)) for file in files]
+        receipts = [take(opened, each, given, history, replace) for each in progress(sources, "Ingesting")]
         write_index(opened)
         return receipts
 
 
+def _store(
+    workspace: Workspace, file: PathLike, given: Month | None, history: bool, replace: bool
+) -> Figures:
+    path = Path(file)
+    if path.parent.resolve() == (workspace.folder / "inbox").resolve():
+        wait_until_whole(path)
+    arrival = _Arrival(workspace, path, given, history)
+    load_id = arrival.already_stored(replace)
+    return receipt(workspace, load_id or arrival.admit(replace), is_new=not load_id)
+
+
 def ingest_inbox(workspace: Workspace) -> None:
     """Files stay in the inbox. One that has been stored is passed over, even if it was corrected since."""
+    if isinstance(workspace.engine, SparkAccounts):
+        from monitoring.jobs.register import register_inbox
+
+        register_inbox(workspace)
+        return
     known = {
         (load["name"], load["size"], load["modified"]): load for load in loads(workspace.database).values()
     }
@@ -169,6 +191,13 @@ class _Arrival:
 
 def development_load(workspace: Workspace, path: Path) -> int:
     """The stored copy of a development file."""
+    load_id = _development_load(workspace, path)
+    if isinstance(workspace.engine, SparkAccounts):
+        workspace.engine.send(load_id)
+    return load_id
+
+
+def _development_load(workspace: Workspace, path: Path) -> int:
     database, settings = workspace.database, workspace.settings
     load = _described(path, "development", sha256(path), reading(development_layout(settings), settings))
     for load_id, stored in loads(database).items():

@@ -20,16 +20,29 @@ MOST_WARNINGS = 8
 def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Figures:
     [load] = workspace.database.select("loads", load_id=load_id)
     summary, months = load["summary"], months_of(workspace.database, load_id)
+    is_in_place = summary.pop("source", None) is not None
     # Written here, not with the load, so that a repeat makes good a crash between the two.
-    aside = _set_aside_file(workspace, load_id, load["name"]) if summary["set_aside"] else None
+    aside = (
+        _set_aside_file(workspace, load_id, load["name"])
+        if summary["set_aside"] and not is_in_place
+        else None
+    )
     if is_new:
         covered = ("up to " if load["kind"] == "history" else "for ") + (in_words(months) or "development")
-        log.info("%s: stored %s rows %s.", load["name"], f"{summary['rows']:,}", covered)
+        log.info(
+            "%s: %s %s rows %s.",
+            load["name"],
+            "registered" if is_in_place else "stored",
+            f"{summary['rows']:,}",
+            covered,
+        )
         for note in summary["assumed"]:
             log.info("  %s", note)
         _warn(summary["checks"])
         if aside:
             log.warning("  Rows set aside: %s, listed with reasons in %s", f"{summary['set_aside']:,}", aside)
+        elif summary["set_aside"]:
+            log.warning("  Rows set aside: %s.", f"{summary['set_aside']:,}")
         if months and (stale := ledger.stale_months(workspace.database)):
             # A late month has never been run, so the range starts with it.
             first = max(min(months[0], stale[0]), min(ledger.entries(workspace.database)))

@@ -1,18 +1,25 @@
 """Build a challenger now."""
 
+from typing import Any
+
 from monitoring.errors import FitError, InputError
 from monitoring.jobs.alerts import deliver, mail_server
 from monitoring.jobs.frozen import accept_settings
 from monitoring.jobs.month import MonthJob, runnable_months
 from monitoring.jobs.publish import publish
-from monitoring.jobs.workspace import PathLike, open_workspace
+from monitoring.jobs.workspace import PathLike, open_accounts
 from monitoring.months import Month
 from monitoring.results import Figures
 from monitoring.warehouse import ledger
 
 
 def refresh(
-    workspace: PathLike, *, month: str | None = None, abandon: str | None = None, smtp_url: str | None = None
+    workspace: PathLike,
+    *,
+    month: str | None = None,
+    abandon: str | None = None,
+    smtp_url: str | None = None,
+    spark: Any = None,
 ) -> Figures:
     """Build a challenger for a month, by default the last one run, and return that month's whole result.
 
@@ -20,7 +27,7 @@ def refresh(
     cause for building none: a refresh that is due is recorded as failed, so that its alert waits no longer.
     """
     server = mail_server(smtp_url)
-    with open_workspace(workspace) as opened:
+    with open_accounts(workspace, spark) as opened:
         accept_settings(opened)
         known = list(ledger.entries(opened.database)) or runnable_months(opened)
         if not month and not known:

@@ -1,6 +1,6 @@
 """The monthly job: read, check, store, measure, judge, refresh if due, report, alert."""
 
-from typing import Literal, get_args, overload
+from typing import Any, Literal, get_args, overload
 
 from monitoring.errors import InputError, ScorewatchError, SettingsError
 from monitoring.jobs.alerts import deliver, mail_server
@@ -9,7 +9,7 @@ from monitoring.jobs.index import write_index
 from monitoring.jobs.ingest import ingest_inbox
 from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
 from monitoring.jobs.publish import publish
-from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
+from monitoring.jobs.workspace import PathLike, Workspace, open_accounts
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
@@ -28,6 +28,7 @@ def run(
     defer_refresh: bool = ...,
     until: Step = ...,
     smtp_url: str | None = ...,
+    spark: Any = ...,
 ) -> Figures: ...
 @overload
 def run(
@@ -39,6 +40,7 @@ def run(
     defer_refresh: bool = ...,
     until: Step = ...,
     smtp_url: str | None = ...,
+    spark: Any = ...,
 ) -> list[Figures]: ...
 def run(
     workspace: PathLike,
@@ -50,20 +52,22 @@ def run(
     defer_refresh: bool = False,
     until: Step = "alert",
     smtp_url: str | None = None,
+    spark: Any = None,
 ) -> Figures | list[Figures]:
     """Run one month and return its result, or run several and return a list.
 
     With no month, ingest the inbox and run each stored month after the last one run (the first time, only
     the latest). `restate` measures a reported month again under changed settings. With `defer_refresh`, a
     refresh that is due, and that month's alert, are left to `refresh`. `until` stops after that step, and a
-    later call goes on from there. After "ingest", a result holds only its month.
+    later call goes on from there. After "ingest", a result holds only its month. `spark` is a master URL or a
+    SparkSession, in place of the settings' [spark].
     """
     if (month and (first or last)) or bool(first) != bool(last):
         raise SettingsError("Give one month, or both the first and the last of a range.")
     if until not in get_args(Step):
         raise SettingsError(f'"{until}" is not a step. Choose from {", ".join(get_args(Step))}.')
     server = mail_server(smtp_url)
-    with open_workspace(workspace) as opened:
+    with open_accounts(workspace, spark) as opened:
         try:
             accept_settings(opened)
             start, end = month or first, month or last

@@ -8,6 +8,8 @@ from monitoring.intake.dating import month_in_name
 from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
 from monitoring.months import holes, span
 from monitoring.results import Figures
+from monitoring.spark.address import in_inbox
+from monitoring.spark.reading import is_registered
 from monitoring.warehouse import ledger, outbox, registry
 from monitoring.warehouse.snapshots import current_snapshots, loads, months_of
 
@@ -43,6 +45,9 @@ def _unread(workspace: Workspace) -> list[str]:
     database, unread = workspace.database, []
     stored = [load for load in loads(database).values() if load["kind"] != "development"]
     stamps = {(load["name"], load["size"], load["modified"]) for load in stored}
+    if workspace.settings.spark or any(map(is_registered, stored)):
+        # Only Spark could tell a copy by its rows.
+        return [each.name for each in in_inbox(workspace.folder) if (each.name, *each.stamp()) not in stamps]
     for path in inbox_files(workspace.folder / "inbox"):
         with contextlib.suppress(FileNotFoundError):
             if (path.name, *stamp(path)) in stamps:

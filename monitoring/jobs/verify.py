@@ -10,24 +10,28 @@ from typing import Any
 
 from monitoring.jobs.champion import first_version_then
 from monitoring.jobs.month import MonthJob
-from monitoring.jobs.workspace import MACHINE_FAULTS, PathLike, Workspace, open_workspace
+from monitoring.jobs.workspace import MACHINE_FAULTS, PathLike, Workspace, open_accounts
 from monitoring.measure.holdout import head_to_head
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures, rounded
 from monitoring.settings import Settings
+from monitoring.spark.accounts import SparkAccounts
+from monitoring.spark.faults import SourceError
 from monitoring.warehouse import audit, ledger
-from monitoring.warehouse.cache import Cache
 from monitoring.warehouse.database import Row
 from monitoring.warehouse.seals import Seals, every_seal
-from monitoring.warehouse.snapshots import as_they_were, wrongly_current
+from monitoring.warehouse.snapshots import as_they_were, current_snapshots, wrongly_current
 
 
-def verify(workspace: PathLike) -> Figures:
+def verify(workspace: PathLike, *, spark: Any = None) -> Figures:
     """Returns `ok`, the `faults` found, each naming its place, and the trail's `head` hash. Changes nothing."""
-    with open_workspace(workspace) as found, tempfile.TemporaryDirectory(prefix="scorewatch-") as scratch:
+    with (
+        open_accounts(workspace, spark) as found,
+        tempfile.TemporaryDirectory(prefix="scorewatch-") as scratch,
+    ):
         # The workspace's cache is among the things to be checked, so nothing is taken from it.
-        opened = replace(found, cache=Cache(Path(scratch), found.database))
+        opened = found.caching_in(Path(scratch))
         database = opened.database
         entries = audit.trail(database)
         faults = [*audit.broken_links(entries), *_broken_seals(entries, every_seal(database))]
@@ -36,6 +40,8 @@ def verify(workspace: PathLike) -> Figures:
             for month in wrongly_current(database)
         ]
         faults += _edited_files(opened)
+        if isinstance(opened.engine, SparkAccounts):
+            faults += opened.engine.faults(current_snapshots(database))
         stored = database.select("results", "month, revision, loads")
         for row in progress(stored, "Recomputing results"):
             faults += _recompute(opened, row)
@@ -83,6 +89,8 @@ def _recompute(workspace: Workspace, row: Row) -> list[str]:
                 "loads"
             ]:
                 again["refresh"] = _retest(job, refresh)
+    except SourceError as error:
+        return [f"{place} cannot be recomputed. {str(error).splitlines()[0]}"]
     except MACHINE_FAULTS:
         raise
     except Exception as error:

@@ -4,20 +4,24 @@ import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
 from monitoring.errors import ScorewatchError, TemporaryError
 from monitoring.months import Month
 from monitoring.settings import Settings, load_settings
+from monitoring.spark.accounts import SparkAccounts, mixed
+from monitoring.spark.engine import SparkCache
+from monitoring.spark.faults import EngineError
+from monitoring.spark.reading import is_registered
 from monitoring.warehouse.cache import CACHE_FOLDER, Cache
 from monitoring.warehouse.connect import open_warehouse
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.engine import Engine
-from monitoring.warehouse.snapshots import current_snapshots, visible_at
+from monitoring.warehouse.snapshots import current_snapshots, loads, visible_at
 
 if TYPE_CHECKING:
     from monitoring.measure.portfolio import Portfolio
@@ -26,6 +30,7 @@ PathLike = str | os.PathLike[str]
 
 # Faults of the machine rather than of the work, which a retry may get past.
 MACHINE_FAULTS = (
+    EngineError,
     OSError,
     MemoryError,
     duckdb.IOException,
@@ -49,9 +54,16 @@ class Workspace:
         from monitoring.measure.portfolio import Portfolio
 
         visible = tuple(visible_at(current_snapshots(self.database), month))
+        if isinstance(self.engine, SparkAccounts):
+            self.engine.require(visible)
         return Portfolio.of(
             Book(self.database, self.engine, self.cache, self.settings, month, visible, name), distrusted
         )
+
+    def caching_in(self, folder: Path) -> "Workspace":
+        if isinstance(self.engine, SparkAccounts):
+            return replace(self, cache=SparkCache(folder, self.database, self.engine))
+        return replace(self, cache=Cache(folder, self.database))
 
     def reports(self, month: Month) -> Path:
         return self.folder / "reports" / str(month)
@@ -68,10 +80,34 @@ def open_workspace(path: PathLike) -> Iterator[Workspace]:
 
 
 @contextmanager
+def open_accounts(path: PathLike, spark: Any) -> Iterator[Workspace]:
+    """For a command that reads accounts. `spark` is a master URL or a session, and overrides [spark]."""
+    with open_workspace(path) as opened, with_engine(opened, spark, opened.folder / CACHE_FOLDER) as ready:
+        yield ready
+
+
+@contextmanager
+def with_engine(workspace: Workspace, spark: Any, cache: Path) -> Iterator[Workspace]:
+    """A workspace's snapshots are all one engine's, since neither can read the other's."""
+    section, database = workspace.settings.spark, workspace.database
+    chosen = section.master if section and spark is None else spark
+    for load in loads(database).values():
+        if load["kind"] != "development" and is_registered(load) != (chosen is not None):
+            raise EngineError(mixed(load))
+    if chosen is None:
+        yield replace(workspace, engine=database).caching_in(cache)
+        return
+    with SparkAccounts(chosen, section.options if section else {}, workspace.folder, database) as engine:
+        yield replace(workspace, engine=engine).caching_in(cache)
+
+
+@contextmanager
 def plain_faults() -> Iterator[None]:
     """Turn the machine's faults into plain words."""
     try:
         yield
+    except EngineError:
+        raise
     except MACHINE_FAULTS as error:
         lasting = (
             errno.EACCES,

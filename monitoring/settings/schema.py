@@ -28,6 +28,7 @@ from monitoring.settings.base import (
 from monitoring.settings.behaviour import DERIVED, HISTORY, Behaviour
 from monitoring.settings.economics import Economics
 from monitoring.settings.modelling import BENCHMARK, DEFAULT_FAMILIES, FAMILIES, ModelOptions, Search
+from monitoring.settings.spark import Spark
 
 
 class Columns(Section):
@@ -281,6 +282,7 @@ class Settings(Section):
     email: Email = Email()
     warehouse: WarehouseLimits = WarehouseLimits()
     airflow: Airflow = Airflow()
+    spark: Spark | None = None
 
     @property
     def lender_columns(self) -> list[tuple[str, bool]]:

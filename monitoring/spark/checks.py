@@ -1,0 +1,93 @@
+"""Expectations as SQL, since Great Expectations would need the rows on one machine."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from monitoring.errors import SettingsError
+from monitoring.intake.reader import Kind
+from monitoring.warehouse.sqltext import literal
+
+Arguments = Mapping[str, Any]
+
+_LIMITS = {"min_value", "max_value", "strict_min", "strict_max"}
+_PAIRS = ("both_values_are_missing", "either_value_is_missing")
+
+
+def outside(value: str, given: Arguments, written: Callable[[Any], str] = literal) -> str:
+    signs = {
+        "min_value": "<=" if given.get("strict_min") else "<",
+        "max_value": ">=" if given.get("strict_max") else ">",
+    }
+    tests = [
+        f"{value} {sign} {written(given[key])}" for key, sign in signs.items() if given.get(key) is not None
+    ]
+    return " or ".join(tests) or "false"
+
+
+def failing(expectation: str, columns: Mapping[str, str], given: Arguments, kind: Kind = Kind.NUMBER) -> str:
+    """The SQL that is true of a row that fails. As in Great Expectations, a missing value passes most."""
+    column, other = (f"({columns.get(key) or columns.get('column')})" for key in ("column_A", "column_B"))
+
+    def written(value: Any) -> str:
+        if kind is Kind.NUMBER and isinstance(value, int | float) and not isinstance(value, bool):
+            return literal(value)
+        if kind in (Kind.TEXT, Kind.IDENTIFIER) and isinstance(value, str):
+            return literal(value)
+        raise unsupported(expectation, f"with {value!r}, on a column that holds {kind.value}")
+
+    def takes(*keys: str) -> None:
+        for key in sorted(set(given) - set(keys)):
+            raise unsupported(expectation, f"with {key}")
+
+    match expectation.removeprefix("expect_column_"):
+        case "values_to_be_null" | "values_to_not_be_null":
+            takes()
+            return f"{column} is {'null' if '_not_' in expectation else 'not null'}"
+        case "values_to_be_between":
+            takes(*_LIMITS)
+            return outside(column, given, written)
+        case "values_to_be_in_set" | "values_to_not_be_in_set":
+            takes("value_set")
+            listed = ", ".join(map(written, given["value_set"]))
+            is_in = f"{column} in ({listed})" if listed else "false"
+            return is_in if "_not_" in expectation else f"{column} is not null and not ({is_in})"
+        case "value_lengths_to_be_between" if kind in (Kind.TEXT, Kind.IDENTIFIER):
+            takes(*_LIMITS)
+            return outside(f"length({column})", given)
+        case "value_lengths_to_equal" if kind in (Kind.TEXT, Kind.IDENTIFIER):
+            takes("value")
+            return f"length({column}) <> {literal(given['value'])}"
+        case "values_to_match_regex" | "values_to_not_match_regex":
+            takes("regex")
+            # (?U) gives Java's \d and \w the meaning that Python's have.
+            matches = f"regexp_matches({column}, '(?U)' || {written(given['regex'])})"
+            return matches if "_not_" in expectation else f"not {matches}"
+        case "pair_values_a_to_be_greater_than_b" if given.get("ignore_row_if", _PAIRS[0]) in _PAIRS:
+            takes("or_equal", "ignore_row_if")
+            fails = f"{column} {'<' if given.get('or_equal') else '<='} {other}"
+            is_half = f"({column} is null) <> ({other} is null)"
+            return fails if given.get("ignore_row_if") == _PAIRS[1] else f"{fails} or {is_half}"
+    raise unsupported(expectation)
+
+
+def observed(expectation: str, column: str | None, given: Arguments, kind: Kind | None) -> str | None:
+    """The aggregate that an expectation on a whole column holds between limits. None for any other."""
+    of_any = {
+        "expect_table_row_count_to_be_between": "count(*)",
+        "expect_column_unique_value_count_to_be_between": f"count(distinct {column})",
+    }
+    of_numbers = {
+        f"expect_column_{name}_to_be_between": f"{function}({column})"
+        for name, function in (("mean", "avg"), ("sum", "fsum"), ("min", "min"), ("max", "max"))
+    }
+    aggregate = (of_any | (of_numbers if kind is Kind.NUMBER else {})).get(expectation)
+    for key in sorted(set(given) - _LIMITS) if aggregate else ():
+        raise unsupported(expectation, f"with {key}")
+    return aggregate
+
+
+def unsupported(expectation: str, how: str = "") -> SettingsError:
+    return SettingsError(
+        f"The Spark engine cannot check {expectation}{f' {how}' if how else ''}, and will not pass over it. "
+        "Take it out of [[quality.expectations]], or use one that docs/spark.md lists."
+    )
