@@ -45,7 +45,7 @@ def _unread(workspace: Workspace) -> list[str]:
     database, unread = workspace.database, []
     stored = [load for load in loads(database).values() if load["kind"] != "development"]
     stamps = {(load["name"], load["size"], load["modified"]) for load in stored}
-    if workspace.settings.spark or any(map(is_registered, stored)):
+    if workspace.settings.spark.master or any(map(is_registered, stored)):
         # Only Spark could tell a copy by its rows.
         return [each.name for each in in_inbox(workspace.folder) if (each.name, *each.stamp()) not in stamps]
     for path in inbox_files(workspace.folder / "inbox"):

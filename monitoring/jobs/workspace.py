@@ -90,14 +90,14 @@ def open_accounts(path: PathLike, spark: Any) -> Iterator[Workspace]:
 def with_engine(workspace: Workspace, spark: Any, cache: Path) -> Iterator[Workspace]:
     """A workspace's snapshots are all one engine's, since neither can read the other's."""
     section, database = workspace.settings.spark, workspace.database
-    chosen = section.master if section and spark is None else spark
+    chosen = section.master if spark is None else spark
     for load in loads(database).values():
         if load["kind"] != "development" and is_registered(load) != (chosen is not None):
             raise EngineError(mixed(load))
     if chosen is None:
         yield replace(workspace, engine=database).caching_in(cache)
         return
-    with SparkAccounts(chosen, section.options if section else {}, workspace.folder, database) as engine:
+    with SparkAccounts(chosen, section.options, workspace.folder, database) as engine:
         yield replace(workspace, engine=engine).caching_in(cache)
 
 

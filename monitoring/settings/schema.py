@@ -282,7 +282,7 @@ class Settings(Section):
     email: Email = Email()
     warehouse: WarehouseLimits = WarehouseLimits()
     airflow: Airflow = Airflow()
-    spark: Spark | None = None
+    spark: Spark = Spark()
 
     @property
     def lender_columns(self) -> list[tuple[str, bool]]:

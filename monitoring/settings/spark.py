@@ -37,5 +37,5 @@ def _without_secrets(options: dict[str, str | int | float | bool]) -> dict[str, 
 
 
 class Spark(Section):
-    master: Annotated[str, AfterValidator(master_url)]
+    master: Annotated[str, AfterValidator(master_url)] | None = None
     options: Annotated[dict[str, str | int | float | bool], AfterValidator(_without_secrets)] = {}

@@ -134,9 +134,9 @@ def mixed(load: Row) -> str:
     if is_registered(load):
         return (
             f"This is a Spark workspace: {load['name']} was registered, and its rows are not in the warehouse. "
-            "Add [spark] to the settings, or pass spark=. To use DuckDB, ingest the sources in a new workspace."
+            "Set spark.master, or pass spark=. To use DuckDB, ingest the sources in a new workspace."
         )
     return (
         f"This is a DuckDB workspace: the rows of {load['name']} are stored in the warehouse, where Spark cannot "
-        "read them. Leave out [spark] and spark=. To use Spark, ingest the snapshots in a new workspace."
+        "read them. Leave out spark.master and spark=. To use Spark, ingest the snapshots in a new workspace."
     )

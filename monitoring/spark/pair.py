@@ -58,4 +58,5 @@ def read_sample(
     ]
     characteristics = {name: kind is Kind.NUMBER for name, kind in kinds.items() if name not in identifiers}
     [counted] = engine.rows("spark/fingerprint", rows=table)
-    return FileSample(sql, characteristics, notes), digest([sorted(fields), counted])
+    rows = total - sum(finding.rows or 0 for finding in findings)
+    return FileSample(sql, characteristics, notes, rows), digest([sorted(fields), counted])
