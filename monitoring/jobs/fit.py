@@ -12,11 +12,10 @@ from monitoring.files import sha256, write_whole
 from monitoring.intake.roles import Roles
 from monitoring.jobs.borrower_files import borrower_training
 from monitoring.jobs.model_files import refuse_to_overwrite
-from monitoring.jobs.samples import file_training, outside_prior
+from monitoring.jobs.samples import file_rows, file_training, outside_prior
 from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.measure.baseline import Performance, performance_of
 from monitoring.measure.sample import Sample
-from monitoring.measure.training import training_rows
 from monitoring.models.documents import model_document
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe, TrainingSet
@@ -73,12 +72,11 @@ def fit(
         if by_borrower or product:
             training, unknown = borrower_training(sample, listed, product, borrower)
         else:
-            training = training_rows(sample, listed).training
-            unknown = database.execute(f"select count(*) - count(is_bad) from {sample.relation}").fetchall()[
-                0
-            ][0]
+            training, unknown = file_rows(database, sample, listed)
         _require_both_outcomes(path, target, training)
         recipe = Recipe(chosen, prior=outside_prior(database, Path(), chosen, listed, formats))
+    # A fresh database, so that the file's rows are let go before the fit needs the memory.
+    with plain_faults(), scratch_database() as database:
         fitted = fit_family(chosen.family, training, recipe)
         in_sample = _performance(database, training, training.scores(fitted.model))
         unseen = None if report is None else _cross_validated(database, training, recipe)

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from monitoring.errors import InputError
 from monitoring.intake.reader import Kind, open_source
@@ -10,10 +13,14 @@ from monitoring.intake.roles import MONTH, FileSample, Roles, choose_characteris
 from monitoring.measure.sample import Sample
 from monitoring.measure.training import training_rows
 from monitoring.models.training import TrainingSet
+from monitoring.names import category_key
 from monitoring.settings import InputFormat
 from monitoring.settings.modelling import ModelOptions
 from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import Database
+from monitoring.warehouse.sqltext import stored_column
+
+BATCH_ROWS = 65_536
 
 
 def file_training(
@@ -47,6 +54,59 @@ def file_training(
     ):
         notes.append(f'A borrower counts once for each of the {months:,} values of "{roles.within}".')
     return Sample(database, read.sql), characteristics_of(read, roles.special), notes + read.notes
+
+
+def file_rows(database: Database, sample: Sample, listed: Characteristics) -> tuple[TrainingSet, int]:
+    """The rows with a known outcome, in the file's order, and how many have none.
+
+    They arrive a batch at a time, so that a large file is never in memory as a data frame as well.
+    """
+    import pandas as pd
+
+    [(size, everyone)] = database.fetch(f"select count(is_bad), count(*) from {sample.relation}")
+    types = {"account": int, "coalesce(borrower, account)": int, "is_bad": bool, "weight": float}
+    roles = [np.empty(size, kind) for kind in types.values()]
+    inputs = {
+        name: np.empty(size, float if numeric else np.int32) for name, numeric in listed.modelled.items()
+    }
+    seen: dict[str, dict[str, int]] = {name: {} for name, numeric in listed.modelled.items() if not numeric}
+    columns = ", ".join([*types, *(stored_column(*each) for each in listed.modelled.items())])
+    query, start = f"select {columns} from {sample.relation} where is_bad is not null", 0
+    for batch in database.connection.sql(query).to_arrow_reader(BATCH_ROWS):
+        rows = slice(start, start := start + len(batch))
+        for (name, array), values in zip(
+            [*(("", each) for each in roles), *inputs.items()], batch.columns, strict=True
+        ):
+            array[rows] = (
+                _codes(values, seen[name]) if name in seen else values.to_numpy(zero_copy_only=False)
+            )
+    typed = {
+        name: _categories(each, list(seen[name])) if name in seen else each for name, each in inputs.items()
+    }
+    lines, subjects, is_bad, weight = roles
+    training = TrainingSet(pd.DataFrame(typed, copy=False), is_bad, weight, listed.special, subjects)
+    return training if (np.diff(lines) > 0).all() else training.take(np.argsort(lines)), everyone - size
+
+
+def _codes(text: Any, seen: dict[str, int]) -> Any:
+    """Each value's number in `seen`, which grows. Missing is -1."""
+    encoded = text.dictionary_encode(null_encoding="encode")
+    numbers = [
+        -1 if name is None else seen.setdefault(name, len(seen)) for name in encoded.dictionary.to_pylist()
+    ]
+    return np.take(numbers, encoded.indices.to_numpy())
+
+
+def _categories(codes: Any, names: list[str]) -> Any:
+    """Of a category's spellings, the first in order stands for all."""
+    import pandas as pd
+
+    spellings: dict[str, str] = {}
+    for name in sorted(names):
+        spellings.setdefault(category_key(name), name)
+    places = {key: place for place, key in enumerate(spellings)}
+    recoded = np.array([*(places[category_key(name)] for name in names), -1], dtype=np.int32)
+    return pd.Categorical.from_codes(recoded[codes], list(spellings.values()))
 
 
 def characteristics_of(read: FileSample, special: Sequence[float]) -> Characteristics:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from monitoring.models.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.merging import best_merges
 from monitoring.models.screening import difference_test, trend_test
-from monitoring.models.woe import Counts, Floats, Totals, weight_of_evidence
+from monitoring.models.woe import Counts, Floats, Totals, is_unweighted, weight_of_evidence
 from monitoring.names import category_key
 
 FINE_CLASSES = 40
@@ -53,10 +53,9 @@ def bin_numbers(
     """
     totals = Totals.of(is_bad, weight)
     codes = sorted(set(special))
-    amounts = ~np.isnan(values) & ~np.isin(values, codes)
     is_fixed = edges is not None and trend in (None, "free")
     if edges is None:
-        edges = fine_edges(values[amounts], weight[amounts])
+        edges = fine_edges(np.where(np.isin(values, codes), np.nan, values) if codes else values, weight)
     apart = (*(Bin(codes=(code,)) for code in codes), MISSING)
     fine = Binning(name=name, numeric=True, bins=(*intervals(edges), *apart))
     counts = Counts.of(fine.positions(values), is_bad, weight, len(fine.bins))
@@ -105,14 +104,11 @@ def _pool_rare(counts: Counts, totals: Totals) -> NDArray[np.intp]:
 
 def fine_edges(values: Floats, weight: Floats) -> list[float]:
     """Round numbers that cut the values into classes of about equal weight, without regard to outcomes."""
-    finite = np.isfinite(values)
-    distinct, positions = np.unique(values[finite], return_inverse=True)
+    distinct, reached = cumulative_weights(values, weight)
     if len(distinct) <= FINE_CLASSES:
         return [roundest(distinct[i], distinct[i + 1]) for i in range(len(distinct) - 1)]
     # The weight below each gap between values, in classes.
-    below = (
-        np.bincount(positions, weight[finite]).cumsum()[:-1] / weight[finite].sum() * FINE_CLASSES
-    ).round(9)
+    below = (reached[:-1] / reached[-1] * FINE_CLASSES).round(9)
     # The nearest gap, so that a heap on one value gets an edge on both sides.
     gaps = np.unique(np.searchsorted((below[:-1] + below[1:]) / 2, np.arange(1, FINE_CLASSES)))
     # An edge may move by a quarter of a class to reach a rounder number.
@@ -121,6 +117,20 @@ def fine_edges(values: Floats, weight: Floats) -> list[float]:
     edges = sorted({roundest(distinct[i], distinct[j]) for i, j in zip(firsts, lasts, strict=True)})
     _, one_a_gap = np.unique(np.searchsorted(distinct, edges), return_index=True)
     return [edges[i] for i in one_a_gap]
+
+
+def cumulative_weights(values: Floats, weight: Floats) -> tuple[Floats, NDArray[Any]]:
+    """The distinct finite values in order, and the weight up to and including each."""
+    finite = np.isfinite(values)
+    if not is_unweighted(weight):
+        distinct, positions = np.unique(values[finite], return_inverse=True)
+        return distinct, np.bincount(positions, weight[finite]).cumsum()
+    # Sorting the values alone is several times as quick as finding the order of their rows.
+    ordered = values[finite]
+    ordered.sort()
+    is_last = np.ones(len(ordered), dtype=bool)
+    is_last[:-1] = ordered[1:] != ordered[:-1]
+    return ordered[is_last], np.flatnonzero(is_last) + 1
 
 
 def roundest(low: float, high: float) -> float:

@@ -1,5 +1,6 @@
 """Bins of a characteristic, and which bin takes a value, in SQL and in NumPy alike."""
 
+import bisect
 import itertools
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -12,6 +13,8 @@ from monitoring.names import category_key
 from monitoring.warehouse.sqltext import literal
 
 NO_BIN = -1
+# Up to this many edges, comparing a number with each is quicker than a binary search.
+FEW_EDGES = 100
 
 
 class Stored(BaseModel):
@@ -87,14 +90,24 @@ class Binning(Stored):
         if not self.numeric:
             return self._category_positions(values)
         numbers = np.asarray(values, dtype=float)
-        found = np.full(len(numbers), self.fallback, dtype=np.intp)
+        edges = sorted({edge for bin in self.bins for edge in (bin.low, bin.high) if edge is not None})
+        # All the numbers from one edge up to the next share an interval, or lack one.
+        places = np.full(len(edges) + 1, self.fallback, dtype=np.intp)
+        listed = []
         for position, bin in reversed(self._by_precedence()):
             if bin.kind == "interval":
-                low = -np.inf if bin.low is None else bin.low
-                below = True if bin.high is None else numbers < bin.high
-                found[(numbers >= low) & below] = position
+                first = 0 if bin.low is None else bisect.bisect(edges, bin.low)
+                places[first : None if bin.high is None else bisect.bisect(edges, bin.high)] = position
             else:
-                found[np.isin(numbers, bin.codes) | (np.isnan(numbers) & bin.missing)] = position
+                listed.append((position, bin))
+        found = places.take(_edges_reached(numbers, edges))
+        unknown = np.flatnonzero(np.isnan(numbers))
+        found[unknown] = self.fallback
+        for position, bin in listed:
+            if bin.codes:
+                found[np.isin(numbers, bin.codes)] = position
+            if bin.missing:
+                found[unknown] = position
         return found
 
     def _category_positions(self, values: Any) -> NDArray[np.intp]:
@@ -106,6 +119,15 @@ class Binning(Stored):
         fallback = self.fallback
         keys = (category_key(value) if isinstance(value, str) else "" for value in values)
         return np.fromiter((places.get(key, fallback) for key in keys), dtype=np.intp)
+
+
+def _edges_reached(numbers: NDArray[np.float64], edges: Sequence[float]) -> NDArray[Any]:
+    if len(edges) > FEW_EDGES:
+        return np.searchsorted(edges, numbers, side="right")
+    numbers, reached = np.ascontiguousarray(numbers), np.zeros(len(numbers), dtype=np.uint8)
+    for edge in edges:
+        reached += (numbers >= edge).view(np.uint8)
+    return reached
 
 
 def intervals(edges: Sequence[float]) -> tuple[Bin, ...]:

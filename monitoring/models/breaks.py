@@ -1,11 +1,13 @@
 """Finding the cohorts at which the characteristics began to mean something else."""
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from monitoring.models.parallel import one_blas_thread
 from monitoring.models.training import TrainingSet
 from monitoring.stats.breaks import Floats, likeliest_break
 
@@ -31,14 +33,12 @@ def find_breaks(training: TrainingSet, cohorts: NDArray[Any], alpha: float) -> l
     Each cohort has its own intercept, so a change in the level of defaults alone is no break: it leaves the
     ranking as it was, and is a matter for recalibration.
     """
-    recent = np.isin(cohorts, np.unique(cohorts)[-LATEST_COHORTS:])
-    return _split(
-        _columns(training.take(recent)),
-        training.is_bad[recent],
-        training.weight[recent],
-        cohorts[recent],
-        alpha,
-    )
+    recent = np.flatnonzero(np.isin(cohorts, np.unique(cohorts)[-LATEST_COHORTS:]))
+    # In order of cohort, each side of a break is a slice and needs no copy.
+    recent = recent[np.argsort(cohorts[recent], kind="stable")]
+    columns = _columns(training, recent)
+    with one_blas_thread():
+        return _split(columns, training.is_bad[recent], training.weight[recent], cohorts[recent], alpha)
 
 
 def _split(
@@ -56,52 +56,72 @@ def _split(
     )
     if p_value > alpha:
         return []
+    first = int(np.searchsorted(cohort, position))
     earlier, later = (
         _split(columns[side], is_bad[side], weight[side], cohorts[side], alpha / 2)
-        for side in (cohort < position, cohort >= position)
+        for side in (slice(first), slice(first, None))
     )
     return [*earlier, Break(int(names[position]), p_value), *later]
 
 
-def _columns(training: TrainingSet) -> Floats:
+def _columns(training: TrainingSet, rows: NDArray[np.intp]) -> Floats:
     """Ranks and indicators. Weights of evidence would not do: a sign that flips cancels out of them."""
-    first, further = [], []
-    for name, values in training.rows.items():
-        if hasattr(values, "cat"):
-            codes = values.cat.codes.to_numpy()
-            own = [codes == code for code in np.unique(codes)]
+    numbers = []
+    flags: list[NDArray[np.bool_]] = []
+    for name, column in training.rows.items():
+        if hasattr(column, "cat"):
+            codes = column.cat.codes.to_numpy()[rows]
+            flags += filter(_is_common, (codes == code for code in np.unique(codes)))
         else:
-            amounts = values.mask(values.isin(training.special.get(str(name), [])))
-            first.append((amounts.rank(pct=True).fillna(0.5).to_numpy() - 0.5) * 12**0.5)
-            own = [amounts.isna().to_numpy()]
-        further += [each / each.std() for each in own if SMALLEST_SHARE <= each.mean() <= 1 - SMALLEST_SHARE]
-    chosen = (first + further)[:MOST_COLUMNS]
-    return np.column_stack(chosen) if chosen else np.empty((len(training.rows), 0))
+            values = column.to_numpy(dtype=float)[rows]
+            is_amount = ~np.isnan(values) & ~np.isin(values, training.special.get(str(name), []))
+            numbers.append((name, is_amount))
+            flags += filter(_is_common, [~is_amount])
+    columns = np.zeros((len(rows), min(len(numbers) + len(flags), MOST_COLUMNS)), order="F")
+    for column, (name, is_amount) in zip(columns.T, numbers, strict=False):
+        values = training.rows[name].to_numpy(dtype=float)[rows[is_amount]]
+        _, which, ties = np.unique(values, return_inverse=True, return_counts=True)
+        column[is_amount] = ((ties.cumsum() - (ties - 1) / 2)[which] / len(values) - 0.5) * 12**0.5
+    for column, flag in zip(columns.T[len(numbers) :], flags, strict=False):
+        column[:] = flag / flag.std()
+    return columns
+
+
+def _is_common(flag: NDArray[np.bool_]) -> bool:
+    return bool(SMALLEST_SHARE <= flag.mean() <= 1 - SMALLEST_SHARE)
 
 
 def _scores(
     columns: Floats, is_bad: NDArray[np.bool_], weight: Floats, cohort: NDArray[np.intp]
 ) -> tuple[Floats, Floats]:
     """Fit one set of slopes to all cohorts, and return each cohort's pull on them and its information."""
-    from scipy.sparse import csr_array
     from scipy.special import expit, logit
 
-    members = csr_array((np.ones(len(cohort)), (cohort, np.arange(len(cohort)))))
+    starts = np.append(0, np.bincount(cohort).cumsum())
+    cohorts = [slice(*ends) for ends in itertools.pairwise(starts)]
     index = np.full(len(cohort), logit(np.average(is_bad, weights=weight)))
     for _ in range(12):
         pd = expit(index)
         information, residual = weight * pd * (1 - pd), weight * (is_bad - pd)
-        totals = members @ information
+        totals, residuals = np.bincount(cohort, information), np.bincount(cohort, residual)
         # Centring within cohorts takes their intercepts out of the Newton step.
-        centred = columns - (members @ (columns * information[:, None]) / totals[:, None])[cohort]
+        means = np.array([information[rows] @ columns[rows] for rows in cohorts]) / totals[:, None]
+        curvature = _cross_products(columns, cohorts, means, np.sqrt(information)).sum(axis=0)
         slopes = np.linalg.solve(
-            (centred.T * information) @ centred + 1e-3 * np.eye(columns.shape[1]), centred.T @ residual
+            curvature + 1e-3 * np.eye(columns.shape[1]), residual @ columns - residuals @ means
         )
-        index += np.clip(centred @ slopes + (members @ residual / totals)[cohort], -1, 1)
+        index += np.clip(columns @ slopes + (residuals / totals - means @ slopes)[cohort], -1, 1)
         if np.abs(slopes).max() < 1e-3:
             break
-    pulls = centred * residual[:, None]
-    spreads, axes = np.linalg.eigh(pulls.T @ pulls)
+    pulls = np.array([residual[rows] @ columns[rows] for rows in cohorts]) - residuals[:, None] * means
+    squares = _cross_products(columns, cohorts, means, residual)
+    spreads, axes = np.linalg.eigh(squares.sum(axis=0))
     kept = spreads > 1e-8 * spreads.max()
-    standardised = pulls @ (axes[:, kept] / np.sqrt(spreads[kept]))
-    return members @ standardised, members @ (standardised**2).sum(axis=1)
+    standardise = axes[:, kept] / np.sqrt(spreads[kept])
+    return pulls @ standardise, (squares @ standardise * standardise).sum(axis=(1, 2))
+
+
+def _cross_products(columns: Floats, cohorts: list[slice], means: Floats, factor: Floats) -> Floats:
+    """For each cohort, of its centred columns times `factor`. Only one cohort is copied at a time."""
+    scaled = ((columns[rows] - mean) * factor[rows, None] for rows, mean in zip(cohorts, means, strict=True))
+    return np.array([each.T @ each for each in scaled])

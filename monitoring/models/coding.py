@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from monitoring.errors import FitError
 from monitoring.models.binning import Binned
 from monitoring.models.bins import Binning
+from monitoring.models.ordering import sort_order
 from monitoring.models.overrides import bin_characteristic, require_known
+from monitoring.models.parallel import each_of
 from monitoring.models.terms import Term
 from monitoring.models.training import TrainingSet
 from monitoring.models.woe import MIN_SHARE, Counts, Floats, Totals, information_values, weight_of_evidence
@@ -37,7 +39,7 @@ class Coded:
     counts: Counts
     totals: Totals
     woe: Floats
-    positions: NDArray[np.intp]
+    positions: NDArray[np.unsignedinteger[Any]]
 
     @property
     def name(self) -> str:
@@ -45,7 +47,7 @@ class Coded:
 
     @property
     def column(self) -> Floats:
-        return self.woe[self.positions]
+        return self.woe.take(self.positions)
 
     @property
     def term(self) -> Term:
@@ -112,7 +114,9 @@ def coding_key(options: ModelOptions) -> str:
 def _code_all(training: TrainingSet, options: ModelOptions) -> CodedSet:
     require_known(options, list(training.rows.columns))
     names = [name for name in training.rows.columns if name not in options.force_out]
-    coded = [code(bin_characteristic(training, name, options), training) for name in names]
+    coded = each_of(
+        lambda name: code(bin_characteristic(training, name, options), training), names, len(training.weight)
+    )
     for each in coded:
         if _separates(each, training):
             raise FitError(
@@ -134,27 +138,33 @@ def code(binned: Binned, training: TrainingSet) -> Coded:
     counts = Counts.of(positions, training.is_bad, training.weight, len(binning.bins))
     totals = Totals.of(training.is_bad, training.weight)
     woe = weight_of_evidence(counts, totals, steady=~totals.can_be_read(counts))
-    return Coded(
-        binning, binned.p_value, binned.trend, binned.degrees_of_freedom, counts, totals, woe, positions
-    )
+    small = positions.astype(np.min_scalar_type(len(binning.bins)))
+    return Coded(binning, binned.p_value, binned.trend, binned.degrees_of_freedom, counts, totals, woe, small)
 
 
 def _separates(coded: Coded, training: TrainingSet) -> bool:
-    if coded.binning.numeric and not training.special.get(coded.name):
+    mixed = np.count_nonzero(coded.counts.good_rows * coded.counts.bad_rows)
+    if mixed == 1 and coded.binning.numeric and not training.special.get(coded.name):
         values = training.rows[coded.name].to_numpy(dtype=float)
         goods, bads = values[~training.is_bad], values[training.is_bad]
         if goods.max() < bads.min() or bads.max() < goods.min():
             return True
-    return not (coded.counts.good_rows * coded.counts.bad_rows).any()
+    return not mixed
 
 
 def why_uninformative(name: str, training: TrainingSet) -> str | None:
     """Why a characteristic is of no use whatever the outcomes, if it is not."""
-    values = training.rows[name]
-    missing = np.average(values.isna(), weights=training.weight)
+    values, weight = training.rows[name], training.weight
+    missing = weight[values.isna().to_numpy()].sum() / weight.sum()
     if round(missing, 9) > MOSTLY_MISSING:
         return f"It is mostly missing ({missing:.0%})."
-    commonest = np.bincount(values.factorize()[0] + 1, training.weight).max() / training.weight.sum()
+    # A value that nearly all the rows have is the commonest in any part with this much of the weight.
+    part = training.once(
+        "first part", lambda: np.searchsorted(weight.cumsum(), 3 * MIN_SHARE * weight.sum()) + 1
+    )
+    keys = values.cat.codes.to_numpy() if hasattr(values, "cat") else values.to_numpy(dtype=float)
+    distinct, positions = np.unique(keys[:part], return_inverse=True)
+    commonest = weight[keys == distinct[np.bincount(positions, weight[:part]).argmax()]].sum() / weight.sum()
     if round(commonest, 9) > 1 - MIN_SHARE:
         return f"It is nearly constant: {commonest:.1%} of accounts have one value."
     return None
@@ -181,7 +191,8 @@ def standardised(training: TrainingSet) -> TrainingSet:
 def _standardised(training: TrainingSet) -> TrainingSet:
     if not (np.isfinite(training.weight) & (training.weight >= 0)).all():
         raise FitError("Some weights are missing, infinite or negative. Each must be a number, zero or more.")
-    training = training.take(training.weight > 0)
+    if not training.weight.all():
+        training = training.take(training.weight > 0)
     for outcome, count in (("bads", training.is_bad.sum()), ("goods", (~training.is_bad).sum())):
         if count < MIN_OUTCOMES:
             raise FitError(
@@ -191,7 +202,9 @@ def _standardised(training: TrainingSet) -> TrainingSet:
     # Rounding drops the last bits, which are all that rescaling the weights can change.
     fraction, power = np.frexp(training.weight / training.weight.max())
     weight = np.ldexp(np.round(fraction * 2.0**32) / 2.0**32, power)
-    order = np.lexsort([weight, training.is_bad, *(_sort_key(each) for _, each in training.rows.items())])
+    order = sort_order(
+        [*reversed([_sort_key(each) for _, each in training.rows.items()]), training.is_bad, weight]
+    )
     weight = weight[order]
     return replace(training.take(order), weight=weight / weight.mean())
 

@@ -2,14 +2,12 @@
 
 import importlib
 
-from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unused-ignore]
-
+from monitoring.models.parallel import one_blas_thread
 from monitoring.models.training import Fit, Recipe, TrainingSet
 
 
 def fit_family(family: str, training: TrainingSet, recipe: Recipe) -> Fit:
     """A family is the module of its name in this package, with `fit(training, recipe)`, and a line in FAMILIES."""
     module = importlib.import_module(f"monitoring.models.{family.replace('-', '_')}")
-    # On matrices this narrow, more threads only wait for each other, and their number changes the last bits.
-    with threadpool_limits(limits=1, user_api="blas"):
+    with one_blas_thread():
         return module.fit(training, recipe)

@@ -47,6 +47,14 @@ def pd_of(index: Floats, link: Link) -> Floats:
     return ndtr(index)
 
 
+def log_probability(link: Link, index: Floats) -> Floats:
+    if link == "logit":
+        return np.minimum(index, 0) - np.log1p(np.exp(-np.abs(index)))
+    from scipy.special import log_ndtr
+
+    return log_ndtr(index)
+
+
 def score_and_information(index: Floats, is_bad: NDArray[np.bool_], link: Link) -> tuple[Floats, Floats]:
     """The slope of each row's log-likelihood in its index, and minus its curvature."""
     if link == "logit":

@@ -25,7 +25,8 @@ def best_merges(classes: Counts, totals: Totals, trends: list[str], cut_cost: fl
     runs = _runs(classes)
     woe = weight_of_evidence(runs, totals).round(9)
     merit = np.where(totals.large_enough(runs), _likelihood(runs, totals) - cut_cost, -np.inf)
-    return [_search(merit, woe, trend) for trend in trends]
+    best = _best_merits(merit, woe, trends)
+    return [_traced(each, woe, trend) for each, trend in zip(best, trends, strict=True)]
 
 
 def _runs(classes: Counts) -> Counts:
@@ -44,25 +45,37 @@ def _likelihood(runs: Counts, totals: Totals) -> Floats:
     return 2 * (entropy(good) + entropy(bad) - entropy(good + bad))
 
 
-def _search(merit: Floats, woe: Floats, trend: str) -> Merge:
-    """Dynamic programming over the last bin [i, j) and the leg of the trend that it is on."""
-    directions = TRENDS[trend]
+def _allowed(step: Floats) -> NDArray[np.bool_]:
+    """Whether each step in the weight of evidence goes in the directions 0, 1 and -1."""
+    return np.array([step != 0, step > 0, step < 0])
+
+
+def _best_merits(merit: Floats, woe: Floats, trends: list[str]) -> Floats:
+    """Dynamic programming over the trend, the leg of it that the last bin is on, and that bin [i, j)."""
     size = len(merit)
-    best = np.full((len(directions), size, size), -np.inf)
-    best[0, 0] = merit[0]
-    came_from: NDArray[np.intp] = np.zeros(best.shape, dtype=np.intp)
+    # A trend with one leg gets a second, which nothing reads.
+    directions = np.array([(TRENDS[trend][0], TRENDS[trend][-1]) for trend in trends])
+    best = np.full((*directions.shape, size, size), -np.inf)
+    best[:, 0, 0] = merit[0]
     for start in range(1, size - 1):
-        step = woe[start, None, :] - woe[:, start, None]
-        for leg, direction in enumerate(directions):
-            allowed = direction * step > 0 if direction else step != 0
-            before = np.where(allowed, best[: leg + 1, :, start, None], -np.inf).reshape(-1, size)
-            came_from[leg, start] = before.argmax(axis=0)
-            best[leg, start] = before.max(axis=0) + merit[start]
+        allowed = _allowed(woe[start, start + 1 :] - woe[:start, start, None])[directions]
+        before = np.maximum.accumulate(best[:, :, :start, start, None], axis=1)
+        best[:, :, start, start + 1 :] = (
+            np.where(allowed, before, -np.inf).max(axis=2) + merit[start, start + 1 :]
+        )
+    return best
+
+
+def _traced(best: Floats, woe: Floats, trend: str) -> Merge:
+    """The cuts behind one trend's best merit, from the last bin back."""
+    directions, size = TRENDS[trend], len(woe)
     end = size - 1
-    leg, start = divmod(int(best[:, :, end].argmax()), size)
+    leg, start = divmod(int(best[: len(directions), :, end].argmax()), size)
     total = float(best[leg, start, end])
     cuts = []
     while start > 0:
         cuts.append(start)
-        (leg, start), end = divmod(int(came_from[leg, start, end]), size), start
+        allowed = _allowed(woe[start, end] - woe[:, start])[directions[leg]]
+        came_from = np.where(allowed, best[: leg + 1, :, start], -np.inf).argmax()
+        (leg, start), end = divmod(int(came_from), size), start
     return Merge(tuple(reversed(cuts)), total, trend if cuts else "flat")

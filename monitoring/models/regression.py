@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,29 +9,18 @@ from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.coding import UNSEEN_RULE, Coded
+from monitoring.models.design import Estimate
 from monitoring.models.links import Link
 from monitoring.models.points import to_scorecard
 from monitoring.models.selection import LOW_TOLERANCE, stepwise_selection
-from monitoring.models.stepwise import sandwich_variances, tolerances
 from monitoring.models.training import Fit, Recipe, TrainingSet
 from monitoring.models.woe import Floats
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A logit or probit of bad. `errors` are sandwich errors; `information_errors` hold only for equal weights."""
-
-    coefficients: Floats
-    errors: Floats
-    information_errors: Floats
-    log_likelihood: float
-    null_log_likelihood: float
 
 
 def fit_regression(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
     """Bin, code, select and fit, and turn the result into points."""
     selected = stepwise_selection(training, recipe.options, link)
-    coded, design, selection = selected.coded, selected.design, selected.selection
+    coded, estimate, selection = selected.coded, selected.estimate, selected.selection
     model = to_scorecard(link, selected.chosen, selection.coefficients, recipe.scale, link)
     statistics: dict[str, Any] = {
         "accounts": len(coded.is_bad),
@@ -41,13 +29,9 @@ def fit_regression(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
     }
     if recipe.brief:
         return Fit(model, statistics)
-    matrix = design.matrix(selection.chosen)
-    estimate = estimate_regression(
-        matrix, design.is_bad, design.weight, selection.coefficients, link, design.clusters
-    )
     statistics |= {
         "intercept": _term(estimate, 0),
-        "coefficients": _coefficients(selected.chosen, estimate, tolerances(matrix[:, 1:], design.weight)),
+        "coefficients": _coefficients(selected.chosen, estimate, selected.tolerances),
         "log_likelihood": estimate.log_likelihood,
         "null_log_likelihood": estimate.null_log_likelihood,
         "pseudo_r_squared": 1 - estimate.log_likelihood / estimate.null_log_likelihood,
@@ -66,7 +50,7 @@ def estimate_regression(
     link: Link = "logit",
     clusters: NDArray[np.intp] | None = None,
 ) -> Estimate:
-    """Fit by statsmodels. `matrix` includes the constant."""
+    """Fit given columns by statsmodels. `matrix` includes the constant."""
     from statsmodels.genmod.families import Binomial, links
     from statsmodels.genmod.generalized_linear_model import GLM
     from statsmodels.tools.sm_exceptions import ConvergenceWarning, PerfectSeparationWarning
@@ -88,8 +72,15 @@ def estimate_regression(
     influence = model.score_obs(fitted.params) @ bread
     bad_rate = np.average(is_bad, weights=weight)
     null = len(weight) * (bad_rate * np.log(bad_rate) + (1 - bad_rate) * np.log1p(-bad_rate))
-    errors = np.sqrt(sandwich_variances(influence, clusters))
+    errors = np.sqrt(_sandwich_variances(influence, clusters))
     return Estimate(fitted.params, errors, np.sqrt(np.diag(bread)), float(fitted.llf), float(null))
+
+
+def _sandwich_variances(influence: Floats, clusters: NDArray[np.intp] | None) -> Floats:
+    """The variance of each column's sum, where rows in one cluster may move together."""
+    if clusters is None:
+        return np.einsum("ij,ij->j", influence, influence)
+    return np.array([np.square(np.bincount(clusters, column)).sum() for column in influence.T])
 
 
 def _term(estimate: Estimate, position: int) -> dict[str, float]:

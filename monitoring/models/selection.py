@@ -7,11 +7,14 @@ from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.coding import Coded, CodedSet, code_training_set, coding_key
+from monitoring.models.design import Design, Estimate
 from monitoring.models.links import Link
+from monitoring.models.parallel import each_of
 from monitoring.models.raw import raw_inputs
-from monitoring.models.stepwise import LEVEL, Design, Selection, refuse_separation, select
+from monitoring.models.stepwise import LEVEL, Selection, refuse_separation, select
 from monitoring.models.terms import Inputs
 from monitoring.models.training import TrainingSet
+from monitoring.models.woe import Floats
 from monitoring.settings.modelling import ModelOptions
 
 LOW_TOLERANCE = 0.80
@@ -19,10 +22,11 @@ LOW_TOLERANCE = 0.80
 
 @dataclass(frozen=True)
 class Selected:
-    """`design` has the training rows, then any that were added to keep a coefficient finite."""
+    """`estimate` and `tolerances` are those of the chosen columns."""
 
     coded: CodedSet
-    design: Design
+    estimate: Estimate
+    tolerances: Floats
     selection: Selection
     chosen: list[Coded]
     inputs: Inputs
@@ -49,35 +53,38 @@ def _select(coded: CodedSet, options: ModelOptions, link: Link) -> Selected:
             f"No characteristic predicts the outcome at the {LEVEL:.0%} level, among {len(coded.is_bad):,} "
             f"accounts with {coded.is_bad.sum():,} bads. Use more cohorts or other characteristics."
         )
-    index = design.matrix(selection.chosen)[: len(coded.is_bad)] @ selection.coefficients
+    index = design.index(selection.chosen, selection.coefficients)[: len(coded.is_bad)]
     refuse_separation(selection.chosen, index, coded.is_bad)
     by_name = {each.name: each for each in coded.characteristics}
     chosen = [by_name[name] for name in selection.chosen]
     reasons = coded.unusable | selection.dropped
     dropped = {name: reasons[name] for name in coded.training.rows.columns if name in reasons}
     inputs = Inputs([each.term for each in chosen], dropped, coded.training)
-    return Selected(coded, design, selection, chosen, inputs)
+    # The design is let go here: it is the largest thing that a fit makes.
+    estimate = design.estimate(selection.chosen, selection.coefficients, selection.survey)
+    return Selected(coded, estimate, design.tolerances(selection.chosen), selection, chosen, inputs)
 
 
 def _design(coded: CodedSet, link: Link) -> Design:
-    candidates = coded.candidates
-    columns = np.array([each.column for each in candidates]).reshape(-1, len(coded.weight)).T
-    added_rows, added_outcomes, added_weights = [], [], []
-    for each in candidates:
-        for position, outcome in _separating_bins(each):
-            # Half an average account of the outcome that the bin lacks keeps the coefficient finite.
-            inside = each.positions == position
-            added_rows.append(np.average(columns[inside], axis=0, weights=coded.weight[inside]))
-            added_outcomes.append(outcome)
-            added_weights.append(coded.weight[coded.is_bad == outcome].mean() / 2)
+    candidates, size = coded.candidates, len(coded.weight)
+    separating = [(each, *found) for each in candidates for found in _separating_bins(each)]
+    columns = np.empty((size + len(separating), len(candidates)), order="F")
+    each_of(lambda i: np.copyto(columns[:size, i], candidates[i].column), range(len(candidates)), size)
+    added_outcomes, added_weights = [], []
+    for row, (each, position, outcome) in enumerate(separating, start=size):
+        # Half an average account of the outcome that the bin lacks keeps the coefficient finite.
+        inside = np.flatnonzero(each.positions == position)
+        columns[row] = np.average(columns[inside], axis=0, weights=coded.weight[inside])
+        added_outcomes.append(outcome)
+        added_weights.append(coded.weight[coded.is_bad == outcome].mean() / 2)
     return Design(
         [each.name for each in candidates],
         [each.degrees_of_freedom for each in candidates],
-        np.asfortranarray(np.vstack([columns, *added_rows])),
+        columns,
         np.append(coded.is_bad, np.array(added_outcomes, dtype=bool)),
         np.append(coded.weight, added_weights),
         link,
-        _clusters(coded.training, len(added_rows)),
+        _clusters(coded.training, len(separating)),
     )
 
 
@@ -86,7 +93,9 @@ def _clusters(training: TrainingSet, added: int) -> NDArray[np.intp] | None:
         return None
     import pandas as pd
 
-    clusters, subjects = pd.factorize(training.subjects, use_na_sentinel=False)
+    clusters, subjects = training.once(
+        "clusters", lambda: pd.factorize(training.subjects, use_na_sentinel=False)
+    )
     return None if len(subjects) == len(clusters) else np.append(clusters, len(subjects) + np.arange(added))
 
 

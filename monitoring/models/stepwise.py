@@ -8,44 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.links import Link, index_of, score_and_information
-from monitoring.models.screening import p_value
+from monitoring.models.design import Design, Slopes, Survey
+from monitoring.models.links import index_of
 from monitoring.models.woe import Floats
 
 LEVEL = 0.10
 MAX_ITERATIONS = 30
+# In units of the index. After a move this small, the information is not worked out afresh.
+SMALL_MOVE = 2e-3
+PRECISION = 1e-9
 # Below this tolerance, a column repeats those in the model.
 REDUNDANT = 1e-6
-
-
-@dataclass(frozen=True)
-class Design:
-    """One column a name, with the degrees of freedom that went into making it."""
-
-    names: Sequence[str]
-    degrees_of_freedom: Sequence[int]
-    columns: Floats
-    is_bad: NDArray[np.bool_]
-    weight: Floats
-    link: Link = "logit"
-    # Numbers from zero that rows of one subject share. None where every row stands alone.
-    clusters: NDArray[np.intp] | None = None
-
-    def matrix(self, names: Sequence[str]) -> Floats:
-        """A constant, then the named columns."""
-        matrix = np.ones((len(self.weight), len(names) + 1), order="F")
-        matrix[:, 1:] = self.columns[:, [self.names.index(name) for name in names]]
-        return matrix
-
-    def derivatives(self, index: Floats) -> tuple[Floats, Floats]:
-        """Each row's weighted score and information."""
-        score, information = score_and_information(index, self.is_bad, self.link)
-        return self.weight * score, self.weight * information
-
-    def test(self, name: str, chi_square: float) -> tuple[float, float]:
-        """The p-value, and a second key that orders those too small to tell apart."""
-        freedom = self.degrees_of_freedom[self.names.index(name)]
-        return p_value(chi_square, freedom), float(freedom - chi_square)
 
 
 @dataclass
@@ -53,6 +26,8 @@ class Selection:
     """`coefficients` are on the link's index of bad: the constant's, then one for each of `chosen`."""
 
     coefficients: Floats
+    # At those coefficients. Every test is worked out from it.
+    survey: Survey
     chosen: list[str] = field(default_factory=list)
     dropped: dict[str, str] = field(default_factory=dict)
     steps: list[dict[str, Any]] = field(default_factory=list)
@@ -66,7 +41,8 @@ def select(
     None enters twice. Those that are `forced` enter first and stay, whatever their sign or significance.
     """
     bad_rate = float(np.average(design.is_bad, weights=design.weight))
-    selection = Selection(np.array([index_of(bad_rate, design.link)]))
+    constant = np.array([index_of(bad_rate, design.link)])
+    selection = Selection(constant, design.survey([], constant))
     for name in dict.fromkeys(forced):
         _force(design, selection, name)
     while _enter(design, selection, level, forced, min_tolerance):
@@ -75,36 +51,18 @@ def select(
     return selection
 
 
-def tolerances(columns: Floats, weight: Floats) -> Floats:
-    """The share of each column's variance that the others do not explain."""
-    covariance = np.atleast_2d(np.cov(columns, rowvar=False, aweights=weight))
-    return 1 / (np.diag(covariance) * np.diag(np.linalg.inv(covariance)))
-
-
-def sandwich_variances(influence: Floats, clusters: NDArray[np.intp] | None) -> Floats:
-    """The variance of each column's sum, where rows in one cluster may move together."""
-    if clusters is None:
-        return np.einsum("ij,ij->j", influence, influence)
-    return np.array([np.square(np.bincount(clusters, column)).sum() for column in influence.T])
-
-
 def _force(design: Design, selection: Selection, name: str) -> None:
     (z,) = score_tests(design, selection, [name])
-    coefficients = (
-        _newton(design, [*selection.chosen, name], np.append(selection.coefficients, 0)) if z else None
-    )
-    if coefficients is None:
+    if not z or not _add(design, selection, name):
         fault = "the fit does not converge" if z else "its bins do not differ in risk, or it repeats another"
         raise FitError(f'"{name}" cannot be forced in: {fault}. Fix its bins, or take it out of force_in.')
-    selection.chosen.append(name)
-    selection.coefficients = coefficients
     selection.steps.append(
         {"action": "forced", "characteristic": name, "p_value": design.test(name, z**2)[0]}
     )
 
 
 def _lowest_tolerance(design: Design, names: Sequence[str], forced: Sequence[str]) -> float:
-    found = tolerances(design.matrix(names)[:, 1:], design.weight)
+    found = design.tolerances(names)
     return min(each for name, each in zip(names, found, strict=True) if name not in forced)
 
 
@@ -118,21 +76,20 @@ def _enter(
     if not eligible:
         selection.dropped |= {name: _why_left_out(z[name], tests[name][0], level) for name in waiting}
         return False
-    name = min(eligible, key=tests.__getitem__)
+    best = min(tests[name] for name in eligible)
+    # Of columns that repeat each other, only rounding would favour a later one.
+    name = next(name for name in eligible if np.allclose(tests[name], best, rtol=1e-9, atol=0))
     if (
         min_tolerance
         and (low := _lowest_tolerance(design, [*selection.chosen, name], forced)) < min_tolerance
     ):
         selection.dropped[name] = f"With it, a tolerance would fall to {low:.2f}, below {min_tolerance:.2f}."
         return True
-    coefficients = _newton(design, [*selection.chosen, name], np.append(selection.coefficients, 0))
-    if coefficients is None:
+    if not _add(design, selection, name):
         selection.dropped[name] = (
             "With it, some accounts' outcomes are certain and the fit does not converge."
         )
     else:
-        selection.chosen.append(name)
-        selection.coefficients = coefficients
         selection.steps.append({"action": "entered", "characteristic": name, "p_value": tests[name][0]})
     return True
 
@@ -146,7 +103,8 @@ def _why_left_out(z: float, p: float, level: float) -> str:
 
 
 def _remove(design: Design, selection: Selection, level: float, forced: Sequence[str]) -> bool:
-    tests = zip(selection.chosen, _wald_tests(design, selection), strict=True)
+    wald = selection.coefficients / selection.survey.of(design.places(selection.chosen)).errors
+    tests = zip(selection.chosen, wald[1:], strict=True)
     z = {name: each for name, each in tests if name not in forced}
     if not z:
         return False
@@ -162,50 +120,61 @@ def _remove(design: Design, selection: Selection, level: float, forced: Sequence
     selection.steps.append({"action": "removed", "characteristic": name, "p_value": p_values[name]})
     start = np.delete(selection.coefficients, selection.chosen.index(name) + 1)
     selection.chosen.remove(name)
-    coefficients = _newton(design, selection.chosen, start)
+    coefficients = _newton(design, selection.chosen, start, design.slopes(selection.chosen, start))
     if coefficients is None:
         raise FitError(f'The fit did not converge after "{name}" was removed. Use more cohorts.')
-    selection.coefficients = coefficients
+    selection.coefficients, selection.survey = coefficients, design.survey(selection.chosen, coefficients)
+    return True
+
+
+def _add(design: Design, selection: Selection, name: str) -> bool:
+    """Refit with one more column, unless that does not converge."""
+    names, start = [*selection.chosen, name], np.append(selection.coefficients, 0)
+    coefficients = _newton(design, names, start, selection.survey.of(design.places(names)))
+    if coefficients is None:
+        return False
+    selection.chosen, selection.coefficients = names, coefficients
+    selection.survey = design.survey(names, coefficients)
     return True
 
 
 def score_tests(design: Design, selection: Selection, names: Sequence[str]) -> Floats:
     """The signed root of each column's score statistic, were it added. Zero for a redundant column."""
-    inside, outside = design.matrix(selection.chosen), design.matrix(names)[:, 1:]
-    residual, information = design.derivatives(inside @ selection.coefficients)
-    weighted = inside.T * information
-    new = outside - inside @ np.linalg.solve(weighted @ inside, weighted @ outside)
-    variance = sandwich_variances(residual[:, None] * new, design.clusters)
-    useful = information @ new**2 > REDUNDANT * (information @ outside**2)
-    return np.where(useful, residual @ new / np.sqrt(np.where(useful, variance, 1)), 0)
+    survey, size = (
+        selection.survey.of(design.places([*selection.chosen, *names])),
+        len(selection.coefficients),
+    )
+    explained = np.linalg.solve(survey.information[:size, :size], survey.information[:size, size:])
+    # What is new in each column, as a mix of all of them.
+    new = np.vstack([-explained, np.eye(len(names))])
+    information, variance = (
+        (new * (each @ new)).sum(axis=0) for each in (survey.information, survey.variance)
+    )
+    useful = information > REDUNDANT * np.diag(survey.information)[size:]
+    return np.where(useful, survey.gradient @ new / np.sqrt(np.where(useful, variance, 1)), 0)
 
 
-def _wald_tests(design: Design, selection: Selection) -> Floats:
-    matrix = design.matrix(selection.chosen)
-    residual, information = design.derivatives(matrix @ selection.coefficients)
-    bread = np.linalg.inv((matrix.T * information) @ matrix)
-    variance = sandwich_variances(residual[:, None] * (matrix @ bread), design.clusters)
-    return (selection.coefficients / np.sqrt(variance))[1:]
-
-
-def _newton(design: Design, names: Sequence[str], coefficients: Floats) -> Floats | None:
-    """The maximum-likelihood coefficients, or None if they run off to infinity."""
-    matrix = design.matrix(names)
-    index = matrix @ coefficients
+def _newton(design: Design, names: Sequence[str], coefficients: Floats, slopes: Slopes) -> Floats | None:
+    """The maximum-likelihood coefficients, from a start with these slopes. None if they run off to infinity."""
+    moved = 0.0
     for _ in range(MAX_ITERATIONS):
-        residual, information = design.derivatives(index)
         try:
-            step = np.linalg.solve((matrix.T * information) @ matrix, matrix.T @ residual)
+            step = np.linalg.solve(slopes.information, slopes.gradient).astype(float)
         except np.linalg.LinAlgError:
             break
-        move = matrix @ step
-        largest = np.abs(move).max()
-        if largest < 1e-5:
+        largest = design.most_index(names, step)
+        # The error that a step leaves is about its size times how far its information is out of date.
+        if largest * (largest + moved) < PRECISION:
             return coefficients + step
         # A full step overshoots for a small bin of high risk, so no index moves by more than two.
-        length = min(1, 2 / largest)
-        coefficients, index = coefficients + length * step, index + length * move
-    refuse_separation(names, index, design.is_bad)
+        if largest > 2:
+            step *= min(1, 2 / np.abs(design.index(names, step)).max())
+        coefficients = coefficients + step
+        if not moved and largest < SMALL_MOVE:
+            slopes, moved = Slopes(design.gradient(names, coefficients), slopes.information), largest
+        else:
+            slopes, moved = design.slopes(names, coefficients), 0
+    refuse_separation(names, design.index(names, coefficients), design.is_bad)
     return None
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.models.loan_trees import TwoStage
+from monitoring.models.parallel import THREADED_ROWS, each_of
 from monitoring.models.scorecard import Scorecard, rounded_scores
 from monitoring.models.trees import BoostedTrees
 from monitoring.settings import Scale
@@ -77,7 +78,7 @@ class TrainingSet:
         """The rows that a mask marks, or those at some positions, none of them twice."""
         return replace(
             self,
-            rows=self.rows.iloc[chosen],
+            rows=_taken(self.rows, chosen),
             is_bad=self.is_bad[chosen],
             weight=self.weight[chosen],
             subjects=None if self.subjects is None else self.subjects[chosen],
@@ -91,6 +92,18 @@ class TrainingSet:
         owner, size = self.loans.owner, len(self.is_bad)
         total = np.bincount(owner, model.scores(self.loans.rows), size)
         return rounded_scores(total / np.bincount(owner, minlength=size))
+
+
+def _taken(rows: "pd.DataFrame", chosen: NDArray[Any]) -> "pd.DataFrame":
+    if len(chosen) < THREADED_ROWS:
+        return rows.iloc[chosen]
+    import pandas as pd
+
+    positions = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+    columns = each_of(
+        lambda column: column.take(positions), [each.array for _, each in rows.items()], len(chosen)
+    )
+    return pd.DataFrame(dict(zip(rows.columns, columns, strict=True)), rows.index[positions], copy=False)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,10 @@ MIN_ROWS = 20
 MIN_EVENTS = 5
 
 
+def is_unweighted(weight: Floats) -> bool:
+    return bool((weight == 1).all())
+
+
 @dataclass(frozen=True)
 class Counts:
     """The weight and the number of rows of the goods and bads in each bin."""
@@ -26,9 +30,10 @@ class Counts:
     def of(
         cls, positions: NDArray[np.intp], is_bad: NDArray[np.bool_], weight: Floats, bins: int
     ) -> "Counts":
-        cells = 2 * positions + is_bad
-        weights = np.bincount(cells, weight, 2 * bins).astype(float)
+        cells = 2 * positions
+        cells += is_bad
         rows = np.bincount(cells, minlength=2 * bins).astype(float)
+        weights = rows if is_unweighted(weight) else np.bincount(cells, weight, 2 * bins).astype(float)
         return cls(weights[::2], weights[1::2], rows[::2], rows[1::2])
 
     @property
@@ -58,6 +63,9 @@ class Totals:
 
     @classmethod
     def of(cls, is_bad: NDArray[np.bool_], weight: Floats) -> "Totals":
+        if is_unweighted(weight):
+            bads = np.float64(np.count_nonzero(is_bad))
+            return cls(len(weight) - bads, bads, len(weight) - bads, bads)
         good, bad = weight[~is_bad], weight[is_bad]
         return cls(good.sum(), bad.sum(), good.sum() ** 2 / (good @ good), bad.sum() ** 2 / (bad @ bad))
 

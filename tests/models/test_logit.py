@@ -10,11 +10,12 @@ from monitoring.errors import FitError
 from monitoring.models.binning import Binned
 from monitoring.models.bins import Binning, intervals
 from monitoring.models.coding import code
+from monitoring.models.design import Design
 from monitoring.models.families import fit_family
 from monitoring.models.points import to_scorecard
 from monitoring.models.regression import estimate_regression
 from monitoring.models.scorecard import Scorecard
-from monitoring.models.stepwise import Design, select
+from monitoring.models.stepwise import select
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.settings import Scale
 from monitoring.settings.modelling import ModelOptions
@@ -54,8 +55,12 @@ def test_spector_matches_stata(shared, link):
     estimate = estimate_regression(matrix, is_bad, np.ones(32), link=link)
     assert estimate.coefficients == pytest.approx(expected["coef"], rel=1e-6)
     names = list(data.exog)
-    selection = select(Design(names, [1] * 3, matrix[:, :3], is_bad, np.ones(32), link), forced=names)
-    assert np.roll(selection.coefficients, -1) == pytest.approx(expected["coef"], rel=1e-6)
+    design = Design(names, [1] * 3, matrix[:, :3], is_bad, np.ones(32), link)
+    selection = select(design, forced=names)
+    own = design.estimate(names, selection.coefficients, selection.survey)
+    assert np.roll(own.coefficients, -1) == pytest.approx(expected["coef"], rel=1e-6)
+    assert np.roll(own.information_errors, -1) == pytest.approx(expected["se"], rel=1e-5)
+    assert own.log_likelihood == pytest.approx(expected["loglik"])
     assert estimate.information_errors == pytest.approx(expected["se"], rel=1e-5)
     assert estimate.log_likelihood == pytest.approx(expected["loglik"])
 

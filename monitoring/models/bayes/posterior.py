@@ -6,18 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.links import Link
+from monitoring.models.links import Link, log_probability
 from monitoring.models.woe import Floats
 
 MAX_ITERATIONS = 100
-
-
-def log_probability(link: Link, index: Floats) -> Floats:
-    if link == "logit":
-        return np.minimum(index, 0) - np.log1p(np.exp(-np.abs(index)))
-    from scipy.special import log_ndtr
-
-    return log_ndtr(index)
 
 
 def derivatives(link: Link, index: Floats) -> tuple[Floats, Floats]:
