@@ -1,5 +1,6 @@
 """A file with no settings: a few columns have named roles, and every other is a characteristic."""
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from monitoring.errors import InputError
@@ -37,6 +38,8 @@ class FileSample:
     characteristics: dict[str, bool]
     notes: list[str]
     rows: int
+    # The same query with only some of the characteristics.
+    only: Callable[[Collection[str]], str]
 
     @property
     def numeric(self) -> list[str]:
@@ -88,6 +91,7 @@ def read_sample(
     fields = match_columns(source, {alias: wanted for alias, wanted in layout.items() if wanted.name})
     if roles.within:
         fields |= month_field(source, roles.within)
+    with_roles = list(fields)
     for name, kind in kinds.items():
         fields[stored_name(name, kind is Kind.NUMBER)] = Field(str(source.find(name)), kind)
     pd_alias = score_alias if roles.score_is_pd else None
@@ -105,18 +109,22 @@ def read_sample(
         "false as left_early",
         *([quote(score_alias)] if score_alias else []),
         *([stored_column(roles.product, False)] if roles.product else []),
-        *(_characteristic_sql(name, kind) for name, kind in kinds.items()),
     ]
-    sql = f"select {', '.join(columns)} from ({usable.sql})"
-    names = _identifiers(
-        source, sql, [name for name, kind in kinds.items() if kind in (Kind.TEXT, Kind.IDENTIFIER)]
-    )
+
+    def only(names: Collection[str]) -> str:
+        chosen = [*columns, *(_characteristic_sql(name, kinds[name]) for name in names)]
+        aliases = [*with_roles, *(stored_name(name, kinds[name] is Kind.NUMBER) for name in names)]
+        return f"select {', '.join(chosen)} from ({usable.only(aliases)})"
+
+    # A file that needs no target is compared with another, which settles the characteristics.
+    texts = [name for name, kind in kinds.items() if kind in (Kind.TEXT, Kind.IDENTIFIER) and needs_target]
+    names = _identifiers(source, {name: only([name]) for name in texts})
     characteristics = {name: kind is Kind.NUMBER for name, kind in kinds.items() if name not in names}
     said = [
         f'"{name}" was left out: it has {count:,} different values, like an identifier.'
         for name, count in names.items()
     ]
-    return FileSample(sql, characteristics, usable.notes + (said if needs_target else []), usable.rows)
+    return FileSample(only(kinds), characteristics, usable.notes + said, usable.rows, only)
 
 
 def month_field(source: Source, named: str | None, usual: str | None = None) -> dict[str, Field]:
@@ -139,9 +147,9 @@ def _characteristic_sql(name: str, kind: Kind) -> str:
     return f"{as_category.get(kind, column)} as {column}"
 
 
-def _identifiers(source: Source, sql: str, names: list[str]) -> dict[str, int]:
+def _identifiers(source: Source, queries: dict[str, str]) -> dict[str, int]:
     found = {}
-    for name in names:
+    for name, sql in queries.items():
         column = stored_column(name, False)
         if _repeats(source, sql, name):
             continue

@@ -15,13 +15,14 @@ from monitoring.jobs.samples import characteristics_of
 from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.measure.held import HeldSample
 from monitoring.measure.pair import measure_pair
-from monitoring.measure.sample import Sample
+from monitoring.measure.sample import Narrowing, Sample
 from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.policy.colours import judge
 from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
 from monitoring.settings import Policy
 from monitoring.settings.load import input_format
 from monitoring.warehouse.database import Database, scratch_database
+from monitoring.warehouse.sqltext import stored_column
 
 MEMORY_MB, LEAST_MEMORY_MB = 1024, 128
 # A file's numbers are sorted and counted in NumPy, a few columns at a time, if that is worth it and they fit.
@@ -99,9 +100,11 @@ def _check_limits(memory_mb: int, threads: int | None) -> None:
 
 
 def _sample(database: Database, file: FileSample, is_weighted: bool, memory_mb: int) -> Sample:
+    names = {stored_column(name, numeric): name for name, numeric in file.characteristics.items()}
+    narrowing = Narrowing(file.sql, names, file.only)
     if FEWEST_HELD <= file.rows <= HELD_A_MEGABYTE * memory_mb:
-        return HeldSample(database, file.sql, size=file.rows, is_weighted=is_weighted)
-    return Sample(database, file.sql)
+        return HeldSample(database, file.sql, narrowing=narrowing, size=file.rows, is_weighted=is_weighted)
+    return Sample(database, file.sql, narrowing=narrowing, size=file.rows)
 
 
 def _model(

@@ -1,14 +1,12 @@
 """A sample's ranking with its ROC curve, whose points are taken from every distinct score."""
 
-import contextlib
 from collections.abc import Iterator
 
-from monitoring.errors import UndefinedError
 from monitoring.measure.held import HeldSample
 from monitoring.measure.pages import Pages
 from monitoring.measure.sample import Sample
 from monitoring.stats.discrimination import Curve, Floats, ScoreCounts, roc_curve, thinned_roc
-from monitoring.stats.sorting import Tally, as_counts, merge_goods
+from monitoring.stats.sorting import Tally, as_counts, merge_goods, side_by_side
 from monitoring.warehouse.database import render
 
 
@@ -16,18 +14,22 @@ def ranked_with_curve(sample: Sample, higher_is: str) -> tuple[ScoreCounts, Curv
     """Counts as from `ranked_counts`. With too few goods or bads the curve is empty."""
     if isinstance(sample, HeldSample):
         goods, bads = sample.tallies(higher_is)
-        return as_counts([merge_goods(goods, bads)], [bads]), _curve(as_counts([goods], [bads]))
+        counts = as_counts([merge_goods(goods, bads)], [bads])
+        if not _has_curve(counts):
+            return counts, []
+        good_weight, bad_weight = side_by_side(goods, bads)
+        return counts, thinned_roc(
+            [(good_weight[::-1] / good_weight.sum(), bad_weight[::-1] / bad_weight.sum())]
+        )
     if few := sample.few_counts(higher_is):
-        return few[0], _curve(few[0])
+        return few[0], roc_curve(few[0]) if _has_curve(few[0]) else []
     return _by_page(
         Pages.keep(sample.engine, render("score_steps", sample=sample.relation, higher_is=higher_is))
     )
 
 
-def _curve(counts: ScoreCounts) -> Curve:
-    with contextlib.suppress(UndefinedError):
-        return roc_curve(counts)
-    return []
+def _has_curve(counts: ScoreCounts) -> bool:
+    return 2 <= counts.bads <= counts.accounts - 2
 
 
 def _by_page(pages: Pages) -> tuple[ScoreCounts, Curve]:
@@ -50,4 +52,4 @@ def _by_page(pages: Pages) -> tuple[ScoreCounts, Curve]:
 
     curve = thinned_roc(shares())
     counts = as_counts(goods, bads)
-    return counts, curve if 2 <= counts.bads <= counts.accounts - 2 else []
+    return counts, curve if _has_curve(counts) else []

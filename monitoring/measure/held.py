@@ -33,9 +33,8 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class HeldSample(Sample):
-    """Its engine is DuckDB. It has at most `size` rows, and unless it `is_weighted` each has a weight of one."""
+    """Its engine is DuckDB. Its `size` is known, and unless it `is_weighted` each row has a weight of one."""
 
-    size: int = 0
     is_weighted: bool = True
     # What `count_bins` has found so far.
     counted: dict[Any, list[Row]] = field(default_factory=dict, init=False, compare=False)

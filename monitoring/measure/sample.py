@@ -41,6 +41,22 @@ class Holdings:
 
 
 @dataclass(frozen=True)
+class Narrowing:
+    """Planning a query on a wide file can take longer than running it, so each gets only the columns it names."""
+
+    # The query for the whole file, each characteristic's name by its SQL column, and the query for some of them.
+    whole: str
+    names: dict[str, str]
+    only: Callable[[list[str]], str]
+
+    def of(self, relation: str, query: str, parts: dict[str, Any]) -> str:
+        rest = render(query, sample=relation.replace(self.whole, ""), **parts)
+        return relation.replace(
+            self.whole, self.only([name for sql, name in self.names.items() if sql in rest])
+        )
+
+
+@dataclass(frozen=True)
 class Sample:
     """Rows with `weight`, `is_bad` (null if unknown), `left_early` and the lender's columns."""
 
@@ -49,6 +65,9 @@ class Sample:
     # Cohorts scored while an outside champion was out of use, when its column may have held another score.
     distrusted: tuple[Month, ...] = ()
     holdings: Holdings | None = None
+    narrowing: Narrowing | None = None
+    # For a table or a file, the most rows that it has. Zero if that is not known.
+    size: int = 0
 
     @property
     def relation(self) -> str:
@@ -84,25 +103,35 @@ class Sample:
 
     def kept_as(self, table: str) -> "Sample":
         """Worked out once, for the many queries that follow."""
-        self.engine.keep(table, self.sql)
-        return replace(self, sql=f"select * from {table}")
+        size = self.engine.keep(table, self.sql)
+        return replace(self, sql=f"select * from {table}", size=size)
 
     def is_empty(self) -> bool:
         return not self.engine.fetch(f"select 1 from {self.relation} limit 1")
 
+    def relation_for(self, query: str, /, **parts: Any) -> str:
+        return self.narrowing.of(self.relation, query, parts) if self.narrowing else self.relation
+
     def rows(self, query: str, /, **parts: Any) -> list[Row]:
-        return self.engine.rows(query, sample=self.relation, **parts)
+        return self.engine.rows(query, sample=self.relation_for(query, **parts), **parts)
 
     def arrays(self, query: str, /, **parts: Any) -> dict[str, Any]:
-        return self.engine.arrays(query, sample=self.relation, **parts)
+        return self.engine.arrays(query, sample=self.relation_for(query, **parts), **parts)
 
     def score_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]]:
         """Counts by score and outcome, and each cell's values of the columns in `by`."""
         cells = self.arrays("score_counts", by=by)
         return _counts(as_risk(cells["score"], higher_is), cells), cells
 
+    def shows_many_scores(self) -> bool:
+        """Whether a large table's first rows show, far sooner than all of them would, that its scores are many."""
+        first = 2 * MOST_CELLS
+        return self.size > first and self.rows("first_scores", first=first)[0]["scores"] > MOST_CELLS
+
     def few_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]] | None:
         """As `score_counts`, or None where there are too many cells to bring back."""
+        if self.where("is_bad is not null").shows_many_scores():
+            return None
         cells = self.arrays("score_counts", by=by, most=MOST_CELLS + 1)
         if len(cells["score"]) > MOST_CELLS:
             return None

@@ -31,7 +31,10 @@ class Distribution(ABC):
         if isinstance(sample, HeldSample):
             scores, _, weights = sample.scores
             return _Whole.of_cells(*tally(scores, weights))
-        return Distribution.of_counts(sample.engine, render("score_weights", sample=sample.relation))
+        counts = render("score_weights", sample=sample.relation_for("score_weights"))
+        if sample.shows_many_scores():
+            return _Paged.of_kept(Pages.keep(sample.engine, counts))
+        return Distribution.of_counts(sample.engine, counts)
 
     @staticmethod
     def of_counts(engine: Engine, counts: str) -> "Distribution":
@@ -39,11 +42,7 @@ class Distribution(ABC):
         cells = engine.arrays("score_list", counts=counts, most=samples.MOST_CELLS + 1)
         if len(cells["score"]) <= samples.MOST_CELLS:
             return _Whole.of_cells(cells["score"], cells["accounts"], cells["weight"], cells["weight_sq"])
-        kept = Pages.keep(engine, counts)
-        weight, rows, weight_sq, score_weight = kept.totals(
-            "weight", "accounts", "weight_sq", "weight * score"
-        )
-        return _Paged(BinCounts(np.array([weight]), int(rows), weight_sq), score_weight / weight, kept)
+        return _Paged.of_kept(Pages.keep(engine, counts))
 
     @abstractmethod
     def pages(self) -> Iterator[Page]:
@@ -79,6 +78,13 @@ class _Whole(Distribution):
 @dataclass(frozen=True)
 class _Paged(Distribution):
     kept: Pages
+
+    @classmethod
+    def of_kept(cls, kept: Pages) -> "_Paged":
+        weight, rows, weight_sq, score_weight = kept.totals(
+            "weight", "accounts", "weight_sq", "weight * score"
+        )
+        return cls(BinCounts(np.array([weight]), int(rows), weight_sq), score_weight / weight, kept)
 
     def pages(self) -> Iterator[Page]:
         for cells in self.kept:

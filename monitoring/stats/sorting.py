@@ -78,6 +78,16 @@ def merge_goods(goods: Tally, bads: Tally) -> Tally:
     return goods.merged(np.flatnonzero(starts[:-1]))
 
 
+def side_by_side(goods: Tally, bads: Tally) -> tuple[Floats, Floats]:
+    """The weight of each at every value that either has, lowest first."""
+    places = np.searchsorted(goods.values, bads.values)
+    is_alone = places == np.searchsorted(goods.values, bads.values, side="right")
+    good_weight = np.insert(goods.weight, places[is_alone], 0)
+    bad_weight = np.zeros(len(good_weight))
+    bad_weight[places + np.cumsum(is_alone) - is_alone] = bads.weight
+    return good_weight, bad_weight
+
+
 def as_counts(goods: Sequence[Tally], bads: Sequence[Tally]) -> ScoreCounts:
     risk, rows, weight, weight_sq = (np.concatenate(parts) for parts in zip(*goods, *bads, strict=True))
     is_bad = np.arange(len(risk)) >= sum(len(each.values) for each in goods)

@@ -62,7 +62,7 @@ def _number(table: Table, column: str, stored_as: str, kind: Kind) -> Reading:
     if codes := _missing_codes(table):
         cell = f"case when not list_contains([{codes}], {double.replace(CELL, column)}) then {cell} end"
     if kind is Kind.FLAG:
-        return Reading(cell, f"case {double} when 1 then true when 0 then false end", NO_VALUE)
+        return Reading(cell, f"case when ({double} = 1) <> ({double} = 0) then {double} = 1 end", NO_VALUE)
     if kind is Kind.NUMBER:
         return (
             Reading(cell, f"case when isfinite({CELL}) then {double} end", NO_VALUE)

@@ -1,5 +1,6 @@
 """What the two halves of the reader share: a file's raw cells, and the typed columns asked of it."""
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -35,6 +36,8 @@ class Typed:
     sql: str
     unread: dict[str, str]
     notes: list[str]
+    # The same query for some of the aliases.
+    only: Callable[[Collection[str]], str]
 
 
 @dataclass(frozen=True)

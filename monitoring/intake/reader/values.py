@@ -1,16 +1,17 @@
 """Raw cells to typed values. One cheap scan finds the plain columns, and only the rest are looked at closely."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from monitoring.intake.reader import dates, dates_order, numbers, numbers_stored, words, words_kinds
 from monitoring.intake.reader.table import Field, Kind, Table, Typed
 from monitoring.intake.reader.words import CELL, NO_VALUE, VALUE, Reading
 from monitoring.intake.reader.words_survey import Survey
-from monitoring.warehouse.sqltext import quote
+from monitoring.warehouse.sqltext import literal, quote
 
 # As databases, R and SAS write a missing value. A plain cast makes each of them null.
 _BLANKS = "'', 'NULL', 'NA', '.'"
+_MOST_REPLACED = 20
 _FIRST_ROWS = 2_000
 _NAMES = (Kind.TEXT, Kind.IDENTIFIER)
 # Quoted text is matched first, so that a cell or a heading that spells a placeholder is left as it is.
@@ -58,21 +59,26 @@ def typed(table: Table, fields: Mapping[str, Field]) -> Typed:
     markers = _markers(survey, [field.heading for field in rest.values() if field.kind in _NAMES])
     readings |= {alias: _read(survey, alias, field, markers) for alias, field in rest.items()}
 
-    cells, values, columns, unread = [f"{table.line} as line"], ["*"], ["line"], {}
-    for position, (alias, field) in enumerate(fields.items()):
-        reading, cell, value = readings[alias], f"cell_{position}", f"value_{position}"
-        cells.append(f"{reading.cell} as {cell}")
-        values.append(f"{_fill(reading.value, cell, value)} as {value}")
-        shown = dates.real(value) if field.kind is Kind.DATE and reading.unread else value
-        columns.append(f"{shown} as {quote(alias)}")
-        if reading.unread:
-            unread[alias] = f"unread_{position}"
-            fault = _fill(reading.unread, cell, value)
-            columns.append(f"case when {fault} then cast({cell} as varchar) end as {unread[alias]}")
-    sql = f"select {', '.join(cells)} from {table.relation}"
-    sql = f"select {', '.join(columns)} from (select {', '.join(values)} from ({sql}))"
+    unread = {alias: f"unread_{position}" for position, alias in enumerate(fields) if readings[alias].unread}
+
+    def only(aliases: Collection[str]) -> str:
+        cells, values, columns = [f"{table.line} as line"], ["*"], ["line"]
+        for position, (alias, field) in enumerate(fields.items()):
+            if alias not in aliases:
+                continue
+            reading, cell, value = readings[alias], f"cell_{position}", f"value_{position}"
+            cells.append(f"{reading.cell} as {cell}")
+            values.append(f"{_fill(reading.value, cell, value)} as {value}")
+            shown = dates.real(value) if field.kind is Kind.DATE and reading.unread else value
+            columns.append(f"{shown} as {quote(alias)}")
+            if reading.unread:
+                fault = _fill(reading.unread, cell, value)
+                columns.append(f"case when {fault} then cast({cell} as varchar) end as {unread[alias]}")
+        sql = f"select {', '.join(cells)} from {table.relation}"
+        return f"select {', '.join(columns)} from (select {', '.join(values)} from ({sql}))"
+
     notes = dict.fromkeys(note for alias in fields for note in readings[alias].notes)
-    return Typed(sql, unread, [*table.notes, *notes])
+    return Typed(only(fields), unread, [*table.notes, *notes], only)
 
 
 def _fill(sql: str, cell: str, value: str) -> str:
@@ -130,8 +136,24 @@ def _read(survey: Survey, alias: str, field: Field, markers: dict[str, list[str]
         for word in markers[heading]
     )
     if field.kind is Kind.TEXT:
-        return Reading(cell, words.category(), notes=notes)
+        return _listed(survey, heading, Reading(cell, words.category(), notes=notes))
     return Reading(cell, words.identifier(), NO_VALUE, notes)
+
+
+def _listed(survey: Survey, heading: str, reading: Reading) -> Reading:
+    """Where a tally shows that only a few spellings need tidying, they are replaced by name."""
+    tally, raw = survey.tally(heading), survey.raw(heading)
+    if not tally:
+        return reading
+    cells = f"select {raw} as raw, {reading.cell} as cell from {tally}"
+    read = f"select raw, {_fill(reading.value, 'cell', '')} as text from ({cells})"
+    changed = survey.table.database.fetch(f"from ({read}) where text is distinct from raw order by raw")
+    if len(changed) > _MOST_REPLACED or any("\0" in old for old, _ in changed):
+        return reading
+    whens = " ".join(
+        f"when {literal(old)} then {'null' if new is None else literal(new)}" for old, new in changed
+    )
+    return Reading(f"case {raw} {whens} else {raw} end" if whens else raw, notes=reading.notes)
 
 
 def _markers(survey: Survey, headings: list[str]) -> dict[str, list[str]]:

@@ -46,7 +46,7 @@ class Survey:
 
     def probe(self, probes: Sequence[tuple[str, str]]) -> list[Any]:
         """Headings, each with an aggregate over its column. One that counts rows must add up `rows(heading)`."""
-        tallies = [self._tally(heading) for heading, _ in probes]
+        tallies = [self.tally(heading) for heading, _ in probes]
         scanned = iter(self.scan([sql for (_, sql), tally in zip(probes, tallies, strict=True) if not tally]))
         return [
             self.table.database.fetch(f"select {sql} from {tally}")[0][0] if tally else next(scanned)
@@ -55,9 +55,10 @@ class Survey:
 
     def rows(self, heading: str) -> str:
         """SQL for the number of the file's rows that a row in a probe stands for."""
-        return "rows" if self._tally(heading) else "1"
+        return "rows" if self.tally(heading) else "1"
 
-    def _tally(self, heading: str) -> str | None:
+    def tally(self, heading: str) -> str | None:
+        """The table of a column's different values, if there is one."""
         return self.table.known.tallies.get(self.table.columns[heading][0])
 
     def cells(self, heading: str) -> str:
@@ -102,17 +103,35 @@ class Survey:
         text = words.tidy(raw)
         return f"case when not ({words.is_missing(text, self.table.formats, names)}) then {text} end"
 
+    def _stacked(self, headings: list[str], limit: str) -> str:
+        """A query for each column's `place`, its `raw` cells, and the `copies` of each."""
+        tallies = {at: self.tally(heading) for at, heading in enumerate(headings) if not limit}
+        parts = [
+            f"select {at} as place, {self.raw(headings[at])} as raw, rows as copies from {tally}"
+            for at, tally in tallies.items()
+            if tally
+        ]
+        if rest := [at for at in range(len(headings)) if not tallies.get(at)]:
+            raws = ", ".join(self.raw(headings[at]) for at in rest)
+            chosen = f"(select [{raws}] as raws from {self.table.relation} {limit})"
+            cells = f"select unnest({rest}) as place, unnest(raws) as raw, 1 as copies from {chosen}"
+            # Text that repeats is tidied once.
+            is_repeated = limit and self.table.known.tallies
+            parts.append(
+                f"select place, raw, count(*) as copies from ({cells}) group by all" if is_repeated else cells
+            )
+        return " union all ".join(parts)
+
     def _count(self, headings: list[str], limit: str) -> tuple[dict[str, list[Shape]], dict[str, int]]:
         shapes: dict[str, list[Shape]] = {heading: [] for heading in headings}
         filled = dict.fromkeys(headings, 0)
         if not headings:
             return shapes, filled
         query = f"""
-            with chosen as (select [{", ".join(map(self.raw, headings))}] as raws from {self.table.relation} {limit}),
-            stacked as (select unnest(range({len(headings)})) as place, unnest(raws) as raw from chosen),
-            cells as (select place, left({self._cell("raw")}, {_LONGEST_SHAPE}) as cell from stacked)
-            select place, min(cell) as lowest, max(cell), count(*) as rows, approx_count_distinct(cell),
-                sum(count(*)) over (partition by place)
+            with stacked as ({self._stacked(headings, limit)}),
+            cells as (select place, left({self._cell("raw")}, {_LONGEST_SHAPE}) as cell, copies from stacked)
+            select place, min(cell) as lowest, max(cell), sum(copies) as rows, approx_count_distinct(cell),
+                sum(sum(copies)) over (partition by place)
             from cells where cell is not null
             group by place, translate(cell, '012345678', '999999999')
             qualify row_number() over (partition by place order by rows desc, lowest) <= {_MOST_SHAPES}
