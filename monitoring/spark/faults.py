@@ -1,6 +1,5 @@
 """Spark's failures, in plain words."""
 
-import logging
 import re
 import warnings
 from collections.abc import Iterator
@@ -34,13 +33,13 @@ def plain_spark_faults(source: str | None = None) -> Iterator[None]:
     """`source` names what is being opened, if anything is."""
     from py4j.protocol import Py4JError
     from pyspark.errors import AnalysisException, PySparkException
+    from pyspark.logger import PySparkLogger
 
     # It would write each failed query to standard error, as JSON with a Java stack.
-    log = logging.Logger.manager.loggerDict.get("SQLQueryContextLogger")
-    was_disabled = getattr(log, "disabled", False)
+    log = PySparkLogger.getLogger("SQLQueryContextLogger")
+    was_disabled = log.disabled
     try:
-        if isinstance(log, logging.Logger):
-            log.disabled = True
+        log.disabled = True
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message=".*pandas.*", module="pyspark")
             yield
@@ -55,8 +54,7 @@ def plain_spark_faults(source: str | None = None) -> Iterator[None]:
             "Check the cluster and its memory, then run the same command again."
         ) from error
     finally:
-        if isinstance(log, logging.Logger):
-            log.disabled = was_disabled
+        log.disabled = was_disabled
 
 
 def _text(error: Exception) -> str:

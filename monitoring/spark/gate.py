@@ -10,8 +10,9 @@ from monitoring.intake.expectations import _COLUMN_ARGUMENTS, _alias, _in_words
 from monitoring.intake.gate import Finding, refuse_if_broken
 from monitoring.intake.layout import match_columns, snapshot_layout
 from monitoring.intake.limits import MOST_CATEGORIES
-from monitoring.intake.reader import Field, Kind, Typed
+from monitoring.intake.reader import Field, Kind
 from monitoring.intake.rules import Rule, date_rules, describe, undated_default_rule, value_rules
+from monitoring.intake.special import amount_sql
 from monitoring.intake.staging import Staged
 from monitoring.intake.validator import judges_each_row
 from monitoring.months import Month
@@ -21,7 +22,7 @@ from monitoring.spark import checks
 from monitoring.spark.address import Address
 from monitoring.spark.engine import SparkEngine
 from monitoring.spark.reading import Reading
-from monitoring.spark.source import SparkSource, unread_columns
+from monitoring.spark.source import SparkSource, as_typed
 from monitoring.warehouse.database import Row
 from monitoring.warehouse.sqltext import literal, quote, stored_name
 
@@ -83,7 +84,7 @@ def survey(
     return Surveyed(
         source,
         fields,
-        Typed("", unread_columns(fields), [NOT_CHECKED]),
+        as_typed("staged", fields, [NOT_CHECKED]),
         sum(row["accounts"] for row in counted),
         {month: _profile(row, list(amounts)) for month, row in dated.items()},
         reading=reading,
@@ -150,8 +151,7 @@ def _amounts(fields: Mapping[str, Field], settings: Settings) -> dict[str, str |
     )
     amounts: dict[str, str | None] = {}
     for alias in (alias for alias in fields if alias not in ("account", "month")):
-        column, codes = quote(alias), ", ".join(map(literal, special.get(alias, [])))
-        amount = f"case when {column} not in ({codes}) then {column} end" if codes else column
+        amount = amount_sql(quote(alias), special.get(alias, []))
         amounts[alias] = amount if fields[alias].kind is Kind.NUMBER and alias != "days_past_due" else None
     return amounts
 

@@ -3,12 +3,12 @@
 from monitoring.errors import InputError
 from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.limits import MOST_CATEGORIES
-from monitoring.intake.reader import Field, Kind, Typed
+from monitoring.intake.reader import Field, Kind
 from monitoring.intake.roles import FEWEST_IDENTIFIERS, FileSample, Roles
 from monitoring.intake.rules import value_rules
 from monitoring.spark.engine import SparkEngine
 from monitoring.spark.gate import count_categories, judge_rows
-from monitoring.spark.source import SparkSource, unread_columns
+from monitoring.spark.source import SparkSource, as_typed
 from monitoring.warehouse.database import render
 from monitoring.warehouse.seals import digest
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
@@ -35,7 +35,7 @@ def read_sample(
     engine.show(table, source.read(fields))
     if not (total := engine.keep(table, f"select * from {table}")):
         raise InputError(f"{source.name} has headings but no rows.")
-    typed = Typed("", unread_columns(fields), [])
+    typed = as_typed(table, fields, [])
     rules = value_rules(fields, typed, score if roles.score_is_pd else None, roles.special)
     findings, _, unusable = judge_rows(engine, source.name, table, rules, total, by_month=False)
     columns = {stored_column(name, kind is Kind.NUMBER): kind.name for name, kind in kinds.items()}
@@ -59,4 +59,4 @@ def read_sample(
     characteristics = {name: kind is Kind.NUMBER for name, kind in kinds.items() if name not in identifiers}
     [counted] = engine.rows("spark/fingerprint", rows=table)
     rows = total - sum(finding.rows or 0 for finding in findings)
-    return FileSample(sql, characteristics, notes, rows), digest([sorted(fields), counted])
+    return FileSample(sql, characteristics, notes, rows, lambda _: sql), digest([sorted(fields), counted])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from monitoring.errors import InputError
-from monitoring.intake.reader import Field, Kind, Source
+from monitoring.intake.reader import Field, Kind, Source, Typed
 from monitoring.intake.reader.headings import check_width
 from monitoring.settings import InputFormat
 from monitoring.spark.address import Address
@@ -89,6 +89,12 @@ class SparkSource(Source):
                 "values. Flatten it in the export, or leave it out."
             )
         return stored_as
+
+
+def as_typed(table: str, fields: Mapping[str, Field], notes: list[str]) -> Typed:
+    """What the gate's rules need to know of a table that holds `read`'s rows. Spark prunes its columns itself."""
+    sql = f"select * from {table}"
+    return Typed(sql, unread_columns(fields), notes, lambda _: sql)
 
 
 def unread_columns(fields: Mapping[str, Field]) -> dict[str, str]:

@@ -25,7 +25,8 @@ _ALIKE = (
         exp.IsNan,
         exp.Year,
         exp.Month,
-        exp.DateFromParts,
+        exp.DateTrunc,
+        exp.TimestampTrunc,
         exp.TimeToStr,
     ),
     *(exp.Length, exp.Substring, exp.MD5, exp.ConcatWs, exp.RegexpLike),
@@ -47,10 +48,7 @@ def translate(sql: str, views: Mapping[str, str], *, leave_order: bool = False) 
     order = _take_order(tree) if leave_order else ""
     for select in list(tree.find_all(exp.Select)):
         _inline_windows(select)
-    for table in list(tree.find_all(exp.Table)):
-        if table.name in views and not _is_cte(table):
-            table.set("alias", table.args.get("alias") or exp.TableAlias(this=table.this.copy()))
-            table.set("this", exp.to_identifier(views[table.name]))
+    _name_tables(tree, views)
     # Children come before their parents, so nothing that a rule writes is rewritten.
     for node in reversed(list(tree.bfs())):
         if rule := _RULES.get(type(node)):
@@ -82,18 +80,31 @@ def _take_order(tree: Any) -> str:
     return order.pop().sql("duckdb")
 
 
-def _is_cte(table: exp.Table) -> bool:
+def _name_tables(tree: Any, views: Mapping[str, str]) -> None:
+    """sqlglot lifts every CTE to the top, where two of one name would clash or hide a table."""
+    ctes = list(tree.find_all(exp.CTE))
+    unique = {id(cte): f"scorewatch_step_{number}" for number, cte in enumerate(ctes)}
+    for table in list(tree.find_all(exp.Table)):
+        cte = _cte_named_by(table)
+        if cte or table.name in views:
+            table.set("alias", table.args.get("alias") or exp.TableAlias(this=table.this.copy()))
+            table.set("this", exp.to_identifier(unique[id(cte)] if cte else views[table.name]))
+    for cte in ctes:
+        cte.set("materialized", None)
+        cte.args["alias"].set("this", exp.to_identifier(unique[id(cte)]))
+
+
+def _cte_named_by(table: exp.Table) -> Any:
     node: Any = table
-    while node.parent:
-        parent = node.parent
+    while parent := node.parent:
         if isinstance(parent, exp.With):
             visible = parent.expressions[: node.index]
         else:
             visible = [] if isinstance(node, exp.With) else getattr(parent, "ctes", [])
-        if any(cte.alias == table.name for cte in visible):
-            return True
+        for cte in (cte for cte in visible if cte.alias == table.name):
+            return cte
         node = parent
-    return False
+    return None
 
 
 def _inline_windows(select: exp.Select) -> None:
@@ -149,9 +160,21 @@ def _cast(node: exp.Cast) -> None:
 
 
 def _round(node: exp.Round) -> None:
-    """DuckDB rounds the scaled double, and Spark its decimal digits: they part at 1.005."""
-    decimals = node.args.get("decimals")
-    _become(node, "(round(({0}) * 1e{1}) / 1e{1})", node.this, decimals or exp.Literal.number(0))
+    """DuckDB rounds a double's exact value, and Spark its shortest digits: they part at 2.675.
+
+    Where scaling lands on a half, the product's rounding error says from which side. Splitting off 24 bits
+    makes that error exact, up to ten decimals.
+    """
+    decimals = node.args.get("decimals") or exp.Literal.number(0)
+    if not (decimals.is_int and 0 <= int(decimals.name) <= 10):
+        _refuse(node)
+    scale, leading = f"1e{decimals.name}", "cast(cast(abs(v) as float) as double)"
+    scaled = f"(abs(v) * {scale})"
+    error = f"({leading} * {scale} - {scaled}) + (abs(v) - {leading}) * {scale}"
+    up = f"if({scaled} % 1 > 0.5D or ({scaled} % 1 = 0.5D and {error} >= 0), 1, 0)"
+    rounded = f"if({scaled} < 4e15, sign(v) * (floor({scaled}) + {up}) / {scale}, v)"
+    # As a lambda's argument, a long scorecard is written and worked out only once.
+    _become(node, f"transform(array(cast({{0}} as double)), v -> {rounded})[0]", node.this)
 
 
 def _fsum(node: exp.Anonymous) -> None:
@@ -216,7 +239,6 @@ _RULES: dict[type, Callable[[Any], None]] = {
     exp.Window: _finish_sum,
     exp.Trim: _trim,
     exp.Star: _star,
-    exp.CTE: lambda node: node.set("materialized", None),
     # Spark gives a whole number, and for ln(0) null.
     exp.Floor: _as("cast(floor({0}) as double)"),
     exp.Ceil: _as("cast(ceil({0}) as double)"),

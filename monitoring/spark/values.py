@@ -1,4 +1,7 @@
-"""A stored column as typed values, in Spark's dialect: the reader's rules for Parquet, less its guesswork on text."""
+"""A stored column as typed values, in Spark's dialect: the reader's rules for Parquet, less its guesswork on text.
+
+Spark copies a whole expression to each place that filters on it, so each step names its input as seldom as it can.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +15,8 @@ _WHOLE_TYPES = ("tinyint", "smallint", "int", "bigint")
 _EXACT = {"float": 2**24, "double": 2**53}
 _SPACE = r"[\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
-_DAY = r"^(\d{4})-?(\d\d)(?:-?(\d\d)(?:[ T]\d\d:\d\d.*)?)?$"
+# Anything else matches too, with no parts.
+_DAY = r"(?s)^(?:(\d{4})-?(\d\d)(?:-?(\d\d)(?:[ T]\d\d:\d\d.*)?)?(?:\.0+)?|.*)$"
 _NO_DATE = f"^(?:{dates._NO_DATE})$"
 _PLACEHOLDERS = ", ".join(f"date '{day}'" for day in dates._PLACEHOLDERS)
 # A whole number this large in a column of dates is a time in nanoseconds.
@@ -42,7 +46,7 @@ def tidied(column: str, stored_as: str) -> str:
 
 
 def cell(column: str, stored_as: str, kind: Kind, missing: Sequence[str]) -> str:
-    """The second step: null wherever the value stands for none."""
+    """The second step: null, or in text empty, wherever the value stands for none."""
     if is_date(stored_as) or stored_as == "boolean":
         return column
     if is_number(stored_as):
@@ -50,9 +54,13 @@ def cell(column: str, stored_as: str, kind: Kind, missing: Sequence[str]) -> str
         tests += [f"{_double(column, stored_as)} = {code!r}D" for code in _codes(missing)]
         return f"if({' or '.join(tests)}, null, {column})" if tests else column
     names = [] if kind in (Kind.TEXT, Kind.IDENTIFIER) else words.MAYBE_NAMES
-    listed = ", ".join(map(text, [*words._NEVER_NAMES, *names, *(word.strip().lower() for word in missing)]))
-    spelt = ", ".join(map(text, words._NOT_A_NUMBER))
-    return f"if(lower({column}) in ({listed}) or {column} in ({spelt}), null, {column})"
+    listed = [*words._NEVER_NAMES, *names, *(word.strip() for word in missing)]
+    any_case, spelt = ("|".join(map(_escaped, each)) for each in (listed, words._NOT_A_NUMBER))
+    return f"regexp_replace({column}, {text(f'^(?:(?iu:{any_case})|{spelt})$')}, '')"
+
+
+def _escaped(word: str) -> str:
+    return "".join(letter if letter.isalnum() else f"\\x{{{ord(letter):x}}}" for letter in word)
 
 
 def value(column: str, stored_as: str, kind: Kind, decimal: str | None) -> str:
@@ -84,7 +92,7 @@ def unread(column: str, read: str, kind: Kind) -> str:
     if kind is Kind.DATE:
         placeholder = f"{shown} rlike {text(_NO_DATE)} or year({read}) >= 9999 or {read} in ({_PLACEHOLDERS})"
         fault = f"{final(read, kind)} is null and ({placeholder}) is not true"
-    return f"if({fault}, {shown}, null)"
+    return f"if({fault} and {shown} <> '', {shown}, null)"
 
 
 def _double(column: str, stored_as: str) -> str:
@@ -108,9 +116,9 @@ def _number(column: str, stored_as: str, decimal: str | None) -> str:
 def _date(column: str, stored_as: str) -> str:
     if is_date(stored_as):
         return f"cast({column} as date)"
-    written = _name(column, stored_as, Kind.TEXT)
-    year, month, day = (f"regexp_extract({written}, {text(_DAY)}, {part})" for part in (1, 2, 3))
-    read = f"try_cast(concat({year}, '-', {month}, '-', coalesce(nullif({day}, ''), '01')) as date)"
+    written = _name(column, stored_as, Kind.TEXT) if is_number(stored_as) else f"cast({column} as string)"
+    parts = f"regexp_replace({written}, {text(_DAY)}, '$1-$2-$3')"
+    read = f"try_cast(regexp_replace({parts}, '-$', '-01') as date)"
     if stored_as == "bigint":
         time = f"cast(timestamp_micros({column} div 1000) as date)"
         return f"if({column} not between -{NANOSECONDS} and {NANOSECONDS}, {time}, {read})"
@@ -129,9 +137,9 @@ def _name(column: str, stored_as: str, kind: Kind) -> str:
         return f"if(abs({column}) < {limit}, if({column} = rint({column}), {whole}, {written}), null)"
     if is_number(stored_as):
         return f"regexp_replace({written}, '[.]0+$', '')"
-    category = f"regexp_replace({column}, {text(words._WHOLE)}, '$1')"
-    is_ruined = f"{column} rlike {text(f'^(?:{words._RUINED})$')}"
-    return category if kind is Kind.TEXT else f"if({is_ruined}, null, {category})"
+    # An identifier that a spreadsheet has rounded to 1.23E+15 has lost its digits.
+    pattern = words._WHOLE + ("" if kind is Kind.TEXT else f"|^(?:{words._RUINED})$")
+    return f"nullif(regexp_replace({column}, {text(pattern)}, '$1'), '')"
 
 
 def _codes(missing: Sequence[str]) -> list[float]:
@@ -144,6 +152,8 @@ def _codes(missing: Sequence[str]) -> list[float]:
 
 def kind_probe(column: str, stored_as: str) -> str:
     """An aggregate over cells that gives a Kind's name, or null for a column with no values."""
+    if not (is_number(stored_as) or is_date(stored_as) or stored_as == "boolean"):
+        column = f"nullif({column}, '')"
     number, date = _number(column, stored_as, None), final(_date(column, stored_as), Kind.DATE)
     is_blank = f"{column} is null or cast({column} as string) rlike {text(_NO_DATE)}"
     in_years = (

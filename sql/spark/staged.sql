@@ -1,7 +1,7 @@
 -- One row for each row of a snapshot's source, with the first day of its month, and whether it repeats another.
 with dated as (
     {% if month %}select *, date {{ (month ~ "-01") | literal }} as month
-    {% else %}select * exclude (month), make_date(year(month), month(month), 1) as month
+    {% else %}select * exclude (month), cast(date_trunc('month', month) as date) as month
     {% endif %}
     from {{ source }}
 )
