@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from monitoring.intake.reader import Field, Typed
+from monitoring.intake.special import amount_sql
 from monitoring.names import category_key
 from monitoring.warehouse.sqltext import literal, quote
 
@@ -55,8 +56,7 @@ def value_rules(
     if "days_past_due" in fields:
         rules.append(_between(fields["days_past_due"], "days_past_due", "is negative", 0, None))
     if pd_alias:
-        pd, codes = quote(pd_alias), ", ".join(map(literal, special))
-        value = f"case when {pd} not in ({codes}) then {pd} end" if codes else pd
+        value = amount_sql(quote(pd_alias), special)
         rules.append(_between(fields[pd_alias], value, "is not a PD between 0 and 1", 0, 1))
     return rules
 

@@ -7,11 +7,12 @@ from monitoring.errors import InputError
 from monitoring.intake.dating import check_months
 from monitoring.intake.layout import development_layout, match_columns, snapshot_layout
 from monitoring.intake.reader import Field, Kind, Source, Typed, open_source
+from monitoring.intake.special import amount_sql
 from monitoring.months import Month
 from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.warehouse.database import Database
-from monitoring.warehouse.sqltext import literal, quote, stored_name
+from monitoring.warehouse.sqltext import quote, stored_name
 
 
 @dataclass(frozen=True)
@@ -81,12 +82,10 @@ def _profiles(staged: Staged, settings: Settings) -> dict[Month, Figures]:
     aliases = [alias for alias in staged.aliases if alias != "account"]
     amounts = {}
     for alias in aliases:
-        column, codes = quote(alias), ", ".join(map(literal, special.get(alias, [])))
+        column = quote(alias)
         # Arrears swing from month to month in a small book, without any change of unit.
         is_amount = staged.fields[alias].kind is Kind.NUMBER and alias != "days_past_due"
-        amounts[column] = is_amount and (
-            f"case when {column} not in ({codes}) then {column} end" if codes else column
-        )
+        amounts[column] = is_amount and amount_sql(column, special.get(alias, []))
     return {
         Month.parse(row["month"]): {
             "rows": row["accounts"],

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from monitoring.intake.special import amount_sql
 from monitoring.models.bins import Stored
 from monitoring.models.scorecard import SCORE_DECIMALS, ColumnSql, logistic_sql
 from monitoring.settings import Scale
@@ -17,8 +18,7 @@ class _Column(Stored):
         return {self.column: True}
 
     def _value_sql(self, column: ColumnSql) -> str:
-        value, codes = column(self.column, True), ", ".join(map(literal, self.special))
-        return f"case when {value} not in ({codes}) then {value} end" if codes else value
+        return amount_sql(column(self.column, True), self.special)
 
 
 class ScoreColumn(_Column):

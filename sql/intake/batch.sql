@@ -1,4 +1,4 @@
 -- One row for each staged row in a batch, with the values that the expectations look at.
-select line{% for sql, name in columns.items() %}, {{ sql }} as {{ name }}{% endfor %}
+select rowid as staged_row{% for sql, name in columns.items() %}, {{ sql }} as {{ name }}{% endfor %}
 from staged
-where rowid >= {{ start }} and rowid < {{ start + size }}
+where rowid >= {{ start }} and rowid < {{ end }} and ({{ only }})

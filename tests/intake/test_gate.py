@@ -65,6 +65,18 @@ def test_more_refuses_the_file_with_the_line_and_the_cause(ingest, tmp_path, col
     assert f"{reason} (3 rows like it, 1.5% of the file)" in message
 
 
+def test_every_unreadable_row_is_counted_once_however_the_batches_fall(ingest, tmp_path, monkeypatch):
+    # Batches of 70 rows, whose suspects are tried 25 at a time.
+    sizes = iter([70])
+    monkeypatch.setattr(gate, "_batch_rows", lambda checks: next(sizes, 25))
+    frame = snapshot(120)
+    frame.loc[10:99, "score"] = "x"
+    frame.loc[90:104, "dpd"] = "y"
+    message = refused(tmp_path, ingest, frame)
+    assert "95 of 120 rows cannot be used" in message
+    assert 'line 12, column "score"' in message
+
+
 def test_an_exact_copy_is_set_aside_but_a_clash_refuses_the_file(ingest, tmp_path):
     frame = snapshot()
     clash = pd.concat([frame, frame[3:4].assign(score="1")])
