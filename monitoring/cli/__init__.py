@@ -1,8 +1,11 @@
 """The command line: arguments in, text out."""
 
+import gc
 import logging
+import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import monitoring
 from monitoring.cli.arguments import parse
@@ -22,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     notices.setLevel(logging.INFO)
     try:
         leading = [options.pop("workspace"), *options.pop("files")] if "files" in options else []
-        outcome = getattr(monitoring, command.replace("-", "_"))(*leading, **options)
+        outcome = _verb(command)(*leading, **options)
     except ScorewatchError as error:
         print(error, file=sys.stderr)
         return error.exit_status
@@ -42,6 +45,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     failing = {"amber": ("amber", "red"), "red": ("red",), None: ()}[fail_on]
     results = outcome if isinstance(outcome, list) else [outcome]
     return THRESHOLD_MET if failing and any(result["status"] in failing for result in results) else 0
+
+
+def _verb(command: str) -> Callable[..., Any]:
+    name = command.replace("-", "_")
+    if "numpy" in sys.modules:
+        # Called from a program that has its libraries already, and its own settings for them.
+        return getattr(monitoring, name)
+    if command == "compare":
+        # It multiplies no matrices, and OpenBLAS's idle threads spin as they start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Libraries are never garbage. Searching them slows their loading, every later collection and the exit.
+    gc.disable()
+    try:
+        return getattr(monitoring, name)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _show(text: str, encoding: str | None = None) -> None:

@@ -13,6 +13,7 @@ from monitoring.results import Figures
 from monitoring.settings import Policy
 from monitoring.stats.calibration import bad_rate
 from monitoring.stats.discrimination import (
+    Curve,
     Discrimination,
     Estimate,
     ScoreCounts,
@@ -23,9 +24,15 @@ from monitoring.stats.discrimination import (
 )
 
 
-def measure_discrimination(baseline: Baseline, judged: Sample, higher_is: str, policy: Policy) -> Figures:
-    """How a scored sample is ranked, and the test against development."""
-    counts, curve = ranked_with_curve(judged, higher_is)
+def measure_discrimination(
+    baseline: Baseline,
+    judged: Sample,
+    higher_is: str,
+    policy: Policy,
+    ranked: tuple[ScoreCounts, Curve] | None = None,
+) -> Figures:
+    """How a scored sample is ranked, and the test against development. `ranked` saves ranking it again."""
+    counts, curve = ranked or ranked_with_curve(judged, higher_is)
     figures, found = ranking(counts, policy.min_bads)
     bands, cells = (
         baseline.count(judged) if found else (count_score_cells(judged, baseline.score.binning), {})

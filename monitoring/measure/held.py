@@ -36,8 +36,9 @@ class HeldSample(Sample):
     """Its engine is DuckDB. Its `size` is known, and unless it `is_weighted` each row has a weight of one."""
 
     is_weighted: bool = True
-    # What `count_bins` has found so far.
+    # What `count_bins` and `ranked_counts` have found so far.
     counted: dict[Any, list[Row]] = field(default_factory=dict, init=False, compare=False)
+    ranked: dict[str, ScoreCounts] = field(default_factory=dict, init=False, compare=False)
 
     def each_column(self, columns: Sequence[str], work: Callable[[int, Column], Found]) -> list[Found]:
         """`work` is given a column's place and its rows. It runs while the next columns are read."""
@@ -46,7 +47,7 @@ class HeldSample(Sample):
             self.engine.fetch("select least(current_setting('threads'), 2)")[0][0]
         ) as pool:
             for start in range(0, len(columns), at_once):
-                fetched = self._fetch(columns[start : start + at_once])
+                fetched = self._columns(columns[start : start + at_once])
                 if found:
                     found[-1].result()
                 found += [pool.submit(work, place, column) for place, column in enumerate(fetched, start)]
@@ -58,8 +59,10 @@ class HeldSample(Sample):
         return self._fetch(["score"])[0]
 
     def ranked_counts(self, higher_is: str) -> ScoreCounts:
-        goods, bads = self.tallies(higher_is)
-        return sorting.as_counts([sorting.merge_goods(goods, bads)], [bads])
+        if higher_is not in self.ranked:
+            goods, bads = self.tallies(higher_is)
+            self.ranked[higher_is] = sorting.as_counts([sorting.merge_goods(goods, bads)], [bads])
+        return self.ranked[higher_is]
 
     def tallies(self, higher_is: str) -> tuple[sorting.Tally, sorting.Tally]:
         """The goods and the bads at each risk."""
@@ -69,6 +72,11 @@ class HeldSample(Sample):
             for side in (outcomes == 0, outcomes == 1)
         )
         return goods, bads
+
+    def _columns(self, columns: Sequence[str]) -> list[Column]:
+        others = [column for column in columns if column != "score"]
+        fetched = iter(self._fetch(others) if others else ())
+        return [self.scores if column == "score" else next(fetched) for column in columns]
 
     def _fetch(self, columns: Sequence[str]) -> list[Column]:
         rows = self.arrays("numbers", columns=columns, outcome=True, weighted=self.is_weighted)

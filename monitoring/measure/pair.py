@@ -3,8 +3,10 @@
 from monitoring.measure.bands import Graded
 from monitoring.measure.baseline import freeze
 from monitoring.measure.calibration import measure_calibration
+from monitoring.measure.curve import ranked_with_curve
 from monitoring.measure.discrimination import measure_discrimination
 from monitoring.measure.distribution import Distribution, measure_concentration
+from monitoring.measure.held import HeldSample
 from monitoring.measure.sample import Sample
 from monitoring.measure.stability import measure_stability
 from monitoring.models.documents import Model
@@ -17,8 +19,11 @@ def measure_pair(
     model: Model, then: Sample, now: Sample, listed: Characteristics, policy: Policy, no_outcomes: str | None
 ) -> Figures:
     """Both samples are scored. `no_outcomes` says why the current one has none, if that is known."""
+    # Sorting scores in memory takes one core, so it goes first, while the files are being hashed on another.
+    scores, ranked = (Distribution.of(then), Distribution.of(now)), ranked_with_curve(now, model.higher_is)
+    if isinstance(then, HeldSample):
+        then.ranked_counts(model.higher_is)
     baseline = freeze(model, then, then, listed)
-    scores = Distribution.of(then), Distribution.of(now)
     undated = {"cohorts": None} | ({"reason": no_outcomes} if no_outcomes else {})
     calibration = None
     if isinstance(model, PdColumn):
@@ -31,7 +36,7 @@ def measure_pair(
     return {
         "stability": measure_stability(baseline, now, scores, policy.alpha)
         | dict.fromkeys(("cohorts", "development_cohorts", "history")),
-        "discrimination": measure_discrimination(baseline, now, model.higher_is, policy)
+        "discrimination": measure_discrimination(baseline, now, model.higher_is, policy, ranked)
         | undated
         | {"left_out": [], "overlaps_development": False, "trend": [], "by_cohort": []},
         "calibration": calibration,
