@@ -122,9 +122,10 @@ class Design:
         )
         return Survey(found[0], found[1], pulls @ pulls.T)
 
-    def estimate(self, names: Sequence[str], coefficients: Floats, survey: Survey) -> Estimate:
-        """The errors and likelihood of coefficients that have converged, from the survey at them."""
-        survey, index = survey.of(self.places(names)), self.index(names, coefficients)
+    def estimate(self, names: Sequence[str], coefficients: Floats) -> Estimate:
+        """The errors and likelihood of coefficients that have converged."""
+        survey = self.survey(names, coefficients).of(self.places(names))
+        index = self.index(names, coefficients)
         scale, bad_rate = self.weight.mean(), np.average(self.is_bad, weights=self.weight)
         fitted = self.weight @ log_probability(self.link, np.where(self.is_bad, index, -index)) / scale
         null = len(index) * (bad_rate * np.log(bad_rate) + (1 - bad_rate) * np.log1p(-bad_rate))

@@ -61,7 +61,7 @@ def _select(coded: CodedSet, options: ModelOptions, link: Link) -> Selected:
     dropped = {name: reasons[name] for name in coded.training.rows.columns if name in reasons}
     inputs = Inputs([each.term for each in chosen], dropped, coded.training)
     # The design is let go here: it is the largest thing that a fit makes.
-    estimate = design.estimate(selection.chosen, selection.coefficients, selection.survey)
+    estimate = design.estimate(selection.chosen, selection.coefficients)
     return Selected(coded, estimate, design.tolerances(selection.chosen), selection, chosen, inputs)
 
 

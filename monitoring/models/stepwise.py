@@ -123,7 +123,7 @@ def _remove(design: Design, selection: Selection, level: float, forced: Sequence
     coefficients = _newton(design, selection.chosen, start, design.slopes(selection.chosen, start))
     if coefficients is None:
         raise FitError(f'The fit did not converge after "{name}" was removed. Use more cohorts.')
-    selection.coefficients, selection.survey = coefficients, design.survey(selection.chosen, coefficients)
+    _settle(design, selection, coefficients)
     return True
 
 
@@ -133,9 +133,16 @@ def _add(design: Design, selection: Selection, name: str) -> bool:
     coefficients = _newton(design, names, start, selection.survey.of(design.places(names)))
     if coefficients is None:
         return False
-    selection.chosen, selection.coefficients = names, coefficients
-    selection.survey = design.survey(names, coefficients)
+    selection.chosen = names
+    _settle(design, selection, coefficients)
     return True
+
+
+def _settle(design: Design, selection: Selection, coefficients: Floats) -> None:
+    """The survey gives one more Newton step for nothing, which puts the last digits right."""
+    selection.survey = design.survey(selection.chosen, coefficients)
+    inside = selection.survey.of(design.places(selection.chosen))
+    selection.coefficients = coefficients + np.linalg.solve(inside.information, inside.gradient)
 
 
 def score_tests(design: Design, selection: Selection, names: Sequence[str]) -> Floats:

@@ -107,7 +107,7 @@ def test_sums_by_block_match_statsmodels(link, is_clustered):
     design = Design(["a", "b", "c"], [1] * 3, columns, is_bad, weight, link, clusters)
     selection = select(design, level=0.001)
     assert selection.chosen == ["a", "c"]
-    own = design.estimate(selection.chosen, selection.coefficients, selection.survey)
+    own = design.estimate(selection.chosen, selection.coefficients)
     matrix = np.column_stack([np.ones(size), columns[:, [0, 2]]])
     for name, expected in vars(estimate_regression(matrix, is_bad, weight, None, link, clusters)).items():
         assert getattr(own, name) == pytest.approx(expected, rel=1e-9), name

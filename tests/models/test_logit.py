@@ -57,7 +57,7 @@ def test_spector_matches_stata(shared, link):
     names = list(data.exog)
     design = Design(names, [1] * 3, matrix[:, :3], is_bad, np.ones(32), link)
     selection = select(design, forced=names)
-    own = design.estimate(names, selection.coefficients, selection.survey)
+    own = design.estimate(names, selection.coefficients)
     assert np.roll(own.coefficients, -1) == pytest.approx(expected["coef"], rel=1e-6)
     assert np.roll(own.information_errors, -1) == pytest.approx(expected["se"], rel=1e-5)
     assert own.log_likelihood == pytest.approx(expected["loglik"])
