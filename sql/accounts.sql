@@ -2,50 +2,46 @@
 -- what has been seen of it since. `visible` lists the snapshots to read, and `carried` holds these rows for
 -- all earlier ones, if there are any. Months are Month.number.
 {% from "macros.sql" import arrears_began, has_bad_status, in_arrears, month_number, rows_in %}
-{% set latest = ("last_seen", "last_late", "last_set_aside") %}
+{% set latest = ("last_seen", "last_late") %}
 {% set earliest = ("default_month", "earliest_default") %}
 {# A history may run past the month being measured. Its arrears and statuses are then still to come. #}
 {% set has_come = "false" if visible[-1].month.number > as_of else "true" %}
-with dated as not materialized (
-    select *, {{ month_number("opened") }} as cohort from {{ rows_in("snapshot_rows", visible) }}
-),
-
-facts as (
+{% set is_one = visible | length == 1 %}
+with facts as not materialized (
     select
-        account,
-        snapshot,
+        *,
+        snapshot as last_seen,
+        case when days_past_due >= 30 then snapshot end as last_late,
         least(
             {{ month_number("default_date") }},
             case when {{ has_come }} and {{ in_arrears(outcome) }} then greatest({{ arrears_began(outcome) }}, cohort) end,
             case when {{ has_come }} and {{ has_bad_status(outcome) }} then snapshot end
         ) as default_month,
         -- A status does not say in which of the months that a snapshot stands for it came.
-        case when {{ has_come }} and {{ has_bad_status(outcome) }} and default_date is null then stands_from end as earliest_default,
-        coalesce(days_past_due >= 30, false) as is_late,
-        true as is_stored
-    from dated
-    union all
-    select account, snapshot, null, null, false, false
-    from {{ rows_in("set_aside", visible) }}
-    where {{ has_come }}
+        case when {{ has_come }} and {{ has_bad_status(outcome) }} and default_date is null then stands_from end as earliest_default
+    from (select *, {{ month_number("opened") }} as cohort from {{ rows_in("snapshot_rows", visible) }})
 ),
 
-lives as (
+-- One snapshot has each account once already, and grouping is the costly step.
+lives as {{ "not materialized" if is_one }} (
+    {% if is_one %}
+    select account, {{ (latest + earliest) | join(", ") }} from facts
+    {% else %}
     select
         account,
-        min(case when is_stored then snapshot end) as first_seen,
-        max(case when is_stored then snapshot end) as last_seen,
-        max(case when is_late then snapshot end) as last_late,
-        max(case when not is_stored then snapshot end) as last_set_aside,
-        min(default_month) as default_month,
-        min(earliest_default) as earliest_default
+        min(snapshot) as first_seen
+        {% for fact in latest %}, max({{ fact }}) as {{ fact }}{% endfor %}
+        {% for fact in earliest %}, min({{ fact }}) as {{ fact }}{% endfor %}
     from facts
     group by account
+    {% endif %}
 ),
 
-newcomers as (
-    select * from lives
-    {% if carried %}where not exists (select 1 from {{ carried }} as known where known.account = lives.account){% endif %}
+unusable as (
+    select account, max(snapshot) as last_set_aside
+    from {{ rows_in("set_aside", visible) }}
+    where {{ has_come }}
+    group by account
 )
 
 {% if carried %}
@@ -53,14 +49,19 @@ select
     known.account, borrower, cohort, opened, weight, known.first_seen
     {% for fact in latest %}, greatest(known.{{ fact }}, lives.{{ fact }}) as {{ fact }}{% endfor %}
     {% for fact in earliest %}, least(known.{{ fact }}, lives.{{ fact }}) as {{ fact }}{% endfor %}
+    , greatest(known.last_set_aside, unusable.last_set_aside) as last_set_aside
     {% for name in names %}, {{ name }}{% endfor %}
 from {{ carried }} as known
 left join lives on known.account = lives.account
+left join unusable on known.account = unusable.account
 union all
 {% endif %}
 select
-    dated.account, borrower, cohort, opened, {{ "weight" if weighted else "1e0" }} as weight, first_seen
-    {% for fact in latest + earliest %}, {{ fact }}{% endfor %}
+    facts.account, borrower, cohort, opened, {{ "weight" if weighted else "1e0" }} as weight, snapshot as first_seen
+    {% for fact in latest + earliest %}, {{ "facts" if is_one else "lives" }}.{{ fact }}{% endfor %}
+    , unusable.last_set_aside
     {% for column in columns %}, {{ column }}{% endfor %}
-from dated
-join newcomers on dated.account = newcomers.account and dated.snapshot = newcomers.first_seen
+from facts
+{% if not is_one %}join lives on facts.account = lives.account and facts.snapshot = lives.first_seen{% endif %}
+left join unusable on facts.account = unusable.account
+{% if carried %}where not exists (select 1 from {{ carried }} as known where known.account = facts.account){% endif %}

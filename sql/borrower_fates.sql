@@ -4,7 +4,7 @@
 with fates as (
     select
         {{ holder() }} as account,
-        {{ "cohort," if by_cohort }}
+        cohort,
         min(default_age) as default_age,
         min(earliest_default_age) as earliest_default_age,
         coalesce(min(case when in_doubt then last_age end), max(last_age)) as last_age,
@@ -12,7 +12,7 @@ with fates as (
         max(first_age) as first_age,
         bool_and(is_observed) as is_observed
     from {{ loans }}
-    group by 1{{ ", 2" if by_cohort }}
+    group by 1, 2
 )
 
-select * from {{ borrowers }} join fates using (account{{ ", cohort" if by_cohort }})
+select * from {{ borrowers }} join fates using (account, cohort)

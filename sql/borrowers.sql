@@ -1,4 +1,4 @@
--- One row for each borrower, in each cohort if `by_cohort`, under the name `account`. One loan speaks for
+-- One row for each borrower in each cohort, under the name `account`. One loan speaks for
 -- the borrower: the first, or with `newest` the last to be opened. `combined` columns are over all the loans.
 {% from "macros.sql" import holder %}
 with ranked as (
@@ -8,7 +8,7 @@ with ranked as (
         row_number() over (held order by opened {{ "desc" if newest else "asc" }} nulls last, account) as place
         {% for column, aggregate in combined.items() %}, {{ aggregate }}({{ column }}) over held as combined_{{ loop.index0 }}{% endfor %}
     from {{ loans }}
-    window held as (partition by {{ holder() }}{{ ", cohort" if by_cohort }})
+    window held as (partition by {{ holder() }}, cohort)
 )
 
 select

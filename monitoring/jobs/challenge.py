@@ -187,6 +187,8 @@ class Challenge:
         """On the hold-out, over the PDs' own horizon."""
         model, policy = version.model, self.settings.policy
         months = model.months if isinstance(model, PdColumn) else None
+        if self.portfolio.has_later_loans:
+            months = months or self.portfolio.window
         sample = self.portfolio.sample(self.held_out, months) if months else self.holdout
         graded = Graded.of(sample.scored(model), model.higher_is)
         figures = measure_calibration(graded, version.baseline.score, model.higher_is, policy)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from monitoring.errors import InputError, SettingsError
+from monitoring.jobs.derived_inputs import ONE_ROW_FOR
 from monitoring.jobs.model_files import refuse_to_overwrite
 from monitoring.jobs.provenance import arrivals
 from monitoring.jobs.table_files import table_format, write_table
@@ -68,8 +69,7 @@ def _columns(settings: Settings, cohort: Month, unit: str) -> list[tuple[str, st
     named = settings.columns
     columns = [(named.month or "month", literal(str(cohort)), False)]
     if unit == "borrower":
-        # With no loan type in it, this file cannot be taken for the loans that a two-stage model needs.
-        columns.append((str(named.borrower), "account", True))
+        columns += [(str(named.borrower), "account", True), (ONE_ROW_FOR, literal(unit), False)]
     else:
         product = stored_column(named.product or "", False)
         roles = ((named.account, "account"), (named.borrower, "borrower"), (named.product, product))

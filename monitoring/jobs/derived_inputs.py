@@ -8,6 +8,9 @@ from monitoring.jobs.model_files import Found
 from monitoring.models.loan_trees import TwoStage
 from monitoring.settings.behaviour import DERIVED, Behaviour
 
+# A column of a file of borrowers, so that it cannot pass for one of loans.
+ONE_ROW_FOR = "one_row_for_each"
+
 
 def definitions(found: Found) -> dict[str, str]:
     """A model file does not say where its inputs came from, so there their names decide."""
@@ -23,6 +26,11 @@ def definitions(found: Found) -> dict[str, str]:
 
 
 def require_derived(found: Found, source: Source) -> None:
+    if isinstance(found.model, TwoStage) and source.find(ONE_ROW_FOR):
+        raise InputError(
+            f"{source.name} has one row for each borrower, and {found.name} scores each of their loans. "
+            f"Write those with this command, and score that file:\n  {_command(found)}"
+        )
     if lacking := [f'"{name}"' for name in definitions(found) if not source.find(name)]:
         raise InputError(
             f"{source.name} lacks {', '.join(lacking)}, which {found.name} uses. Behavioural characteristics are "

@@ -50,6 +50,12 @@ def require_unchanged(workspace: Workspace) -> None:
             for name, digest in source_hashes(workspace.folder, workspace.settings).items()
             if frozen["sources"].get(name, digest) != digest
         ]
+        products = workspace.database.select("models", "version, document ->> '$.model.product' as product")
+        faults += [
+            f"columns.product must stay {_shown(row['product'])}: the two-stage model {row['version']} reads it."
+            for row in products
+            if row["product"] not in (None, workspace.settings.columns.product)
+        ]
         if faults:
             raise SettingsError("\n".join([*faults, _WAY_FORWARD]))
 

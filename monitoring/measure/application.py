@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
-from monitoring.measure.book import Book, account_columns
+from monitoring.measure.book import Book, account_columns, combined_columns
 from monitoring.measure.sample import in_cohorts
 from monitoring.months import Month
 from monitoring.settings import Settings
@@ -57,15 +57,16 @@ class Applications:
         return f"(select *, {is_observed} as is_observed from {self._accounts} where {in_cohorts(cohorts)})"
 
     def units(self, cohorts: Sequence[Month], observed: Sequence[Month], months: int, pooled: bool) -> str:
-        return as_units(self.loans(cohorts, observed, months), self.book.settings, pooled)
+        units = as_units(self.loans(cohorts, observed, months), self.book.settings)
+        return (
+            subquery("first_observations", scored=units) if pooled and self.book.settings.repeats else units
+        )
 
 
-def as_units(loans: str, settings: Settings, pooled: bool) -> str:
-    """Loans as they are, or as borrowers, each with the characteristics of their first loan."""
+def as_units(loans: str, settings: Settings) -> str:
+    """Loans as they are, or as each cohort's borrowers, with the characteristics of their first loan in it."""
     if settings.unit == "account":
         return loans
-    columns = account_columns(settings)
-    borrowers = subquery(
-        "borrowers", loans=loans, by_cohort=not pooled, newest=False, columns=columns, combined={}
-    )
-    return subquery("borrower_fates", loans=loans, borrowers=borrowers, by_cohort=not pooled)
+    parts = {"columns": account_columns(settings), "combined": combined_columns(settings)}
+    borrowers = subquery("borrowers", loans=loans, newest=False, **parts)
+    return subquery("borrower_fates", loans=loans, borrowers=borrowers)

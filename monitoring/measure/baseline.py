@@ -86,7 +86,7 @@ def freeze(
         characteristics=characteristics,
         performance=performance,
         in_sample=None if unseen is whole else performance_of(whole, model.higher_is),
-        exclusions=population.rows("exclusions")[0],
+        exclusions=whole.rows("exclusions")[0],
         expected_gini=gini_of_mix(population, model.higher_is) if window else None,
         early={age: performance_of(at_age(unseen, age), model.higher_is) for age in ages},
         vintage=_vintage(whole, window) if window else None,

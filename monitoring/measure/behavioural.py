@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from monitoring.measure.book import Book, account_columns
+from monitoring.measure.book import Book, account_columns, combined_columns
 from monitoring.measure.sample import in_cohorts
 from monitoring.months import Month
 from monitoring.results import Figures
-from monitoring.settings.behaviour import DERIVED, HISTORY
+from monitoring.settings.behaviour import HISTORY
 from monitoring.warehouse.database import render, subquery
 from monitoring.warehouse.snapshots import Snapshot
 from monitoring.warehouse.sqltext import stored_column
@@ -37,7 +37,7 @@ class Behaviour:
         if self.settings.unit == "account" or not observed:
             return self._with_fates(scored, observed, months)
         loans = self.loans(cohorts, observed, months)
-        return subquery("borrower_fates", loans=loans, borrowers=scored, by_cohort=True)
+        return subquery("borrower_fates", loans=loans, borrowers=scored)
 
     def open_loans(self, cohort: Month) -> str:
         """A stored month's loans with their derived characteristics, and whether each is `in_default`."""
@@ -53,12 +53,12 @@ class Behaviour:
         """The same for what is scored. A borrower is in default while any of their loans is."""
         if self.settings.unit == "account":
             return self.open_loans(cohort)
-        combined = {stored_column(name, True): DERIVED[name].over_loans for name in self.settings.derived}
+        combined = combined_columns(self.settings)
         parts = {"columns": account_columns(self.settings), "combined": combined | {"in_default": "bool_or"}}
         return self._cached(
             "borrowers",
             cohort,
-            lambda: render("borrowers", loans=self.open_loans(cohort), by_cohort=False, newest=True, **parts),
+            lambda: render("borrowers", loans=self.open_loans(cohort), newest=True, **parts),
         )
 
     def scored_loans(self, cohort: Month) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from monitoring.months import Month
 from monitoring.settings import Settings
+from monitoring.settings.behaviour import DERIVED
 from monitoring.warehouse.cache import Cache
 from monitoring.warehouse.database import Database, render
 from monitoring.warehouse.engine import Engine
@@ -82,6 +83,11 @@ def account_columns(settings: Settings) -> list[str]:
     """The names of the lender's and the derived columns in a sample."""
     own = [*settings.lender_columns, *((name, True) for name in settings.derived)]
     return [stored_column(name, numeric) for name, numeric in own] + _product_apart(settings)
+
+
+def combined_columns(settings: Settings) -> dict[str, str]:
+    """Each derived column, with the aggregate that gives a borrower's value from their loans'."""
+    return {stored_column(name, True): DERIVED[name].over_loans for name in settings.derived}
 
 
 def _product_apart(settings: Settings) -> list[str]:

@@ -11,7 +11,7 @@ from monitoring.warehouse.snapshots import Snapshot
 class Calendar:
     month: Month
     snapshots: tuple[Snapshot, ...]
-    # A behavioural cohort is its month's snapshot, so nothing can bridge it.
+    # A behavioural cohort is its month's snapshot, and its outcomes need the one that ends its window.
     is_behavioural: bool = False
 
     @property
@@ -33,7 +33,7 @@ class Calendar:
         """Whether the snapshots show all of a cohort's first `months` months on book."""
         if cohort + months > self.month or (self.first_complete and cohort < self.first_complete):
             return False
-        if self.is_behavioural and cohort in self.missing:
+        if self.is_behavioural and (cohort in self.missing or cohort + months in self.missing):
             return False
         return not any(cohort <= month <= cohort + months for month in self.long_gaps)
 
@@ -60,8 +60,9 @@ class Calendar:
         bridged = [month for month in self.missing if month >= since and month not in gaps]
         said = []
         if bridged:
+            lost = ", and cohorts whose window starts or ends then are left out" * self.is_behavioural
             said.append(
-                f"No snapshot for {in_words(bridged)}: outcomes are bridged from the months either side."
+                f"No snapshot for {in_words(bridged)}: outcomes are bridged from the months either side{lost}."
             )
         if gaps:
             said.append(

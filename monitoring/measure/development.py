@@ -37,7 +37,7 @@ def from_file(engine: Engine, settings: Settings, load_id: int) -> Development:
     columns = lender_columns(engine, settings) + [stored_column(name, True) for name in settings.derived]
     loans = subquery("development_file", load_id=load_id, cohort=development.last.number, columns=columns)
     holdings = Holdings.of(settings, lambda: loans, lambda: subquery("outcomes", accounts=loans, months=0))
-    outcomes = subquery("outcomes", accounts=as_units(loans, settings, pooled=True), months=0)
+    outcomes = subquery("outcomes", accounts=as_units(loans, settings), months=0)
     # A file has no dates, so nothing can be said of earlier ages.
     sample = Sample(
         engine, f"select * exclude (is_observed), false as is_observed from {outcomes}", (), holdings

@@ -27,7 +27,8 @@ def stability_history(portfolio: Portfolio, champion: Version) -> Figures:
     pools = {each: portfolio.newest_cohorts(each) for each in min(first, month).through(month)}
     if portfolio.settings.repeats and portfolio.settings.policy.stability_cohorts > 1:
         # Each pool takes an account once, so its cohorts cannot be added up. It stands as one cohort.
-        scored = {each: portfolio.population(pool).scored(champion.model) for each, pool in pools.items()}
+        trusted = {each: portfolio.trusted(pool, champion.model) for each, pool in pools.items()}
+        scored = {each: portfolio.population(pool).scored(champion.model) for each, pool in trusted.items()}
         parts = [
             f"select * exclude (cohort), {m.number} as cohort from {each.relation}"
             for m, each in scored.items()

@@ -24,7 +24,8 @@ from monitoring.results import Figures
 def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version]) -> Figures:
     champion, settings = champion_in(portfolio.month), portfolio.settings
     model, baseline, policy = champion.model, champion.baseline, settings.policy
-    newest = portfolio.population(portfolio.newest_cohorts(portfolio.month)).scored(model).kept_as("newest")
+    latest = portfolio.trusted(portfolio.newest_cohorts(portfolio.month), model)
+    newest = portfolio.population(latest).scored(model).kept_as("newest")
     cohorts = portfolio.trusted(portfolio.judged_cohorts(champion.trained_through), model)
     judged = portfolio.sample(cohorts).scored(model).kept_as("judged")
     scores = development_scores(portfolio.book.database, champion), Distribution.of(newest)
@@ -59,10 +60,8 @@ def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version])
 
 def judged_gini(portfolio: Portfolio, champion: Version) -> float | None:
     """The month's Gini alone, as `measure_month` gives it."""
-    judged = portfolio.sample(portfolio.judged_cohorts(champion.trained_through)).scored(champion.model)
-    return ranking(judged.ranked_counts(champion.model.higher_is), portfolio.settings.policy.min_bads)[0][
-        "gini"
-    ]
+    [counts] = portfolio.pool_counts([portfolio.judged_cohorts(champion.trained_through)], champion.model)
+    return ranking(counts, portfolio.settings.policy.min_bads)[0]["gini"]
 
 
 def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
@@ -142,7 +141,8 @@ def _calibration(portfolio: Portfolio, champion: Version, judged: Sample) -> tup
     model, policy = champion.model, portfolio.settings.policy
     months = model.months if isinstance(model, PdColumn) and model.months else portfolio.window
     cohorts = portfolio.calendar.latest(policy.gini_cohorts, months, champion.trained_through)
-    sample = judged if months == portfolio.window else portfolio.sample(cohorts, months).scored(model)
+    is_same = months == portfolio.window and not portfolio.has_later_loans
+    sample = judged if is_same else portfolio.sample(portfolio.trusted(cohorts, model), months).scored(model)
     figures = measure_calibration(
         Graded.of(sample, model.higher_is), champion.baseline.score, model.higher_is, policy
     )

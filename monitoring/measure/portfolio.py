@@ -55,10 +55,21 @@ class Portfolio:
         """For a test: each account or borrower in these cohorts once, with its outcome after `months`.
 
         `months` is the window by default. A cohort that has not been observed for so long has no outcomes,
-        not even its early bads.
+        not even its early bads. Only by default does a borrower answer for loans opened later in the pool:
+        a bad rate over so many `months` is set against a PD, which is for the loans that were scored.
         """
-        months = months or self.window
-        return self._sample(cohorts, self.calendar.observed(cohorts, months), months, pooled=True)
+        horizon = months or self.window
+        sample = self._sample(cohorts, self.calendar.observed(cohorts, horizon), horizon, pooled=True)
+        if months or not self.has_later_loans:
+            return sample
+        assert sample.holdings
+        loans = sample.holdings.loans_with_outcomes()
+        return replace(sample, sql=render("borrower_pool", sample=sample.relation, loans=loans))
+
+    @property
+    def has_later_loans(self) -> bool:
+        """Whether what is counted can take further loans in later cohorts of a pool."""
+        return self.settings.unit == "borrower" and not self.settings.is_behavioural
 
     def every(self, cohorts: list[Month], months: int | None = None) -> Sample:
         """For fitting, and for figures by cohort: each account or borrower in every cohort that has it."""
@@ -95,7 +106,11 @@ class Portfolio:
         """Counts by score for each of several pools of cohorts, which may overlap."""
         if self.book.is_large or (self.settings.repeats and any(len(pool) > 1 for pool in pools)):
             for pool in pools:
-                yield self.sample(pool, months).scored(model).ranked_counts(model.higher_is)
+                yield (
+                    self.sample(self.trusted(pool, model), months)
+                    .scored(model)
+                    .ranked_counts(model.higher_is)
+                )
             return
         # Otherwise one query serves every pool.
         everyone = self.every(sorted(set().union(*pools)), months).scored(model)
@@ -119,7 +134,7 @@ class Portfolio:
         return oldest.through(self.month) if oldest else []
 
     def trusted(self, cohorts: list[Month], model: Model) -> list[Month]:
-        """Those whose scores can be taken for this model's."""
+        """Those whose scores can be taken for this model's. In a pool, any other would hide later observations."""
         is_outside = isinstance(model, ScoreColumn | PdColumn)
         return [cohort for cohort in cohorts if not (is_outside and cohort in self.distrusted)]
 

@@ -47,7 +47,7 @@ def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fi
     windows = training_windows(cohorts, settings.refresh, [Month(each.cohort) for each in breaks])
     # Among drawn rows an account's first is more often a bad one, so then all of its rows are used to choose.
     accounts = None if drawn.sampling else rows.accounts_numbered
-    searcher = Searcher(rows.training, rows.cohorts, recipe, validation, accounts)
+    searcher = Searcher(rows.training, rows.cohorts, recipe, validation, accounts, settings.repeats)
     return Searched(
         *searcher.search(settings.refresh.families, windows, every_fit), validation, breaks, drawn.sampling
     )

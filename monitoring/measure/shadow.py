@@ -12,7 +12,9 @@ from monitoring.results import Figures
 def measure_shadow(portfolio: Portfolio, champion: Version, challenger: Version) -> Figures:
     policy, bands = portfolio.settings.policy, challenger.baseline.score
     cohorts = portfolio.judged_cohorts(max(champion.trained_through, challenger.trained_through))
-    both = portfolio.sample(cohorts).beside(champion.model, challenger.model)
+    both = portfolio.sample(portfolio.trusted(cohorts, champion.model)).beside(
+        champion.model, challenger.model
+    )
     old, new, _ = both.paired_counts(champion.model.higher_is, challenger.model.higher_is)
     newest = portfolio.population(portfolio.newest_cohorts(portfolio.month)).scored(challenger.model)
     psi = shift(bands, count_score_cells(newest, bands.binning), policy.alpha)["psi"]

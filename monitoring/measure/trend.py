@@ -57,7 +57,6 @@ def gini_by_cohort(portfolio: Portfolio, champion: Version) -> list[Figures]:
 def _judged_in(month: Month, portfolio: Portfolio, version: Version) -> list[Month]:
     then = replace(portfolio, calendar=replace(portfolio.calendar, month=month))
     cohorts = then.judged_cohorts(version.trained_through)
-    # A first observation in a distrusted cohort would hide the account's later ones.
     return portfolio.trusted(cohorts, version.model) if portfolio.settings.repeats else cohorts
 
 

@@ -49,6 +49,8 @@ class Searcher:
     validation: list[Month]
     # Whose each row is, where an account can be in several cohorts. Rows are in order of cohort.
     accounts: NDArray[np.intp] | None = None
+    # Whether a borrower's rows in other cohorts go with them into their fold.
+    repeats: bool = False
     _candidates: dict[tuple[str, tuple[Month, ...]], Candidate] = field(default_factory=dict)
 
     def search(
@@ -170,12 +172,12 @@ class Searcher:
 
     @functools.cached_property
     def _folds(self) -> NDArray[np.intp]:
-        """A validation account's fold takes all the rows of its borrower. Other rows are in none."""
+        """The fold of each validation row, and of any row that goes with one. Other rows are in none."""
         import pandas as pd
 
         fold, subjects = np.full(len(self.cohorts), -1), self.training.subjects
         fold[self._held] = deal_folds(self.training.take(self._held), FOLDS)
-        if subjects is None:
+        if subjects is None or not self.repeats:
             return fold
         subject, names = pd.factorize(subjects)
         fold_of = np.full(len(names), -1)

@@ -225,6 +225,12 @@ def test_a_challenger_is_built_promoted_scored_from_a_file_and_verified(tmp_path
     expected = panels.pool(panels.borrowers(later) if unit == "borrower" else later, "2020-11", "2020-11")
     assert (result["champion"], result["discrimination"]["gini"]) == ("v2", pytest.approx(gini(expected)))
     assert monitoring.verify(folder)["faults"] == []
+    if (unit, family) == ("borrower", "two-stage"):
+        monitoring.derive(folder, out=folder / "borrowers.csv")
+        with pytest.raises(InputError, match="--loans"):
+            monitoring.score(folder / "borrowers.csv", model="v2", out=folder / "no.csv", workspace=folder)
+        with pytest.raises(SettingsError, match='must stay "type"'):
+            monitoring.run(kit.workspace(folder, panels.SETTINGS, unit=unit, columns={"product": "kind"}))
 
 
 def test_the_backtest_judges_each_cohort_whole(tmp_path):
@@ -323,3 +329,37 @@ def test_a_gain_that_comes_from_shared_defaults_is_called_out(tmp_path, is_real)
         ("monitoring.html", "that it was trained on."),
     ):
         assert (caution in (folder / "reports" / LAST / page).read_text(encoding="utf-8")) != is_real
+
+
+def test_a_cohort_whose_window_ends_in_a_missing_month_is_left_out(tmp_path):
+    folder = stored(tmp_path, PANEL[PANEL.month != "2021-01"], policy={"gini_cohorts": 3})
+    ranking = monitoring.run(folder, month=LAST)["discrimination"]
+    assert (ranking["cohorts"], ranking["left_out"]) == (["2020-09", "2020-11"], ["2020-10"])
+
+
+def test_a_distrusted_month_hides_nobody_from_a_pool(tmp_path):
+    folder = stored(tmp_path, policy={"stability_cohorts": 3, "gini_cohorts": 2, "holdout_cohorts": 1})
+    monitoring.refresh(folder, month="2020-11")
+    monitoring.promote(folder, "v2", by="A reviewer", reason="A trial.")
+    monitoring.run(folder, month="2020-12", defer_refresh=True, until="measure")
+    monitoring.rollback(folder, by="A reviewer", reason="The trial is over.")
+    result = monitoring.run(folder, month=LAST, defer_refresh=True, until="measure")
+    assert (
+        result["stability"]["accounts"] == PANEL[(PANEL.month >= "2021-01") & (PANEL.dpd < 60)].id.nunique()
+    )
+
+
+def test_a_development_file_of_loans_gives_the_borrowers_that_a_month_does(tmp_path):
+    source = stored(tmp_path / "source", unit="borrower")
+    loans = derived_file(source, month="2020-06", loans=True).reset_index()
+    derive = ["utilisation", "payment_ratio", "late_payments_total"]
+    development = {"from": None, "to": "2020-05", "file": "loans.csv", "target": "bad"}
+    folder = stored(
+        tmp_path / "loans", unit="borrower", development=development, behaviour={"derive": derive}
+    )
+    kit.save(loans.assign(bad=loans.score < 630), folder / "loans.csv")
+    shifts = monitoring.run(folder, month="2020-06")["stability"]["characteristics"]
+    # The file has no weights, so only the counts can agree.
+    assert all(
+        each["accounts"] == each["development_accounts"] for name in derive for each in shifts[name]["bins"]
+    )

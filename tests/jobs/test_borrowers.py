@@ -65,7 +65,9 @@ def test_no_borrower_is_on_both_sides_of_a_validation_split(monkeypatch):
 
     monkeypatch.setattr(Searcher, "_validate", watched)
     windows = {"all": Month(0).through(Month(11)), "before-break": Month(0).through(Month(5))}
-    Searcher(training, cohorts, Recipe(), Month(9).through(Month(11)), who).search(["logit"], windows, False)
+    Searcher(training, cohorts, Recipe(), Month(9).through(Month(11)), who, True).search(
+        ["logit"], windows, False
+    )
     assert len(splits) == 4
     for part, check in splits:
         assert not set(part.subjects) & set(check.subjects)
@@ -96,3 +98,14 @@ def test_real_cards_by_borrower_match_pandas(tmp_path, shared):
     assert result["stability"]["accounts"] == loans[loans.opened == "2020-01"].borrower_id.nunique()
     development = loans[loans.opened.between("2015-02", "2017-01")]
     assert result["stability"]["development_accounts"] == development.borrower_id.nunique()
+
+
+def test_a_pd_is_set_against_the_loans_that_were_scored(tmp_path):
+    loans = book(
+        ("a1", "2020-02", 0.1, [0] * 4), ("a2", "2020-03", 0.1, [0, 90]), ("b1", "2020-02", 0.1, [0, 90])
+    )
+    loans["score"] = 0.1
+    kit.workspace(tmp_path, BORROWERS, champion={"score": None, "higher_is": None, "pd": "score"})
+    monitoring.ingest(tmp_path, kit.save(loans, tmp_path / "loans.csv"))
+    result = monitoring.run(tmp_path, month="2020-05")
+    assert (result["discrimination"]["bads"], result["calibration"]["overall"]["bads"]) == (2, 1)
