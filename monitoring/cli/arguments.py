@@ -127,6 +127,9 @@ def _compare(parser: Parser) -> None:
     does = "past this DuckDB spills to disk; default: 1024"
     parser.add_argument("--memory-mb", metavar="MB", type=int, default=argparse.SUPPRESS, help=does)
     parser.add_argument("--threads", metavar="N", type=int, help="default: one for each core")
+    parser.add_argument(
+        "--spark", metavar="URL", help="a Spark master, to read Parquet or table:NAME in place"
+    )
     _fail_on(parser)
 
 

@@ -1,15 +1,17 @@
 """Two files, no workspace: a development sample against a current one."""
 
 import importlib
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from monitoring.errors import SettingsError
 from monitoring.files import sha256, write_whole
-from monitoring.intake.reader import open_source
+from monitoring.intake.reader import Source, open_source
 from monitoring.intake.roles import FileSample, Roles, choose_characteristics, read_sample
+from monitoring.jobs.compare_spark import Side, spark_sides
 from monitoring.jobs.provenance import made_from
 from monitoring.jobs.samples import characteristics_of
 from monitoring.jobs.workspace import PathLike, plain_faults
@@ -19,7 +21,7 @@ from monitoring.measure.sample import Narrowing, Sample
 from monitoring.models.outside import PdColumn, ScoreColumn
 from monitoring.policy.colours import judge
 from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
-from monitoring.settings import Policy
+from monitoring.settings import InputFormat, Policy
 from monitoring.settings.load import input_format
 from monitoring.warehouse.database import Database, scratch_database
 from monitoring.warehouse.sqltext import stored_column
@@ -44,38 +46,32 @@ def compare(
     input: Mapping[str, Any] | None = None,
     memory_mb: int = MEMORY_MB,
     threads: int | None = None,
+    spark: Any = None,
 ) -> Figures:
-    """Stability, and with a `target` discrimination, of one file against another. `out` gets the report."""
+    """Stability, and with a `target` discrimination, of one file against another. `out` gets the report.
+
+    With `spark`, a master URL or a SparkSession, each is Parquet or "table:NAME", and is read in place.
+    """
     model = _model(score, higher_is, pd, tuple(special))
     roles = Roles(model.column, isinstance(model, PdColumn), target, weight, tuple(ignore), tuple(special))
-    paths, policy = [Path(development), Path(current)], Policy()
+    sources, formats, policy = (development, current), input_format(input), Policy()
     _check_limits(memory_mb, threads)
-    with (
-        plain_faults(),
-        ThreadPoolExecutor(1) as meanwhile,
-        scratch_database(memory_mb, threads) as database,
-        open_source(database, paths[0], input_format(input)) as old_file,
-        open_source(database, paths[1], input_format(input)) as new_file,
-    ):
-        hashes = meanwhile.map(sha256, paths)
-        meanwhile.submit(importlib.import_module, "scipy.special")
-        kinds, warnings = choose_characteristics(roles, old_file, new_file)
-        old = read_sample(old_file, roles, kinds, "development", in_place=True)
-        new = read_sample(new_file, roles, kinds, "current_sample", needs_target=False, in_place=True)
-        then, now = (_sample(database, rows, bool(weight), memory_mb).scored(model) for rows in (old, new))
+    if spark is None:
+        opened = _file_sides(sources, roles, formats, memory_mb, threads)
+    else:
+        opened = spark_sides(spark, sources, roles, formats)
+    with plain_faults(), opened as (old, new, warnings):
+        then, now = (side.sample.scored(model) for side in (old, new))
         no_outcomes = None
-        if not (target and new_file.find(target)):
-            no_outcomes = f'{new_file.name} has no column "{target}"' if target else "no --target was given"
-        figures = measure_pair(model, then, now, characteristics_of(old, special), policy, no_outcomes)
-        figures["warnings"] += warnings + old.notes + new.notes
-        files = [
-            {"name": path.name, "sha256": digest, "months": None}
-            for path, digest in zip(paths, hashes, strict=True)
-        ]
+        if not new.has_target:
+            no_outcomes = f'{new.name} has no column "{target}"' if target else "no --target was given"
+        figures = measure_pair(model, then, now, characteristics_of(old.read, special), policy, no_outcomes)
+        figures["warnings"] += warnings + old.read.notes + new.read.notes
+        files = [{"name": side.name, "sha256": side.digest(), "months": None} for side in (old, new)]
         result = rounded(
             {
                 "format": RESULT_FORMAT,
-                "name": f"{paths[1].name} against {paths[0].name}",
+                "name": f"{new.name} against {old.name}",
                 "simulated": False,
                 "month": None,
                 "champion": None,
@@ -88,6 +84,31 @@ def compare(
         if out is not None:
             _write(result, Path(out))
     return result
+
+
+@contextmanager
+def _file_sides(
+    sources: Sequence[PathLike], roles: Roles, formats: InputFormat, memory_mb: int, threads: int | None
+) -> Iterator[tuple[Side, Side, list[str]]]:
+    paths = [Path(each) for each in sources]
+    with (
+        ThreadPoolExecutor(1) as meanwhile,
+        scratch_database(memory_mb, threads) as database,
+        open_source(database, paths[0], formats) as old,
+        open_source(database, paths[1], formats) as new,
+    ):
+        hashes = [meanwhile.submit(sha256, path) for path in paths]
+        meanwhile.submit(importlib.import_module, "scipy.special")
+        kinds, notes = choose_characteristics(roles, old, new)
+
+        def side(file: Source, table: str, digest: Future[str]) -> Side:
+            read = read_sample(file, roles, kinds, table, needs_target=file is old, in_place=True)
+            sample = _sample(database, read, bool(roles.weight), memory_mb)
+            return Side(
+                file.name, read, sample, bool(roles.target and file.find(roles.target)), digest.result
+            )
+
+        yield side(old, "development", hashes[0]), side(new, "current_sample", hashes[1]), notes
 
 
 def _check_limits(memory_mb: int, threads: int | None) -> None:
