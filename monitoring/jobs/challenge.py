@@ -5,22 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitoring.errors import FitError
+from monitoring.jobs.evidence import evidence
 from monitoring.jobs.samples import outside_prior
 from monitoring.jobs.workspace import Workspace
 from monitoring.measure.bands import Graded
 from monitoring.measure.baseline import freeze
-from monitoring.measure.breakdown import breakdown
 from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.development import short_lookback
 from monitoring.measure.distribution import band_edges
-from monitoring.measure.folds import retest_in_folds
 from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
-from monitoring.measure.populations import measure_populations
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
 from monitoring.measure.sampling import at_most, score_cells
 from monitoring.measure.search import candidate_figures, search_before
-from monitoring.measure.strategy import measure_strategy
 from monitoring.measure.training import training_rows
 from monitoring.measure.version import Version
 from monitoring.models.documents import Model
@@ -30,8 +27,7 @@ from monitoring.models.scorecard import Scorecard
 from monitoring.models.training import Recipe
 from monitoring.months import Month, holes, span
 from monitoring.policy.colours import judge_pds
-from monitoring.policy.populations import judge_populations
-from monitoring.policy.recommendation import gain_holds, recommend
+from monitoring.policy.recommendation import recommend
 from monitoring.results import Figures
 from monitoring.warehouse.registry import next_versions
 from monitoring.warehouse.snapshots import signature
@@ -80,7 +76,7 @@ class Challenge:
         built = (
             [challenger, repriced] if repriced and advice["recommendation"] == "recalibrate" else [challenger]
         )
-        trained_on, every = self.portfolio.every(chosen.cohorts), self.portfolio.every(self.held_out)
+        trained_on = self.portfolio.every(chosen.cohorts)
         tried_on = at_most(self.holdout, settings.refresh.max_rows, "drawn_from_holdout").sample
         figures = {
             "challenger": challenger.version.version,
@@ -104,27 +100,13 @@ class Challenge:
             ],
             "candidates": candidate_figures(searched, training_rows(tried_on, listed).training),
             "sampling": searched.sampling,
-            **(
-                breakdown(self.holdout, every, self.champion, challenger.version, settings) if in_full else {}
-            ),
             "scorecard": scorecard_rows(chosen.fit.model),
             "champion_scorecard": scorecard_rows(self.champion.model),
-            **dict.fromkeys(("strategy", "populations", "in_folds")),
         }
         if in_full:
-            choosing = self.portfolio.sample(searched.validation)
-            figures["strategy"] = measure_strategy(
-                choosing, self.holdout, self.champion.model, chosen.fit.model, settings, len(self.held_out)
+            figures |= evidence(
+                self.portfolio, self.holdout, self.champion, challenger.version, searched, recipe
             )
-            crossed = measure_populations(
-                trained_on, self.holdout, self.champion.model, chosen.fit.model, settings, recipe
-            )
-            figures["populations"] = judge_populations(crossed, settings.policy)
-        if in_full and settings.is_behavioural and self.portfolio.window > 1:
-            again = retest_in_folds(
-                trained_on, self.holdout, self.champion.model, chosen.family, settings, recipe
-            )
-            figures["in_folds"] = again | {"holds": gain_holds(again, settings.policy)}
         return figures, built
 
     def _recalibrate(self, name: str) -> tuple[Built | None, Figures]:

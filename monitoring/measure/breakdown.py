@@ -6,7 +6,7 @@ import numpy as np
 
 from monitoring.measure.grouping import grouping
 from monitoring.measure.groups import SMALLEST_GROUP, TOO_SMALL
-from monitoring.measure.holdout import paired_figures
+from monitoring.measure.paired import paired_figures
 from monitoring.measure.profile import bin_label
 from monitoring.measure.sample import Sample
 from monitoring.measure.trend import FEWEST_COHORT_BADS

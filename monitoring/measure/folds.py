@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from monitoring.errors import FitError, UndefinedError
-from monitoring.measure.holdout import paired_figures
+from monitoring.measure.paired import paired_test
 from monitoring.measure.sample import Sample
 from monitoring.measure.sampling import at_most
 from monitoring.measure.training import training_rows
@@ -56,5 +56,4 @@ def retest_in_folds(
         return {"folds": FOLDS, "reason": str(error)}
     own = keep_scores(holdout, [champion], "scores_in_use")
     paired = replace(holdout, sql=render("population_pair", sample=holdout.relation, model=own, local=refits))
-    old, new, _ = paired.paired_counts(champion.higher_is, "safer")
-    return {"folds": FOLDS} | paired_figures(old, new, min_bads=2)
+    return {"folds": FOLDS} | paired_test(paired, champion.higher_is, "safer", min_bads=2)[0]

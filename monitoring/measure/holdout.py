@@ -1,15 +1,13 @@
 """The hold-out, and the fair test of a challenger against the champion on it."""
 
 from monitoring.errors import FitError
-from monitoring.measure.discrimination import for_drawing, ranking
+from monitoring.measure.paired import paired_test
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.sample import Sample
 from monitoring.measure.version import Version
 from monitoring.models.documents import Model
 from monitoring.months import Month
 from monitoring.results import Figures
-from monitoring.stats.discrimination import ScoreCounts, paired_gain, roc_curve
-from monitoring.stats.significance import interval, upper_tail
 
 
 def holdout_cohorts(portfolio: Portfolio, champion: Version) -> list[Month]:
@@ -33,26 +31,12 @@ def holdout_cohorts(portfolio: Portfolio, champion: Version) -> list[Month]:
 
 def head_to_head(holdout: Sample, champion: Model, challenger: Model) -> Figures:
     """Both models on the accounts that both score."""
-    old, new, _ = holdout.beside(champion, challenger).paired_counts(champion.higher_is, challenger.higher_is)
-    figures = paired_figures(old, new, min_bads=2)
+    figures, roc = paired_test(
+        holdout.beside(champion, challenger), champion.higher_is, challenger.higher_is, min_bads=2
+    )
     if reason := figures.pop("reason"):
         raise FitError(f"the hold-out cannot rank anything: {reason}")
-    return figures | {
-        "roc": {"champion": for_drawing(roc_curve(old)), "challenger": for_drawing(roc_curve(new))}
-    }
-
-
-def paired_figures(champion: ScoreCounts, challenger: ScoreCounts, min_bads: int) -> Figures:
-    """The paired test on the same cells, or the reason why there is none."""
-    figures: Figures = {"accounts": champion.accounts, "bads": champion.bads}
-    for side, counts in (("champion", champion), ("challenger", challenger)):
-        ranked, found = ranking(counts, min_bads)
-        if found is None:
-            return figures | {"reason": ranked["reason"]}
-        figures |= _with_interval(f"{side}_gini", found.gini.value, found.interval) | {f"{side}_ks": found.ks}
-    gain = paired_gain(champion, challenger.risk)
-    figures |= _with_interval("gain", gain.value, interval(gain.value, gain.variance, limit=2))
-    return figures | {"p_value": upper_tail(gain.value, gain.variance), "reason": None}
+    return figures | {"roc": roc}
 
 
 def overlap(training: Sample, holdout: Sample, has_borrowers: bool) -> Figures:
@@ -61,7 +45,3 @@ def overlap(training: Sample, holdout: Sample, has_borrowers: bool) -> Figures:
         "overlap", training=training.where(known).relation, holdout=holdout.where(known).relation
     )[0]
     return shared if has_borrowers else shared | {"shared_borrowers": None}
-
-
-def _with_interval(name: str, value: float, limits: tuple[float, float]) -> Figures:
-    return {name: value, f"{name}_low": limits[0], f"{name}_high": limits[1]}

@@ -1,6 +1,6 @@
 """An undecided challenger, scored beside the champion as new cohorts mature."""
 
-from monitoring.measure.holdout import paired_figures
+from monitoring.measure.paired import paired_test
 from monitoring.measure.portfolio import Portfolio
 from monitoring.measure.profile import count_score_cells
 from monitoring.measure.stability import shift
@@ -15,8 +15,8 @@ def measure_shadow(portfolio: Portfolio, champion: Version, challenger: Version)
     both = portfolio.sample(portfolio.trusted(cohorts, champion.model)).beside(
         champion.model, challenger.model
     )
-    old, new, _ = both.paired_counts(champion.model.higher_is, challenger.model.higher_is)
+    tested, _ = paired_test(both, champion.model.higher_is, challenger.model.higher_is, policy.min_bads)
     newest = portfolio.population(portfolio.newest_cohorts(portfolio.month)).scored(challenger.model)
     psi = shift(bands, count_score_cells(newest, bands.binning), policy.alpha)["psi"]
     figures = {"challenger": challenger.version, "cohorts": span(cohorts), "psi": psi}
-    return figures | paired_figures(old, new, policy.min_bads)
+    return figures | tested

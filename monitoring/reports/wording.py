@@ -42,13 +42,13 @@ def share(value: float | None) -> str:
     return "<0.1%" if value and value < 0.0005 else percent(value)
 
 
-def drawn(sampling: dict[str, float]) -> str:
-    """How the rows for a fit were sampled."""
+def drawn(sampling: dict[str, float], what: str = "fitting") -> str:
+    """How rows were sampled."""
     goods, bads = (
         "all" if sampling[side] == 1 else f"{share(sampling[side])} of" for side in ("goods", "bads")
     )
     return (
-        f"To bound memory, fitting drew {bads} the bads and {goods} the goods from {sampling['rows']:,} rows, "
+        f"To bound memory, {what} drew {bads} the bads and {goods} the goods from {sampling['rows']:,} rows, "
         "weighted to stand for them all."
     )
 

@@ -26,9 +26,13 @@ def result_seals(database: Database, month: str, revision: int) -> Seals:
 
 
 def model_seals(database: Database, version: str, as_of: str) -> Seals:
-    scores = "select score, accounts, weight, weight_sq from baseline_scores where version = ? and as_of = ? order by 1"
-    columns = database.execute(scores, [version, as_of]).fetchnumpy().values()
-    content = hashlib.sha256(b"".join(column.astype("<f8").tobytes() for column in columns)).hexdigest()
+    scores = hashlib.sha256()
+    for name in ("score", "accounts", "weight", "weight_sq"):
+        query = f"select {name} from baseline_scores where version = ? and as_of = ? order by score"
+        scores.update(
+            database.execute(query, [version, as_of]).fetchnumpy()[name].astype("<f8", copy=False).data
+        )
+    content = scores.hexdigest()
     document = database.select("models", "document", version=version, as_of=as_of)
     return {f"model {version}, frozen at {as_of}": digest([document, content])}
 

@@ -9,6 +9,7 @@ import pytest
 import monitoring
 from monitoring import simulate
 from monitoring.measure import application, book
+from monitoring.measure.paired import paired_test
 from monitoring.measure.sample import Sample
 from monitoring.measure.sampling import at_most
 from monitoring.warehouse.database import scratch_database
@@ -99,9 +100,41 @@ def test_models_fitted_to_drawn_rows_keep_the_true_bad_rate_and_say_so(tmp_path)
         6 * 600,
     )
     assert refresh["training_accounts"] == pytest.approx(3000, rel=0.06)
+    assert refresh["holdout_sampling"] is None
     for calibration in (result["calibration"], refresh["calibration"]["challenger"]):
         assert calibration["overall"]["mean_pd"] == pytest.approx(0.05, rel=0.2)
     early = result["early_warning"]["reads"][-1]["bad_rate"]
     assert early["development_bad_rate"] == pytest.approx(early["bad_rate"], rel=0.35)
     for page in ("2021-12/comparison.html", "models/v1.html", "models/v2.html"):
         assert "fitting drew all the bads" in (tmp_path / "reports" / page).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_paired_test_in_sql_is_the_one_in_numpy(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    risk, noise = rng.normal(size=(2, 3000))
+    rows = pd.DataFrame(
+        {"score": (-risk).round(seed), "rival": (risk + noise).round(1), "weight": rng.uniform(1, 9, 3000)}
+    )
+    rows["is_bad"] = pd.Series(rng.normal(size=3000) + risk > 1, dtype="boolean").mask(rows.index % 40 == 0)
+    with scratch_database() as database:
+        database.register("loans", rows)
+        direct = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30)
+        monkeypatch.setattr("monitoring.measure.sample.MOST_CELLS", 5)
+        in_sql = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30)
+    assert direct[0]["gain_high"] < 0
+    assert same(list(in_sql), list(direct))
+
+
+def test_a_large_hold_out_is_tested_whole_and_broken_down_from_a_draw(tmp_path):
+    loans = simulate.history(simulate.Scenario(months=38, new_accounts=900))
+    outcome = {"days_past_due": None, "default_date": "defaulted_on"}
+    kit.workspace(tmp_path, kit.SIMULATED, outcome=outcome, refresh={"max_rows": 1000, "windows": ["all"]})
+    monitoring.ingest(tmp_path, kit.save(loans.to_pandas(), tmp_path / "loans.parquet"), history=True)
+    refresh = monitoring.refresh(tmp_path, month="2021-02")["refresh"]
+    assert refresh["accounts"] == refresh["holdout_sampling"]["rows"] == 6 * 900
+    assert sum(each["bads"] for each in refresh["by_cohort"]) == refresh["bads"]
+    assert sum(each["accounts"] for each in refresh["by_cohort"]) == pytest.approx(4000, rel=0.04)
+    assert "counts are of the rows drawn" in (tmp_path / "reports/2021-02/comparison.html").read_text(
+        encoding="utf-8"
+    )
