@@ -25,6 +25,7 @@ from monitoring.spark.reading import Reading, is_registered
 from monitoring.warehouse.database import Database, Row, now
 from monitoring.warehouse.seals import digest
 from monitoring.warehouse.snapshots import (
+    Snapshot,
     add_snapshots,
     audit_load,
     current_snapshots,
@@ -188,7 +189,7 @@ class _Source:
 class _Accounts:
     """The checks against the month before ask one database for both records and accounts."""
 
-    def __init__(self, database: Database, engine: SparkAccounts, earlier: list[Any]) -> None:
+    def __init__(self, database: Database, engine: SparkAccounts, earlier: list[Snapshot]) -> None:
         self.select, self._engine, self._earlier = database.select, engine, earlier
 
     def rows(self, query: str, /, **parts: Any) -> list[Row]:

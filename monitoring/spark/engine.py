@@ -10,7 +10,7 @@ from typing import Any
 import duckdb
 
 from monitoring.spark.faults import plain_spark_faults
-from monitoring.spark.session import check_choice, own_session
+from monitoring.spark.session import active_session_kept, check_choice, own_session
 from monitoring.warehouse.cache import Cache
 from monitoring.warehouse.database import OFFLINE, Database, render
 from monitoring.warehouse.engine import Row
@@ -72,7 +72,7 @@ class SparkEngine:
 
     def register(self, table: str, rows: Any) -> None:
         session = self.session
-        with plain_spark_faults():
+        with plain_spark_faults(), active_session_kept(session):
             self.show(table, session.createDataFrame(rows))
 
     def columns(self, relation: str) -> list[str]:

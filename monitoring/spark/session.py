@@ -103,6 +103,21 @@ def cluster(spark: Any, options: Mapping[str, Any]) -> Iterator[Any]:
         )
 
 
+@contextmanager
+def active_session_kept(session: Any) -> Iterator[None]:
+    """Making a DataFrame makes its session the active one, which the lender's own code would then be handed."""
+    python, java = type(session), getattr(session._jvm, "org.apache.spark.sql.classic.SparkSession")
+    in_python, in_java = python._activeSession, java.getActiveSession()
+    try:
+        yield
+    finally:
+        python._activeSession = in_python
+        if in_java.isDefined():
+            java.setActiveSession(in_java.get())
+        else:
+            java.clearActiveSession()
+
+
 def require_extra() -> None:
     if lacking := [name for name in ("pyspark", "sqlglot") if not importlib.util.find_spec(name)]:
         raise EngineError(
@@ -112,7 +127,7 @@ def require_extra() -> None:
 
 def _start(master: str, options: Mapping[str, Any]) -> Any:
     from pyspark import SparkConf, SparkContext
-    from pyspark.errors import PySparkRuntimeError
+    from pyspark.errors import IllegalArgumentException, PySparkRuntimeError
     from pyspark.java_gateway import launch_gateway
     from pyspark.sql import SparkSession
 
@@ -137,7 +152,10 @@ def _start(master: str, options: Mapping[str, Any]) -> Any:
             raise EngineError(
                 "Spark could not be started; its own message is above. Check [spark], and that Java is 17 or later."
             ) from None
-        return SparkSession(SparkContext(conf=SparkConf().setAll(pairs), gateway=gateway))
+        try:
+            return SparkSession(SparkContext(conf=SparkConf().setAll(pairs), gateway=gateway))
+        except IllegalArgumentException as error:
+            raise EngineError(f"Spark refuses its options: {str(error).splitlines()[0]}") from None
 
 
 @contextmanager

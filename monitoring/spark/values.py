@@ -154,18 +154,20 @@ def kind_probe(column: str, stored_as: str) -> str:
     """An aggregate over cells that gives a Kind's name, or null for a column with no values."""
     if not (is_number(stored_as) or is_date(stored_as) or stored_as == "boolean"):
         column = f"nullif({column}, '')"
-    number, date = _number(column, stored_as, None), final(_date(column, stored_as), Kind.DATE)
+    number, date = _number(column, stored_as, None), _date(column, stored_as)
     is_blank = f"{column} is null or cast({column} as string) rlike {text(_NO_DATE)}"
-    in_years = (
-        f"({date}) between date '1950-01-01' and date '2099-12-31' or year({_date(column, stored_as)}) = 9999"
+    # Six digits are taken for a month only from 1950.
+    is_day = (
+        f"(year({date}) between 1900 and 2099 or year({date}) = 9999) and ({number} < 195001) is not true"
     )
-    is_dated = f"bool_and(if({is_blank}, null, coalesce({in_years}, false)))"
+    is_dated = f"bool_and(if({is_blank}, null, coalesce({is_day}, false)))"
     if is_date(stored_as) or stored_as == "boolean":
         kind = "'DATE'" if is_date(stored_as) else "'TEXT'"
     elif is_number(stored_as):
         kind = f"if({is_dated}, 'DATE', 'NUMBER')"
     else:
         is_code = f"bool_or({column} rlike '^(0[0-9]+|[0-9]{{16,}})$')"
+        is_dated += f" or 2 * count_if({is_day} and {number} is null) > count({column})"
         kind = (
             f"case when {is_dated} then 'DATE' when 2 * count({number}) <= count({column}) then 'TEXT' "
             f"when {is_code} then 'IDENTIFIER' when count({number}) < count({column}) then '?' else 'NUMBER' end"

@@ -95,7 +95,9 @@ def sample(seed, rows=3000):
             "weight": rng.choice([0.1, 1, 2.5, -1], rows, p=[0.3, 0.4, 0.297, 0.003]),
             "a.b `${x}` \\": rng.choice(np.array(ODD, dtype=object), rows),
             "Income": rng.choice([-999, np.nan, *rng.normal(seed, 1, 50)], rows).astype("float32"),
-            "opened": rng.choice([20200131, 20200229], rows),
+            "born": rng.choice([19450131, 19800229], rows),
+            "opened": rng.choice(["2020-01-31", "2020-02-29", "NULL"], rows),
+            "term": rng.choice(["12", "24", "36.5", "n/a"], rows),
             "id": [f"L{row}" for row in range(rows)],
         }
     )
@@ -116,7 +118,7 @@ def test_compare_gives_the_same_from_a_file_and_a_view(spark, tmp_path, monkeypa
         result["name"] = result["provenance"]["files"][1]["name"] = None
         result["warnings"] = [each.rpartition("(")[2] for each in result["warnings"]]
     assert_alike(ours, theirs)
-    assert len(theirs["stability"]["characteristics"]) == 3
+    assert len(theirs["stability"]["characteristics"]) == 5
 
 
 def test_expressions_mean_what_they_do_in_duckdb(engine):
@@ -243,6 +245,7 @@ def test_the_inbox_takes_folders_of_parts_beside_a_development_file(spark, tmp_p
         results += monitoring.run(folder, spark=engine)
     assert_alike(*results)
     assert monitoring.status(folder)["inbox"] == []
+    assert spark.getActiveSession()._jsparkSession.equals(spark._jsparkSession)
     moved = shutil.move(folder / "inbox/loans_2020-01.parquet", tmp_path)
     assert "There is no file or folder" in monitoring.verify(folder, spark=spark)["faults"][0]
     assert monitoring.ingest(folder, f"file://{moved}", replace=True, spark=spark)[0]["stored"]
@@ -295,7 +298,7 @@ def test_what_cannot_be_used_is_refused_in_plain_words(spark, tmp_path):
         "* except (dpd)", "raise_error('Lost: ' || id) + 0 as dpd"
     )
     failing.createOrReplaceTempView("failing")
-    with pytest.raises(TemporaryError, match="Spark failed.*Lost"):
+    with pytest.raises(TemporaryError, match=r"Spark failed.*Lost"):
         monitoring.ingest(folder, "table:failing", spark=spark)
     unknown = {"type": "expect_column_values_to_be_increasing", "column": "score"}
     kit.workspace(folder, kit.TINY, quality={"expectations": [unknown]})
