@@ -14,6 +14,7 @@ from monitoring.cli import main
 from monitoring.intake.reader import parquet
 from monitoring.jobs import compare as job
 from monitoring.measure import pages, sample
+from tests import kit
 
 ROWS = 3_000
 
@@ -117,3 +118,22 @@ def test_help_and_compare_load_only_the_libraries_that_they_use(files):
     assert not loaded_by("--help") & {"duckdb", "numpy", "pydantic", "jinja2"}
     heavy = {"pandas", "pyarrow", "scipy.stats", "sklearn", "statsmodels", "great_expectations"}
     assert not loaded_by("compare", *map(str, files), "--pd", "pd", "--target", "bad", "--json") & heavy
+
+
+@pytest.mark.parametrize(("rows", "memory_mb"), [(300, 1024), (30_000, 1024), (520_000, 128)])
+def test_nan_in_parquet_is_missing_though_the_files_statistics_do_not_show_it(tmp_path, rows, memory_mb):
+    rng = np.random.default_rng(0)
+    numbers = {name: np.where(rng.random(rows) < 0.1, np.nan, rng.random(rows)) for name in ("score", "x")}
+    numbers["y"] = numbers["x"].astype(np.float32)
+    numbers["bad"] = np.where(rng.random(rows) < 0.1, np.nan, rng.random(rows) < 0.2)
+    results = []
+    for as_null in (False, True):
+        path = tmp_path / str(as_null) / "loans.parquet"
+        path.parent.mkdir()
+        pq.write_table(
+            pa.table({name: pa.array(each, from_pandas=as_null) for name, each in numbers.items()}), path
+        )
+        result = compare(path, path, score="score", higher_is="safer", target="bad", memory_mb=memory_mb)
+        results.append(kit.figures(result))
+    assert results[0] == results[1]
+    assert results[0]["discrimination"]["not_scored"] == np.isnan(numbers["score"]).sum()

@@ -94,7 +94,8 @@ def parquet_faults(database: Database, path: Path, name: str) -> Iterator[None]:
 
 
 def _scan(path: Path) -> str:
-    return f"read_parquet({literal(str(path))}, hive_partitioning = false)"
+    # A file's statistics leave NaN out, and DuckDB would otherwise drop every test for it as always false.
+    return f"read_parquet({literal(str(path))}, hive_partitioning = false, can_have_nan = true)"
 
 
 def _headings(database: Database, file: str) -> list[str]:
