@@ -22,10 +22,12 @@ with facts as not materialized (
     from (select *, {{ month_number("opened") }} as cohort from {{ rows_in("snapshot_rows", visible) }})
 ),
 
--- One snapshot has each account once already, and grouping is the costly step.
-lives as {{ "not materialized" if is_one }} (
+-- One snapshot has each account once already. Joining all of it would spill the wide rows to disk, so only
+-- the accounts that are late, in default, new or gone are joined.
+lives as (
     {% if is_one %}
     select account, {{ (latest + earliest) | join(", ") }} from facts
+    where coalesce(last_late, default_month, earliest_default) is not null
     {% else %}
     select
         account,
@@ -37,6 +39,19 @@ lives as {{ "not materialized" if is_one }} (
     {% endif %}
 ),
 
+{% if carried %}
+unmatched as materialized (
+    select account, bool_or(is_new) as is_new
+    from (
+        select account, false as is_new from {{ carried }}
+        union all
+        select account, true from {{ "facts" if is_one else "lives" }}
+    )
+    group by account
+    having count(*) = 1
+),
+{% endif %}
+
 unusable as (
     select account, max(snapshot) as last_set_aside
     from {{ rows_in("set_aside", visible) }}
@@ -46,13 +61,15 @@ unusable as (
 
 {% if carried %}
 select
-    known.account, borrower, cohort, opened, weight, known.first_seen
-    {% for fact in latest %}, greatest(known.{{ fact }}, lives.{{ fact }}) as {{ fact }}{% endfor %}
+    known.account, borrower, cohort, opened, weight, known.first_seen,
+    case when gone.account is null then {{ visible[0].month.number if is_one else "lives.last_seen" }} else known.last_seen end as last_seen,
+    greatest(known.last_late, lives.last_late) as last_late
     {% for fact in earliest %}, least(known.{{ fact }}, lives.{{ fact }}) as {{ fact }}{% endfor %}
     , greatest(known.last_set_aside, unusable.last_set_aside) as last_set_aside
     {% for name in names %}, {{ name }}{% endfor %}
 from {{ carried }} as known
 left join lives on known.account = lives.account
+left join unmatched as gone on known.account = gone.account
 left join unusable on known.account = unusable.account
 union all
 {% endif %}
@@ -64,4 +81,4 @@ select
 from facts
 {% if not is_one %}join lives on facts.account = lives.account and facts.snapshot = lives.first_seen{% endif %}
 left join unusable on facts.account = unusable.account
-{% if carried %}where not exists (select 1 from {{ carried }} as known where known.account = facts.account){% endif %}
+{% if carried %}where facts.account in (select account from unmatched where is_new){% endif %}

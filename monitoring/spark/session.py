@@ -121,7 +121,7 @@ def active_session_kept(session: Any) -> Iterator[None]:
 def require_extra() -> None:
     if lacking := [name for name in ("pyspark", "sqlglot") if not importlib.util.find_spec(name)]:
         raise EngineError(
-            f'The Spark engine needs {" and ".join(lacking)}. Install the extra: pip install "scorewatch[spark]".'
+            f'The Spark engine needs {" and ".join(lacking)}. Install the extra, in a clone: pip install ".[spark]".'
         )
 
 

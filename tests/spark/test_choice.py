@@ -69,7 +69,7 @@ def test_a_missing_extra_or_java_is_told_plainly_and_status_needs_neither(tmp_pa
     folder, hidden = kit.workspace(tmp_path, kit.TINY, spark=LOCAL), "sys.modules['pyspark'] = None"
     no_extra = command("ingest", "-w", folder, "table:loans", before=hidden)
     no_java = command("ingest", "-w", folder, "table:loans", JAVA_HOME=str(tmp_path))
-    for ended, remedy in ((no_extra, "scorewatch[spark]"), (no_java, "Java 17")):
+    for ended, remedy in ((no_extra, ".[spark]"), (no_java, "Java 17")):
         assert (ended.returncode, ended.stdout) == (1, "")
         assert remedy in ended.stderr and "Traceback" not in ended.stderr
     assert command("status", "-w", folder, before=hidden).returncode == 0
