@@ -23,6 +23,7 @@ with by_month as (
             payment as payment_{{ lag }}
         from snapshot_rows
         where load_id = {{ each.load_id }} and month = {{ each.month | string | literal }}
+            {% if slices > 1 %}and hash(account) % {{ slices }} = {{ slice }}{% endif %}
     ) as month_{{ lag }} {{ "using (account)" if not loop.first }}
     {% endfor %}
 ),

@@ -1,6 +1,8 @@
 """The cohorts of a behavioural score: all that are open and not in default at each month's end."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 from monitoring.measure.book import Book, account_columns, combined_columns
 from monitoring.measure.sample import in_cohorts
@@ -10,6 +12,8 @@ from monitoring.settings.behaviour import HISTORY
 from monitoring.warehouse.database import render, subquery
 from monitoring.warehouse.snapshots import Snapshot
 from monitoring.warehouse.sqltext import stored_column
+
+BYTES_A_JOINED_ROW = 90
 
 _NO_FATE = (
     "cast(null as integer) as default_age, cast(null as integer) as earliest_default_age, "
@@ -41,13 +45,34 @@ class Behaviour:
 
     def open_loans(self, cohort: Month) -> str:
         """A stored month's loans with their derived characteristics, and whether each is `in_default`."""
-        parts = {
+        lookback = self._lookback(cohort)
+        parts: dict[str, Any] = {
             "behaviour": self.settings.behaviour,
             "columns": self.book.columns,
             "derived": {name: stored_column(name, True) for name in self.settings.derived},
-            "lookback": {cohort - each.month: each for each in reversed(self._lookback(cohort))},
+            "lookback": {cohort - each.month: each for each in reversed(lookback)},
+            "slices": self._slices(lookback),
         }
-        return self._cached("loans", cohort, lambda: self.book.query("behaviour", **parts))
+        relations = [
+            self._cached(
+                f"loans-{n + 1}-of-{parts['slices']}",
+                cohort,
+                partial(self.book.query, "behaviour", slice=n, **parts),
+            )
+            for n in range(parts["slices"])
+        ]
+        return (
+            relations[0]
+            if len(relations) == 1
+            else f"({' union all '.join(f'select * from {each}' for each in relations)})"
+        )
+
+    def _slices(self, lookback: list[Snapshot]) -> int:
+        """DuckDB cannot spill a dozen joins at once, so it takes as many accounts at a time as its memory holds."""
+        if self.book.engine is not self.book.database:
+            return 1
+        needed = BYTES_A_JOINED_ROW * sum(each.accounts for each in lookback[:-1])
+        return 1 + needed // (self.settings.warehouse.memory_mb * 10**6)
 
     def open_units(self, cohort: Month) -> str:
         """The same for what is scored. A borrower is in default while any of their loans is."""

@@ -80,5 +80,9 @@ def _opens(database: Database, relation: str) -> bool:
 def _release() -> str:
     """An upgrade may correct a query, so nothing worked out before it is used."""
     return digest(
-        [VERSION, *(path.read_text(encoding="utf-8") for path in sorted(bundled("sql").glob("*.sql")))]
+        [
+            VERSION,
+            duckdb.__version__,
+            *(path.read_text(encoding="utf-8") for path in sorted(bundled("sql").glob("*.sql"))),
+        ]
     )

@@ -42,12 +42,14 @@ def test_carrying_work_from_month_to_month_gives_the_same_result(tmp_path, monke
 
     monkeypatch.setattr(book, "LARGE_BOOK", 0)
     monkeypatch.setattr(application, "ROWS_AT_ONCE", 600)
+    monkeypatch.setattr("monitoring.measure.behavioural.BYTES_A_JOINED_ROW", 3 * 10**6)
     for month in ("2020-12", "2020-09", "2021-01", LAST):
         result = monitoring.run(carried, month=month, **options)
     assert result["discrimination"]["trend"]
     for key in ("stability", "discrimination", "calibration", "early_warning", "data"):
         assert same(result[key], expected[key]), key
     assert len(list((carried / "cache").glob("accounts-*"))) == (base is APPLICATIONS)
+    assert any((carried / "cache").glob("loans-2-of-*")) == (base is not APPLICATIONS)
 
 
 def test_a_late_report_of_a_default_changes_a_remembered_point(tmp_path, monkeypatch):
