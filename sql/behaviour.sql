@@ -1,8 +1,7 @@
 -- One row for each account in a cohort's snapshot, with the characteristics derived from `lookback`, which maps
--- a number of months before the cohort to its snapshot, from 0 up. Each month has columns of its own, so
+-- a number of months before the cohort to that snapshot's rows, from 0 up. Each month has columns of its own, so
 -- sums are taken in one order and a value is the same to its last bit on any run.
 {% from "macros.sql" import has_bad_status, in_arrears, month_number %}
-{% set cohort = lookback[0].month.number %}
 {% set lags = lookback | list %}
 {% set recent = lags | select("lt", behaviour.recent_months) | list %}
 {# A payment is set against the balance of the month before it, so both months must be stored. #}
@@ -13,7 +12,7 @@
     total("case when days_{0} >= " ~ behaviour.late_from ~ " then 1e0 end", over) }} end{% endmacro %}
 with by_month as (
     select *
-    from {% for lag, each in lookback.items() %}{{ "left join" if not loop.first }} (
+    from {% for lag, rows in lookback.items() %}{{ "left join" if not loop.first }} (
         select
             {{ "*" if loop.first else "account" }},
             1e0 as seen_{{ lag }},
@@ -21,9 +20,7 @@ with by_month as (
             days_past_due as days_{{ lag }},
             balance as balance_{{ lag }},
             payment as payment_{{ lag }}
-        from snapshot_rows
-        where load_id = {{ each.load_id }} and month = {{ each.month | string | literal }}
-            {% if slices > 1 %}and hash(account) % {{ slices }} = {{ slice }}{% endif %}
+        from {{ rows }} as stored
     ) as month_{{ lag }} {{ "using (account)" if not loop.first }}
     {% endfor %}
 ),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from monitoring.measure.book import Book, account_columns, combined_columns
 from monitoring.measure.sample import in_cohorts
@@ -10,10 +9,12 @@ from monitoring.months import Month
 from monitoring.results import Figures
 from monitoring.settings.behaviour import HISTORY
 from monitoring.warehouse.database import render, subquery
-from monitoring.warehouse.snapshots import Snapshot
+from monitoring.warehouse.snapshots import Snapshot, rows_of
 from monitoring.warehouse.sqltext import stored_column
 
-BYTES_A_JOINED_ROW = 90
+# With room to spare for writing the result.
+BYTES_A_JOINED_ROW = 150
+BUCKETS = 1024
 
 _NO_FATE = (
     "cast(null as integer) as default_age, cast(null as integer) as earliest_default_age, "
@@ -45,25 +46,26 @@ class Behaviour:
 
     def open_loans(self, cohort: Month) -> str:
         """A stored month's loans with their derived characteristics, and whether each is `in_default`."""
-        lookback = self._lookback(cohort)
-        parts: dict[str, Any] = {
-            "behaviour": self.settings.behaviour,
-            "columns": self.book.columns,
-            "derived": {name: stored_column(name, True) for name in self.settings.derived},
-            "lookback": {cohort - each.month: each for each in reversed(lookback)},
-            "slices": self._slices(lookback),
-        }
+        lookback, book = self._lookback(cohort)[::-1], self.book
+        slices, derived = (
+            self._slices(lookback),
+            {name: stored_column(name, True) for name in self.settings.derived},
+        )
+
+        def query(part: int) -> str:
+            rows = {
+                cohort - each.month: self._slice(each, each.month == cohort, part, slices)
+                for each in lookback
+            }
+            parts = {"behaviour": self.settings.behaviour, "columns": book.columns, "derived": derived}
+            return book.query("behaviour", cohort=cohort.number, lookback=rows, **parts)
+
         relations = [
-            self._cached(
-                f"loans-{n + 1}-of-{parts['slices']}",
-                cohort,
-                partial(self.book.query, "behaviour", slice=n, **parts),
-            )
-            for n in range(parts["slices"])
+            self._cached(f"loans-{n + 1}-of-{slices}", cohort, partial(query, n)) for n in range(slices)
         ]
         return (
             relations[0]
-            if len(relations) == 1
+            if slices == 1
             else f"({' union all '.join(f'select * from {each}' for each in relations)})"
         )
 
@@ -71,8 +73,19 @@ class Behaviour:
         """DuckDB cannot spill a dozen joins at once, so it takes as many accounts at a time as its memory holds."""
         if self.book.engine is not self.book.database:
             return 1
-        needed = BYTES_A_JOINED_ROW * sum(each.accounts for each in lookback[:-1])
-        return 1 + needed // (self.settings.warehouse.memory_mb * 10**6)
+        needed = BYTES_A_JOINED_ROW * sum(each.accounts for each in lookback[1:])
+        return min(1 + needed // (self.settings.warehouse.memory_mb * 10**6), BUCKETS)
+
+    def _slice(self, snapshot: Snapshot, is_whole_row: bool, part: int, slices: int) -> str:
+        rows = rows_of(snapshot)
+        if slices == 1:
+            return rows
+        within = f"between {part * BUCKETS // slices} and {(part + 1) * BUCKETS // slices - 1}"
+        if is_whole_row:
+            return f"(select * from {rows} where hash(account) % {BUCKETS} {within})"
+        query = partial(render, "bucketed", rows=rows, buckets=BUCKETS)
+        bucketed = self.book.cached(f"bucketed-{snapshot.month}", [snapshot], query)
+        return f"(select * from {bucketed} where bucket {within})"
 
     def open_units(self, cohort: Month) -> str:
         """The same for what is scored. A borrower is in default while any of their loans is."""
