@@ -32,7 +32,7 @@ from monitoring import ScorewatchError, TemporaryError
 from monitoring.errors import FitError
 from monitoring.months import Month
 from monitoring.settings import SETTINGS_FILE, load_settings
-from monitoring.settings.schema import Airflow
+from monitoring.settings.operations import Airflow
 
 LONGEST_WAIT = timedelta(days=800)
 NO_CAUSE = "A task was killed, or met an unexpected fault. Its log in Airflow may say more."

@@ -11,7 +11,7 @@ from monitoring.intake.staging import Staged
 from monitoring.intake.validator import validate
 from monitoring.months import Month
 from monitoring.results import Figures
-from monitoring.settings.schema import Quality
+from monitoring.settings.operations import Quality
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.snapshots import Snapshot, profile_of, rows_of
 

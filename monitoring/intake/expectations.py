@@ -9,7 +9,7 @@ from monitoring.intake.rules import Rule
 from monitoring.intake.staging import Staged
 from monitoring.intake.validator import judges_each_row, validate
 from monitoring.names import heading_key, suggestion
-from monitoring.settings.schema import Expectation
+from monitoring.settings.operations import Expectation
 from monitoring.warehouse.sqltext import quote
 
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B")

@@ -123,5 +123,5 @@ def plain_faults() -> Iterator[None]:
         cause = str(error).partition("\n")[0] or "out of memory"
         raise TemporaryError(
             f"The step could not be finished, and was undone ({cause}). "
-            "Check the disk space and memory, then run the same command again."
+            "Check the disk space and memory (warehouse.memory_mb), then run the same command again."
         ) from error

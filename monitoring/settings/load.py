@@ -10,7 +10,8 @@ from pydantic import BaseModel, ValidationError
 
 from monitoring.errors import SettingsError
 from monitoring.names import suggestion
-from monitoring.settings.schema import InputFormat, Settings
+from monitoring.settings.operations import InputFormat
+from monitoring.settings.schema import Settings
 
 SETTINGS_FILE = "scorewatch.toml"
 

@@ -1,4 +1,4 @@
-"""Every setting, its default and its range. docs/settings.md explains them."""
+"""What is monitored, and the whole that holds every section. docs/settings.md explains them."""
 
 import itertools
 import math
@@ -7,14 +7,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
-    ConfigDict,
     Field,
     model_validator,
 )
 
 from monitoring.names import heading_key, suggestion
 from monitoring.settings.base import (
-    Address,
     Count,
     Direction,
     Fraction,
@@ -28,6 +26,7 @@ from monitoring.settings.base import (
 from monitoring.settings.behaviour import DERIVED, HISTORY, Behaviour
 from monitoring.settings.economics import Economics
 from monitoring.settings.modelling import BENCHMARK, DEFAULT_FAMILIES, FAMILIES, ModelOptions, Search
+from monitoring.settings.operations import Airflow, Email, InputFormat, Quality, WarehouseLimits
 from monitoring.settings.spark import Spark
 
 
@@ -186,80 +185,6 @@ class Policy(Section):
         if self.psi_amber > self.psi_red:
             raise ValueError(f"psi_amber ({self.psi_amber}) is above psi_red ({self.psi_red}).")
         return self
-
-
-class InputFormat(Section):
-    """What the reader would otherwise work out from each file."""
-
-    encoding: Name | None = None
-    separator: Annotated[str, Field(min_length=1, max_length=4)] | None = None
-    header_line: Count | None = None
-    sheet: Name | None = None
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["day-first", "month-first", "year-first"] | None = None
-    missing: list[str] = []
-
-
-class Expectation(Section):
-    """A Great Expectations expectation. Its other keys are that expectation's own arguments."""
-
-    model_config = ConfigDict(extra="allow")
-
-    type: Name
-    action: Literal["refuse", "warn", "set aside"] = "refuse"
-
-
-Check = Literal["row_count", "missing_share", "constant", "rescaled", "repeat", "returned"]
-
-
-class Quality(Section):
-    """The checks against the month before warn, unless they are listed under `refuse`."""
-
-    refuse: list[Check] = []
-    row_change: float = Field(default=0.25, gt=0)
-    missing_change: float = Field(default=0.10, gt=0)
-    scale_change: float = Field(default=5, gt=1)
-    expectations: list[Expectation] = []
-
-
-class Email(Section):
-    to: list[Address] = []
-    red: list[Address] | None = None
-    amber: list[Address] | None = None
-    green: list[Address] | None = None
-    grey: list[Address] | None = None
-    sender: Address = "scorewatch@localhost"
-
-    @model_validator(mode="after")
-    def _fit_for_a_header(self) -> Self:
-        lists = ([self.sender], self.to, self.red, self.amber, self.green, self.grey)
-        for address in (address for listed in lists for address in listed or []):
-            # In a header, "=?" starts an encoded word, which could hold a line break.
-            if "=?" in address or not all(address.partition("@")[2].split(".")):
-                raise ValueError(f"{address!r} is not a plain email address, such as model-risk@example.com.")
-        return self
-
-    def recipients(self, status: str) -> list[str]:
-        own = getattr(self, status)
-        return own if own is not None else self.to if status in ("amber", "red") else []
-
-
-class WarehouseLimits(Section):
-    lock_wait_seconds: float = Field(default=60, ge=0)
-    memory_mb: int = Field(default=1024, ge=128)
-    threads: Count | None = None
-
-
-class Airflow(Section):
-    """Airflow itself judges the schedule, when it reads the DAGs."""
-
-    schedule: Name = "@monthly"
-    check_seconds: int = Field(default=600, ge=1, le=86_400)
-    late_after_days: int = Field(default=10, ge=0, le=365)
-    retries: int = Field(default=5, ge=0, le=20)
-    retry_seconds: int = Field(default=30, ge=1, le=3600)
-    answer_within_days: float = Field(default=90, gt=0, le=3650)
-    smtp_connection: Name = "smtp_default"
 
 
 class Settings(Section):

@@ -17,7 +17,7 @@ from monitoring.intake.staging import Staged
 from monitoring.intake.validator import judges_each_row
 from monitoring.months import Month
 from monitoring.settings import Settings
-from monitoring.settings.schema import Expectation
+from monitoring.settings.operations import Expectation
 from monitoring.spark import checks
 from monitoring.spark.address import Address
 from monitoring.spark.engine import SparkEngine

@@ -1,8 +1,7 @@
 """Statistics of a rating migration matrix, as the ECB defines them.
 
-The source is section 2.5.5 of its instructions for reporting the validation results of internal models
-(2019). A matrix has a row for each grade at the start and a column for each at the end, safest first, so
-downgrades lie above the diagonal.
+A matrix has a row for each grade at the start and a column for each at the end, safest first, so downgrades
+lie above the diagonal.
 """
 
 import math
