@@ -3,16 +3,13 @@
 import shutil
 from pathlib import Path
 
-import pytest
-
 import monitoring
 
-ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
+HERE = Path(__file__).parent
 
 
-@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.name)
-def test_a_released_workspace_verifies_renders_and_carries_on(archive, tmp_path):
-    shutil.unpack_archive(archive, tmp_path)
+def test_a_released_workspace_verifies_renders_and_carries_on(tmp_path):
+    shutil.unpack_archive(HERE / "schema-3.tar.xz", tmp_path)
     found = monitoring.verify(tmp_path)
     assert (found["faults"], found["results"]) == ([], 2)
     reported = monitoring.run(tmp_path, month="2020-01")
@@ -21,3 +18,13 @@ def test_a_released_workspace_verifies_renders_and_carries_on(archive, tmp_path)
     assert [(result["month"], result["champion"]) for result in monitoring.run(tmp_path)] == [
         ("2020-03", "v2")
     ]
+
+
+def test_a_released_bureau_score_with_a_two_stage_champion_does_too(tmp_path):
+    shutil.unpack_archive(HERE / "schema-3-borrowers.tar.xz", tmp_path)
+    found = monitoring.verify(tmp_path)
+    assert (found["faults"], found["results"]) == ([], 2)
+    reported = monitoring.run(tmp_path, month="2020-12")
+    assert (reported["restatement"], reported["refresh"]["family"]) == (None, "two-stage")
+    assert (tmp_path / "reports/models/v2.html").exists()
+    assert monitoring.run(tmp_path, month="2021-02", defer_refresh=True)["champion"] == "v2"
