@@ -13,6 +13,7 @@ import subprocess
 import sys
 from collections import Counter
 
+import pyarrow.parquet as pq
 import pytest
 
 from monitoring import simulate
@@ -64,6 +65,11 @@ def written(folder):
                 found[name] = gist(email.message_from_bytes(found[name], policy=email.policy.default))
             elif path.name == "audit.html":
                 found[name] = re.sub(rb"[\d-]{10} [\d:]{8}|\b[0-9a-f]{64}\b", b"", found[name])
+            elif name.startswith("cache/") and path.suffix == ".parquet":
+                # Its name holds a hash of when the rows were stored, and they are in no set order.
+                del found[name]
+                rows = sorted(map(str, pq.ParquetFile(path).read(use_threads=False).to_pylist()))
+                found.setdefault(name.partition(".")[0], []).append(rows)
     return found
 
 

@@ -201,6 +201,7 @@ def test_verify_finds_a_figure_that_came_from_an_edited_cache(tmp_path):
 @pytest.mark.parametrize(
     ("unit", "family"), [("account", "logit"), ("borrower", "two-stage"), ("account", "two-stage")]
 )
+@pytest.mark.slow
 def test_a_challenger_is_built_promoted_scored_from_a_file_and_verified(tmp_path, unit, family):
     panel = panels.ragged_panel(5, loans=1500).assign(
         score=lambda rows: 650.0 + rows.payment % 7 - rows.dpd // 30
@@ -280,6 +281,7 @@ def test_what_a_behavioural_workspace_refuses(tmp_path):
         monitoring.run(kit.workspace(folder, panels.SETTINGS, behaviour={"lookback_months": 6}))
 
 
+@pytest.mark.slow
 def test_a_model_on_derived_characteristics_ranks_real_cards(tmp_path, shared):
     panel = pd.read_parquet(shared / "data" / "cards" / "taiwan_panel.parquet")
     folder = stored(tmp_path / "whole", panel, TAIWAN)
