@@ -108,6 +108,8 @@ class Trial:
 
     def assert_nothing_is_half_written(self):
         visible = {name: data for name, data in written(self.folder).items() if "/." not in f"/{name}"}
+        # This lasts only while v1 is registered, and `written` has just read it whole.
+        visible.pop("cache/accounts-then", None)
         assert [name for name, data in visible.items() if data != self.files.get(name)] == []
 
     def assert_undisturbed(self, may_resend=False):

@@ -32,7 +32,10 @@ def version_at(workspace: Workspace, version: str, month: Month) -> Version:
     ]
     # There is only ever one mature baseline, whatever arrives after it.
     usable = [each for each in stored if each == as_of or matured <= min(each, month)]
-    return load_version(workspace.database, version, min(usable)) if usable else _register(workspace, as_of)
+    first = load_version(workspace.database, version, min(usable)) if usable else _register(workspace, as_of)
+    # Needed only to register it. A run that was killed just then leaves it behind.
+    workspace.cache.drop("accounts-then")
+    return first
 
 
 def first_version_then(workspace: Workspace, month: Month, as_of: str | None) -> Version:
@@ -107,7 +110,6 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
     )
     if not isinstance(model, Unfitted):
         save_version(workspace.database, version, typical or population)
-    workspace.cache.drop("accounts-then")
     return version
 
 
