@@ -76,9 +76,6 @@ class Sample:
     def where(self, condition: str) -> "Sample":
         return replace(self, sql=f"select * from {self.relation} where {condition}")
 
-    def of_cohorts(self, cohorts: Sequence[Month]) -> "Sample":
-        return self.where(in_cohorts(cohorts))
-
     def adding(self, **expressions: str) -> "Sample":
         added = ", ".join(f"{sql} as {name}" for name, sql in expressions.items())
         return replace(self, sql=f"select *, {added} from {self.relation}")
