@@ -11,16 +11,16 @@ import numpy as np
 import pyarrow.parquet as pq
 
 import monitoring
-from monitoring import simulate
-from monitoring.jobs.challenge import Challenge
-from monitoring.jobs.month import MonthJob
-from monitoring.jobs.workspace import Workspace, open_workspace
-from monitoring.models.scorecard import Scorecard
+from monitoring.models.scorecard.model import Scorecard
 from monitoring.months import Month
 from monitoring.policy.colours import MATERIAL_FALL
+from monitoring.refresh.challenge import Challenge
 from monitoring.results import Figures
 from monitoring.settings import SETTINGS_FILE
+from monitoring.simulation import loan_book
 from monitoring.stats.discrimination import ScoreCounts, discrimination
+from monitoring.workspace.month import MonthJob
+from monitoring.workspace.workspace import Workspace, open_workspace
 
 FIRST = Month.of(2018, 1)
 USUAL_PSI = 0.10
@@ -51,10 +51,10 @@ simulated = true
 account = "loan_id"
 opened = "opened_on"
 [characteristics]
-numeric = {list(simulate.NUMERIC)}
-categorical = {list(simulate.CATEGORICAL)}
-special.income = {list(simulate.SPECIAL["income"])}
-segments = {list(simulate.SEGMENTS)}
+numeric = {list(loan_book.NUMERIC)}
+categorical = {list(loan_book.CATEGORICAL)}
+special.income = {list(loan_book.SPECIAL["income"])}
+segments = {list(loan_book.SEGMENTS)}
 [outcome]
 window_months = 12
 default_date = "defaulted_on"
@@ -141,12 +141,12 @@ def _portfolio(
     plan = PLANS[size]
     developed = FIRST + (plan.development - 1)
     crisis = None if calm is None else developed + calm + 1
-    scenario = simulate.Scenario(FIRST, plan.development + months, size, seed, drift, crisis)
+    scenario = loan_book.Scenario(FIRST, plan.development + months, size, seed, drift, crisis)
     with tempfile.TemporaryDirectory() as name:
         folder, extract = Path(name), Path(name) / "history.parquet"
         own = f'[development]\nfrom = "{FIRST}"\nto = "{developed}"\n[refresh]\n{plan.search}\n'
         (folder / SETTINGS_FILE).write_text(SETTINGS + own, encoding="utf-8")
-        pq.write_table(simulate.history(scenario), extract)
+        pq.write_table(loan_book.history(scenario), extract)
         monitoring.ingest(folder, extract, history=True, month=str(scenario.last))
         with open_workspace(folder) as workspace:
             yield workspace, developed
@@ -187,8 +187,8 @@ def _challenge(workspace: Workspace, developed: Month, after: int) -> Figures | 
 
 def _true_gini(model: Scorecard) -> float:
     """On fresh applicants, each counted as a bad by its true PD and as a good by the rest."""
-    rows = simulate.applications(simulate.Scenario(new_accounts=100_000, seed=0), FIRST).to_pandas()
-    kinds = dict.fromkeys(simulate.NUMERIC, float) | dict.fromkeys(simulate.CATEGORICAL, "category")
+    rows = loan_book.applications(loan_book.Scenario(new_accounts=100_000, seed=0), FIRST).to_pandas()
+    kinds = dict.fromkeys(loan_book.NUMERIC, float) | dict.fromkeys(loan_book.CATEGORICAL, "category")
     risk, pds = -model.scores(rows.astype(kinds)), rows["true_pd"].to_numpy()
     is_bad = np.repeat([True, False], len(rows))
     return discrimination(ScoreCounts.of_rows(np.tile(risk, 2), is_bad, np.r_[pds, 1 - pds])).gini.value

@@ -13,7 +13,7 @@ from monitoring.errors import FitError
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.settings.modelling import ModelOptions
-from monitoring.simulate import CATEGORICAL, NUMERIC, SPECIAL, Scenario, applications
+from monitoring.simulation.loan_book import CATEGORICAL, NUMERIC, SPECIAL, Scenario, applications
 
 BADS = 25
 STRENGTHS = (0.1, 0.5, 1.0)

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import MOST_MB, SCOREWATCH, apart, target, timed
+from timing import MAX_MB, SCOREWATCH, apart, target, timed
 
 MONTHS = 14
 LOANS_A_BORROWER = 1.4
@@ -48,7 +48,7 @@ debt_to_income,other,180
 def generate(folder: Path, loans: int) -> list[Path]:
     import pyarrow.parquet as pq
 
-    from monitoring.simulate_bureau import Bureau, snapshots
+    from monitoring.simulation.credit_bureau import Bureau, snapshots
 
     paths = []
     for month, book in snapshots(Bureau(months=MONTHS, borrowers=round(1.02 * loans / LOANS_A_BORROWER))):
@@ -76,7 +76,7 @@ def main() -> int:
             for run, month in (("first run", "2022-01"), ("next month", "2022-02")):
                 cost = timed(SCOREWATCH, "run", "-w", workspace, "--month", month, "--json")
                 loans = json.loads(cost.output)["data"]["rows"]
-                met.append(target(f"by {unit}, {loans:,} loans, {run}: {cost}", cost.peak_mb < MOST_MB))
+                met.append(target(f"by {unit}, {loans:,} loans, {run}: {cost}", cost.peak_mb < MAX_MB))
     return int(not all(met))
 
 

@@ -7,12 +7,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import MOST_MB, SCOREWATCH, Cost, apart, median, target, timed
+from timing import MAX_MB, SCOREWATCH, Cost, apart, median, target, timed
 
 # Every loan runs for this long, so the book keeps its size.
 TERM = 24
 # Ten times the accounts may take twelve times as long, and twice the history half as long again.
-MOST_FOR_SIZE, MOST_FOR_HISTORY = 1.2, 1.5
+MAX_FOR_SIZE, MAX_FOR_HISTORY = 1.2, 1.5
 NUMBERS, CATEGORIES = 8, 2
 
 SETTINGS = f"""
@@ -145,13 +145,13 @@ def main() -> int:
             small, large = by_size(Path(scratch), few, options.repeats), by_size(Path(scratch), many, 1)
             for what, base, cost in zip(("first run", "next month"), small, large, strict=True):
                 times = cost.seconds / base.seconds
-                is_met = times <= MOST_FOR_SIZE * many / few and cost.peak_mb < MOST_MB
+                is_met = times <= MAX_FOR_SIZE * many / few and cost.peak_mb < MAX_MB
                 met.append(target(f"{what}: {times:.1f} times as long, in {cost.peak_mb:,.0f} MB", is_met))
         if "history" in options.parts:
             early, late = by_history(Path(scratch), options.monthly_accounts, options.repeats)
             times = late.seconds / early.seconds
             met.append(
-                target(f"month 36 takes {times:.2f} times as long as month 18", times <= MOST_FOR_HISTORY)
+                target(f"month 36 takes {times:.2f} times as long as month 18", times <= MAX_FOR_HISTORY)
             )
     return int(not all(met))
 

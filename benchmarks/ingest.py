@@ -7,10 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import MOST_MB, SCOREWATCH, Cost, apart, target, timed
+from timing import MAX_MB, SCOREWATCH, Cost, apart, target, timed
 
 # Ten times the rows may take twelve times as long.
-MOST_SLOWDOWN = 1.2
+MAX_SLOWDOWN = 1.2
 MONTHS = ("2024-01", "2024-02", "2024-03")
 
 # Each takes values from 0 up to this, with this many decimals.
@@ -110,12 +110,12 @@ def main() -> int:
         for suffix in options.formats:
             small, large = (measure(Path(folder), suffix, rows, options.months) for rows in (few, many))
             for month, (base, cost) in enumerate(zip(small, large, strict=True), start=1):
-                times, most = cost.seconds / base.seconds, MOST_SLOWDOWN * many / few
+                times, most = cost.seconds / base.seconds, MAX_SLOWDOWN * many / few
                 claim = (
                     f"{suffix}, month {month}: {times:.1f} times as long (at most {most:g}), "
-                    f"peak {cost.peak_mb:,.0f} MB (under {MOST_MB:,})"
+                    f"peak {cost.peak_mb:,.0f} MB (under {MAX_MB:,})"
                 )
-                missed |= not target(claim, times <= most and cost.peak_mb < MOST_MB)
+                missed |= not target(claim, times <= most and cost.peak_mb < MAX_MB)
     return int(missed)
 
 

@@ -8,10 +8,10 @@ import time
 from pathlib import Path
 
 import monitoring
-from monitoring.jobs.challenge import Challenge
-from monitoring.jobs.month import MonthJob
-from monitoring.jobs.workspace import open_workspace
 from monitoring.months import Month
+from monitoring.refresh.challenge import Challenge
+from monitoring.workspace.month import MonthJob
+from monitoring.workspace.workspace import open_workspace
 
 REPEATS = 3
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 SCOREWATCH = Path(sys.executable).with_name("scorewatch")
-MOST_MB = 2000
+MAX_MB = 2000
 
 
 @dataclass(frozen=True)

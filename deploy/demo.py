@@ -29,8 +29,8 @@ def build(workspaces: Path) -> None:
     """Run the demo's story, and leave the next month's snapshot in the inbox for Airflow to find."""
     import pyarrow.parquet as pq
 
-    from monitoring import simulate
     from monitoring.jobs.demo import SCENARIO
+    from monitoring.simulation import loan_book
 
     # Built out of Airflow's sight, so that an interrupted demo is never taken for a whole one.
     folder = workspaces / ".building" / "demo"
@@ -38,7 +38,7 @@ def build(workspaces: Path) -> None:
     monitoring.demo(folder)
     with (folder / "scorewatch.toml").open("a", encoding="utf-8") as settings:
         settings.write(UNDER_AIRFLOW)
-    *_, (month, snapshot) = simulate.snapshots(dataclasses.replace(SCENARIO, months=SCENARIO.months + 1))
+    *_, (month, snapshot) = loan_book.snapshots(dataclasses.replace(SCENARIO, months=SCENARIO.months + 1))
     pq.write_table(snapshot, folder / "inbox" / f"simulated_loans_{month}.parquet")
     folder.rename(workspaces / "demo")
     folder.parent.rmdir()

@@ -21,9 +21,9 @@ from unittest import mock
 
 import monitoring
 from monitoring import cli, files
-from monitoring.jobs import alerts
 from monitoring.warehouse import connect
 from monitoring.warehouse.database import Database
+from monitoring.workspace import alerts
 
 WRITES = ("warehouse", "checkpoint", "file")
 PATIENCE_SECONDS = 300

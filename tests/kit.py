@@ -14,13 +14,13 @@ import duckdb
 import pandas as pd
 from aiosmtpd.controller import Controller
 
-from monitoring import simulate
 from monitoring.months import Month
+from monitoring.simulation import loan_book
 
 SCOREWATCH = str(Path(sys.executable).with_name("scorewatch"))
 
 # The crisis cohorts mature from 2021-01, and the pooled Gini is under the floor by the middle of that year.
-CRISIS = simulate.Scenario(
+CRISIS = loan_book.Scenario(
     first=Month.of(2018, 1), months=54, new_accounts=400, crisis=Month.of(2020, 1), bad_rate=0.08
 )
 
@@ -29,11 +29,11 @@ SIMULATED = {
     "simulated": True,
     "columns": {"account": "loan_id", "opened": "opened_on", "month": "month"},
     "characteristics": {
-        "numeric": list(simulate.NUMERIC),
-        "categorical": list(simulate.CATEGORICAL),
-        "special": {name: list(codes) for name, codes in simulate.SPECIAL.items()},
-        "segments": list(simulate.SEGMENTS),
-        "protected": list(simulate.PROTECTED),
+        "numeric": list(loan_book.NUMERIC),
+        "categorical": list(loan_book.CATEGORICAL),
+        "special": {name: list(codes) for name, codes in loan_book.SPECIAL.items()},
+        "segments": list(loan_book.SEGMENTS),
+        "protected": list(loan_book.PROTECTED),
     },
     "outcome": {"window_months": 12, "days_past_due": "days_past_due"},
     "development": {"from": "2018-01", "to": "2018-12"},
@@ -84,7 +84,7 @@ def public_workspace(folder, source):
 
 def book(scenario):
     """Every snapshot of a simulated portfolio, in one frame."""
-    return pd.concat([table.to_pandas() for _, table in simulate.snapshots(scenario)], ignore_index=True)
+    return pd.concat([table.to_pandas() for _, table in loan_book.snapshots(scenario)], ignore_index=True)
 
 
 def save(frame, path):

@@ -16,13 +16,13 @@ from collections import Counter
 import pyarrow.parquet as pq
 import pytest
 
-from monitoring import simulate
 from monitoring.months import Month
+from monitoring.simulation import loan_book
 from tests import disturb, kit
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc")]
 
-BOOK = simulate.Scenario(
+BOOK = loan_book.Scenario(
     first=Month.of(2019, 7), months=31, new_accounts=150, crisis=Month.of(2020, 1), bad_rate=0.15
 )
 LAST = str(BOOK.last)

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from monitoring.reports.wording import count, one_line, percent
+from monitoring.rendering.wording import count, one_line, percent
 from monitoring.results import Figures
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from monitoring.errors import InputError
 from monitoring.intake.expectations import own_checks
 from monitoring.intake.gate import Finding, check_rows
-from monitoring.intake.limits import MOST_CATEGORIES
+from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Kind
 from monitoring.intake.rules import Rule, date_rules, undated_default_rule, value_rules
 from monitoring.intake.staging import Staged
@@ -62,9 +62,9 @@ def _limit_categories(staged: Staged) -> None:
             f"select approx_count_distinct({quote(alias)}) from staged"
         ).fetchall()
         exact = f"select count(distinct lower({quote(alias)})) from staged"
-        if roughly > MOST_CATEGORIES / 2 and database.execute(exact).fetchall()[0][0] > MOST_CATEGORIES:
+        if roughly > MAX_CATEGORIES / 2 and database.execute(exact).fetchall()[0][0] > MAX_CATEGORIES:
             raise InputError(
-                f'{staged.source.name}, column "{staged.fields[alias].heading}": more than {MOST_CATEGORIES:,} '
+                f'{staged.source.name}, column "{staged.fields[alias].heading}": more than {MAX_CATEGORIES:,} '
                 "categories, which is the limit. If it is an identifier or free text, take it out of "
                 "[characteristics]; if it is a number, list it under numeric."
             )

@@ -16,7 +16,7 @@ from monitoring.warehouse.database import Database
 from monitoring.warehouse.snapshots import Snapshot, profile_of, rows_of
 
 # In fewer values than this, a column can be constant or of another size by chance.
-FEWEST_VALUES = 20
+MIN_VALUES = 20
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _column_changes(
         moved = abs(after - before) if abs(after - before) > noise else 0
         shares = f"{column} is {after:.0%} missing, against {before:.0%} in {previous}"
         yield _Change("missing_share", month, moved, shares)
-        if min(old["filled"], new["filled"]) < FEWEST_VALUES:
+        if min(old["filled"], new["filled"]) < MIN_VALUES:
             continue
         flat = new["constant"] and not old["constant"]
         yield _Change("constant", month, flat, f"{column} has one value, but varied in {previous}")

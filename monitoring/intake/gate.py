@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from monitoring.errors import InputError
 from monitoring.intake.reader import Source
-from monitoring.intake.rules import MOST_SET_ASIDE, Rule, describe
+from monitoring.intake.rules import MAX_SET_ASIDE, Rule, describe
 from monitoring.intake.validator import Expectation, validate
 from monitoring.progress import progress
 from monitoring.results import Figures
@@ -67,7 +67,7 @@ def check_rows(database: Database, source: Source, rules: list[Rule], total: int
 
 def refuse_if_broken(name: str, findings: list[Finding], remedies: list[str], total: int) -> None:
     unusable = sum(finding.rows or 0 for finding in findings if finding.action == "set aside")
-    too_many = unusable > MOST_SET_ASIDE * total
+    too_many = unusable > MAX_SET_ASIDE * total
     causes = [
         (finding, remedy)
         for finding, remedy in zip(findings, remedies, strict=True)
@@ -79,7 +79,7 @@ def refuse_if_broken(name: str, findings: list[Finding], remedies: list[str], to
     lines = [f"{name}, {finding.detail}." for finding, _ in causes[:5]]
     if too_many:
         lines.append(
-            f"{unusable:,} of {total:,} rows cannot be used; at most {MOST_SET_ASIDE:.0%} may be set aside."
+            f"{unusable:,} of {total:,} rows cannot be used; at most {MAX_SET_ASIDE:.0%} may be set aside."
         )
     raise InputError("\n".join([*lines, causes[0][1]]))
 

@@ -1,12 +1,12 @@
 """Limits on input, set well above what lenders bring. docs/input-files.md states them."""
 
-MOST_COLUMNS = 2_000
+MAX_COLUMNS = 2_000
 LONGEST_VALUE = 10_000
-MOST_CATEGORIES = 10_000
-MOST_UNPACKED_BYTES = 20 * 2**30
-MOST_WORKBOOK_BYTES = 2**30
+MAX_CATEGORIES = 10_000
+MAX_UNPACKED_BYTES = 20 * 2**30
+MAX_WORKBOOK_BYTES = 2**30
 LONGEST_LINE = 2_000_000
 # Loan files pack about tenfold. Past a size that costs nothing, a far higher ratio marks a bomb early.
-MOST_PACKING = 200
+MAX_PACKING = 200
 ANY_PACKING_BYTES = 64 * 2**20
-MOST_WORKBOOK_MEMORY = 4 * 2**30
+MAX_WORKBOOK_MEMORY = 4 * 2**30

@@ -4,15 +4,15 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from monitoring.errors import InputError
+from monitoring.intake.ad_hoc import usable_rows
 from monitoring.intake.layout import Wanted, match_columns
-from monitoring.intake.limits import MOST_CATEGORIES
-from monitoring.intake.loose import usable_rows
+from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Field, Kind, Source
 from monitoring.names import suggestion
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
 
 # Text that differs in every row names accounts rather than groups them, once there are this many rows.
-FEWEST_IDENTIFIERS = 20
+MIN_IDENTIFIERS = 20
 MONTH = "month"
 
 
@@ -155,7 +155,7 @@ def _identifiers(source: Source, queries: dict[str, str]) -> dict[str, int]:
             continue
         query = f"select count(distinct {column}), count({column}) from ({sql})"
         distinct, values = source.database.execute(query).fetchall()[0]
-        if distinct > MOST_CATEGORIES or distinct == values >= FEWEST_IDENTIFIERS:
+        if distinct > MAX_CATEGORIES or distinct == values >= MIN_IDENTIFIERS:
             found[name] = distinct
     return found
 
@@ -167,4 +167,4 @@ def _repeats(source: Source, sql: str, name: str) -> bool:
         return False
     [(most,)] = source.database.fetch(f"select count(*) from {tally}")
     filled = f"select 1 from ({sql}) where {stored_column(name, False)} is not null limit {most + 1}"
-    return most <= MOST_CATEGORIES and source.database.fetch(f"select count(*) from ({filled})")[0][0] > most
+    return most <= MAX_CATEGORIES and source.database.fetch(f"select count(*) from ({filled})")[0][0] > most

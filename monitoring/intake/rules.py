@@ -10,7 +10,7 @@ from monitoring.names import category_key
 from monitoring.warehouse.sqltext import literal, quote
 
 # Above this share of unusable rows, the fault lies with the file rather than with a few rows.
-MOST_SET_ASIDE = 0.01
+MAX_SET_ASIDE = 0.01
 
 
 @dataclass(frozen=True)

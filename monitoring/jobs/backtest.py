@@ -9,22 +9,22 @@ from typing import Any
 
 from monitoring.errors import FitError, InputError, SettingsError
 from monitoring.files import write_whole
-from monitoring.jobs.challenge import Challenge
-from monitoring.jobs.frozen import require_unchanged
-from monitoring.jobs.index import write_index
-from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
-from monitoring.jobs.provenance import arrivals
-from monitoring.jobs.workspace import PathLike, Workspace, open_workspace, plain_faults, with_engine
 from monitoring.measure.month import judged_gini
 from monitoring.measure.realised import realised_ginis
-from monitoring.measure.version import save_version
 from monitoring.months import Month, span
 from monitoring.policy.trigger import trigger
+from monitoring.portfolio.version import save_version
 from monitoring.progress import progress
+from monitoring.refresh.challenge import Challenge
 from monitoring.results import RESULT_FORMAT, Figures, rounded
 from monitoring.warehouse import registry
 from monitoring.warehouse.cache import CACHE_FOLDER
 from monitoring.warehouse.connect import WAREHOUSE_FILE, open_warehouse
+from monitoring.workspace.index import write_index
+from monitoring.workspace.month import MonthJob, require_runnable, runnable_months
+from monitoring.workspace.provenance import arrivals
+from monitoring.workspace.settings_changes import require_unchanged
+from monitoring.workspace.workspace import PathLike, Workspace, open_workspace, plain_faults, with_engine
 
 _PROMOTION = ("recommendation", "family", "window", "training", "champion_gini", "challenger_gini", "p_value")
 

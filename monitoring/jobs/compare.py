@@ -10,25 +10,20 @@ from typing import Any
 from monitoring.errors import SettingsError
 from monitoring.files import sha256, write_whole
 from monitoring.intake.reader import Source, open_source
-from monitoring.intake.roles import FileSample, Roles, choose_characteristics, read_sample
+from monitoring.intake.roles import Roles, choose_characteristics, read_sample
 from monitoring.jobs.compare_spark import Side, spark_sides
-from monitoring.jobs.provenance import made_from
-from monitoring.jobs.samples import characteristics_of
-from monitoring.jobs.workspace import PathLike, plain_faults
-from monitoring.measure.held import HeldSample
 from monitoring.measure.pair import measure_pair
-from monitoring.measure.sample import Narrowing, Sample
-from monitoring.models.outside import PdColumn, ScoreColumn
+from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.policy.colours import judge
+from monitoring.portfolio.samples.files import characteristics_of, file_sample
 from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
 from monitoring.settings import InputFormat, Policy
 from monitoring.settings.load import input_format
-from monitoring.warehouse.database import Database, scratch_database
-from monitoring.warehouse.sqltext import stored_column
+from monitoring.warehouse.database import scratch_database
+from monitoring.workspace.provenance import made_from
+from monitoring.workspace.workspace import PathLike, plain_faults
 
-MEMORY_MB, LEAST_MEMORY_MB = 1024, 128
-# A file's numbers are sorted and counted in NumPy, a few columns at a time, if that is worth it and they fit.
-FEWEST_HELD, HELD_A_MEGABYTE = 20_000, 4_000
+MEMORY_MB, MIN_MEMORY_MB = 1024, 128
 
 
 def compare(
@@ -103,7 +98,7 @@ def _file_sides(
 
         def side(file: Source, table: str, digest: Future[str]) -> Side:
             read = read_sample(file, roles, kinds, table, needs_target=file is old, in_place=True)
-            sample = _sample(database, read, bool(roles.weight), memory_mb)
+            sample = file_sample(database, read, bool(roles.weight), memory_mb)
             return Side(
                 file.name, read, sample, bool(roles.target and file.find(roles.target)), digest.result
             )
@@ -112,20 +107,12 @@ def _file_sides(
 
 
 def _check_limits(memory_mb: int, threads: int | None) -> None:
-    if not isinstance(memory_mb, int) or memory_mb < LEAST_MEMORY_MB:
+    if not isinstance(memory_mb, int) or memory_mb < MIN_MEMORY_MB:
         raise SettingsError(
-            f"--memory-mb must be a whole number from {LEAST_MEMORY_MB} up, but is {memory_mb}."
+            f"--memory-mb must be a whole number from {MIN_MEMORY_MB} up, but is {memory_mb}."
         )
     if threads is not None and (not isinstance(threads, int) or threads < 1):
         raise SettingsError(f"--threads must be a whole number from 1 up, but is {threads}.")
-
-
-def _sample(database: Database, file: FileSample, is_weighted: bool, memory_mb: int) -> Sample:
-    names = {stored_column(name, numeric): name for name, numeric in file.characteristics.items()}
-    narrowing = Narrowing(file.sql, names, file.only)
-    if FEWEST_HELD <= file.rows <= HELD_A_MEGABYTE * memory_mb:
-        return HeldSample(database, file.sql, narrowing=narrowing, size=file.rows, is_weighted=is_weighted)
-    return Sample(database, file.sql, narrowing=narrowing, size=file.rows)
 
 
 def _model(

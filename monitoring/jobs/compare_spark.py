@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from monitoring.engines.spark.address import Address
+from monitoring.engines.spark.engine import SparkEngine
+from monitoring.engines.spark.source import SparkSource
 from monitoring.intake.roles import FileSample, Roles, choose_characteristics
-from monitoring.jobs.workspace import PathLike
-from monitoring.measure.sample import Sample
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.settings import InputFormat
-from monitoring.spark.address import Address
-from monitoring.spark.engine import SparkEngine
-from monitoring.spark.source import SparkSource
+from monitoring.workspace.workspace import PathLike
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def spark_sides(
 ) -> Iterator[tuple[Side, Side, list[str]]]:
     """The development sample, the current one, and a note on each column that was left out."""
     # It brings the quality gate with it, which comparing two files does not wait for.
-    from monitoring.spark.pair import read_sample
+    from monitoring.engines.spark.pair import read_sample
 
     with SparkEngine(spark) as engine:
         old, new = (SparkSource.open(engine, Address.of(each, Path.cwd()), formats) for each in sources)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from monitoring.errors import SettingsError
-from monitoring.jobs.index import write_index
-from monitoring.jobs.workspace import PathLike, open_workspace
 from monitoring.months import Month
 from monitoring.results import Figures
 from monitoring.warehouse import ledger, registry
 from monitoring.warehouse.database import Database, Row
+from monitoring.workspace.index import write_index
+from monitoring.workspace.workspace import PathLike, open_workspace
 
 
 def promote(

@@ -5,24 +5,23 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from monitoring import simulate, simulate_bureau
 from monitoring.errors import ScorewatchError
 from monitoring.files import write_whole
-from monitoring.jobs import demo_bureau
 from monitoring.jobs.backtest import backtest
 from monitoring.jobs.decide import promote
 from monitoring.jobs.ingest import ingest
 from monitoring.jobs.run import run
-from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
 from monitoring.settings import SETTINGS_FILE
+from monitoring.simulation import bureau_demo, credit_bureau, loan_book
+from monitoring.workspace.workspace import PathLike, plain_faults
 
 log = logging.getLogger(__name__)
 
 LOANS = "simulated_loans.parquet"
-SCENARIO = simulate.Scenario(first=Month.of(2018, 1), months=78, new_accounts=1000, crisis=Month.of(2021, 1))
+SCENARIO = loan_book.Scenario(first=Month.of(2018, 1), months=78, new_accounts=1000, crisis=Month.of(2021, 1))
 DEVELOPMENT_LAST = Month.of(2019, 12)
 # One month a quarter keeps the demo short. Each pack's trend still has every month.
 RUNS = Month.of(2021, 3).through(SCENARIO.last)[::3]
@@ -38,11 +37,11 @@ month = "month"
 balance = "balance"
 
 [characteristics]
-numeric = {list(simulate.NUMERIC)}
-categorical = {list(simulate.CATEGORICAL)}
-special = {{ {", ".join(f"{name} = {list(codes)}" for name, codes in simulate.SPECIAL.items())} }}
-segments = {list(simulate.SEGMENTS)}
-protected = {list(simulate.PROTECTED)}
+numeric = {list(loan_book.NUMERIC)}
+categorical = {list(loan_book.CATEGORICAL)}
+special = {{ {", ".join(f"{name} = {list(codes)}" for name, codes in loan_book.SPECIAL.items())} }}
+segments = {list(loan_book.SEGMENTS)}
+protected = {list(loan_book.PROTECTED)}
 
 [outcome]
 window_months = 12
@@ -77,13 +76,13 @@ def demo(folder: PathLike = "demo", *, bureau: bool = False) -> Figures:
     workspace = Path(folder)
     with plain_faults():
         if bureau:
-            books = simulate_bureau.snapshots(demo_bureau.BUREAU)
-            _lay_out(workspace, demo_bureau.SETTINGS, books, demo_bureau.BUREAU.months)
+            books = credit_bureau.snapshots(bureau_demo.BUREAU)
+            _lay_out(workspace, bureau_demo.SETTINGS, books, bureau_demo.BUREAU.months)
         else:
-            _lay_out(workspace, SETTINGS, simulate.snapshots(SCENARIO), SCENARIO.months)
+            _lay_out(workspace, SETTINGS, loan_book.snapshots(SCENARIO), SCENARIO.months)
     ingest(workspace, workspace / LOANS)
     results, promotion = [], None
-    for month in progress(demo_bureau.RUNS if bureau else RUNS, "Running months"):
+    for month in progress(bureau_demo.RUNS if bureau else RUNS, "Running months"):
         results.append(run(workspace, month=str(month)))
         refresh = results[-1]["refresh"]
         if refresh and refresh["recommendation"] == "promote":

@@ -3,20 +3,20 @@
 from pathlib import Path
 from typing import Any
 
+from monitoring.engines.spark.engine import SparkEngine
 from monitoring.errors import InputError, SettingsError
-from monitoring.jobs.derived_inputs import ONE_ROW_FOR
-from monitoring.jobs.model_files import refuse_to_overwrite
-from monitoring.jobs.provenance import arrivals
-from monitoring.jobs.table_files import table_format, write_table
-from monitoring.jobs.workspace import PathLike, open_accounts
-from monitoring.measure.behavioural import Behaviour
 from monitoring.months import Month, in_words
 from monitoring.names import heading_key
+from monitoring.portfolio.behavioural import BehaviouralCohorts
 from monitoring.results import Figures
+from monitoring.scoring.derived_inputs import ONE_ROW_FOR
+from monitoring.scoring.model_files import refuse_to_overwrite
+from monitoring.scoring.table_files import table_format, write_table
 from monitoring.settings import Settings
-from monitoring.spark.engine import SparkEngine
 from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.warehouse.sqltext import literal, quote, stored_column
+from monitoring.workspace.provenance import arrivals
+from monitoring.workspace.workspace import PathLike, open_accounts
 
 
 def derive(
@@ -36,7 +36,10 @@ def derive(
         if cohort not in stored:
             raise InputError(f"No snapshot is stored for {cohort}. These are: {in_words(stored)}.")
         arrivals(opened, cohort)
-        accounts, unit = Behaviour(opened.portfolio(cohort).book), "account" if loans else settings.unit
+        accounts, unit = (
+            BehaviouralCohorts(opened.portfolio(cohort).book),
+            "account" if loans else settings.unit,
+        )
         scored = accounts.scored_loans(cohort) if unit == "account" else accounts.open_units(cohort)
         rest = f"from {scored} as scored where not scored.in_default order by scored.account"
         columns = _columns(settings, cohort, unit)
@@ -50,7 +53,7 @@ def derive(
             "rows": rows,
             "unit": unit,
             "derived": settings.derived,
-            "short_history": accounts.standing(scored)["short_history"],
+            "short_history": accounts.scoring_counts(scored)["short_history"],
         }
 
 

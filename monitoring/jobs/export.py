@@ -5,16 +5,16 @@ from pathlib import Path
 
 from monitoring.errors import SettingsError
 from monitoring.files import write_whole
-from monitoring.jobs.derived_inputs import derived_notice
-from monitoring.jobs.model_files import Found, find_model, refuse_to_overwrite, require_borrowers
-from monitoring.jobs.scoring_sql import select_sql
-from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.models.documents import model_document
 from monitoring.models.loan_trees import TwoStage
-from monitoring.models.points_table import points_table_csv
-from monitoring.models.scorecard import Scorecard
-from monitoring.reports.wording import one_line
+from monitoring.models.scorecard.model import Scorecard
+from monitoring.models.scorecard.points_table import points_table_csv
+from monitoring.rendering.wording import one_line
 from monitoring.results import to_json
+from monitoring.scoring.derived_inputs import derived_notice
+from monitoring.scoring.model_files import ResolvedModel, find_model, refuse_to_overwrite, require_borrowers
+from monitoring.scoring.sql import select_sql
+from monitoring.workspace.workspace import PathLike, plain_faults
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,7 @@ def export(
     return text
 
 
-def _text(found: Found, format: str, within: str | None) -> str:
+def _text(found: ResolvedModel, format: str, within: str | None) -> str:
     if format == "json":
         return to_json(model_document(found.model, found.statistics))
     if format == "sql":
@@ -58,7 +58,7 @@ def _text(found: Found, format: str, within: str | None) -> str:
     return points_table_csv(found.model)
 
 
-def _expected(found: Found, within: str | None) -> list[str]:
+def _expected(found: ResolvedModel, within: str | None) -> list[str]:
     """What the SQL needs of `accounts`, beyond the model's columns."""
     lines = derived_notice(found)
     if found.takes_borrowers:

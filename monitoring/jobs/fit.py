@@ -10,22 +10,22 @@ from pydantic import ValidationError
 from monitoring.errors import FitError, SettingsError
 from monitoring.files import sha256, write_whole
 from monitoring.intake.roles import Roles
-from monitoring.jobs.borrower_files import borrower_training
-from monitoring.jobs.model_files import refuse_to_overwrite
-from monitoring.jobs.samples import file_rows, file_training, outside_prior
-from monitoring.jobs.workspace import PathLike, plain_faults
-from monitoring.measure.baseline import Performance, performance_of
-from monitoring.measure.sample import Sample
 from monitoring.models.documents import model_document
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.models.validation import out_of_fold_pds
 from monitoring.names import heading_key, suggestion
+from monitoring.portfolio.baseline import Performance, performance_of
+from monitoring.portfolio.samples.borrower_files import borrower_training
+from monitoring.portfolio.samples.files import file_rows, file_training, outside_prior
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Figures, rounded, to_json
+from monitoring.scoring.model_files import refuse_to_overwrite
 from monitoring.settings.load import explain, input_format
 from monitoring.settings.modelling import TWO_STAGE, ModelOptions
 from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import Database, scratch_database
+from monitoring.workspace.workspace import PathLike, plain_faults
 
 
 def fit(

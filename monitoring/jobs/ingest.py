@@ -5,6 +5,7 @@ from dataclasses import replace as amended
 from pathlib import Path
 from typing import Any
 
+from monitoring.engines.spark.accounts import SparkAccounts
 from monitoring.errors import InputError, SettingsError
 from monitoring.files import require_file, sha256
 from monitoring.intake.admission import pass_gate, store
@@ -14,16 +15,15 @@ from monitoring.intake.corrections import displaced, months_to_store
 from monitoring.intake.dating import declared_month
 from monitoring.intake.layout import development_layout, lacking, reading, snapshot_layout
 from monitoring.intake.staging import stage_development, stage_snapshot
-from monitoring.jobs.frozen import accept_settings
-from monitoring.jobs.index import write_index
-from monitoring.jobs.receipt import receipt
-from monitoring.jobs.workspace import PathLike, Workspace, open_accounts
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
-from monitoring.spark.accounts import SparkAccounts
 from monitoring.warehouse.database import Row
 from monitoring.warehouse.snapshots import add_snapshots, audit_load, current_snapshots, loads, months_of
+from monitoring.workspace.index import write_index
+from monitoring.workspace.receipt import receipt
+from monitoring.workspace.settings_changes import accept_settings
+from monitoring.workspace.workspace import PathLike, Workspace, open_accounts
 
 log = logging.getLogger(__name__)
 

@@ -23,12 +23,12 @@ from monitoring.intake.guess.timeline import (
     guess_timeline,
 )
 from monitoring.intake.reader import open_source
-from monitoring.intake.rules import MOST_SET_ASIDE
-from monitoring.jobs.workspace import PathLike, plain_faults
+from monitoring.intake.rules import MAX_SET_ASIDE
 from monitoring.results import Figures
 from monitoring.settings.load import SETTINGS_FILE, input_format
 from monitoring.settings.schema import Columns
 from monitoring.warehouse.database import scratch_database
+from monitoring.workspace.workspace import PathLike, plain_faults
 
 _OUTCOMES = ("days_past_due", "default_date", "status")
 
@@ -172,7 +172,7 @@ def _file_doubts(cells: Cells, roles: Roles, timeline: Timeline, path: Path) -> 
     if account and len(timeline.months) <= 1 and account.different < account.filled:
         yield f'"{account.heading}" repeats. Ingest refuses an account that appears twice with different values.'
     for column in cells.columns:
-        if column.unread > MOST_SET_ASIDE * cells.rows:
+        if column.unread > MAX_SET_ASIDE * cells.rows:
             yield (
                 f'{column.unread:,} values of "{column.heading}" are not {column.kind.value}, too many for '
                 "ingest if the settings name it. List a word that means missing under input.missing."

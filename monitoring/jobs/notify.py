@@ -1,7 +1,7 @@
 """A plain email about the running of the job."""
 
-from monitoring.jobs.alerts import mail_server, send_notice
-from monitoring.jobs.workspace import PathLike, open_workspace
+from monitoring.workspace.alerts import mail_server, send_notice
+from monitoring.workspace.workspace import PathLike, open_workspace
 
 
 def notify(workspace: PathLike, subject: str, body: str, *, key: str, smtp_url: str | None = None) -> None:

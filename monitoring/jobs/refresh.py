@@ -3,14 +3,14 @@
 from typing import Any
 
 from monitoring.errors import FitError, InputError
-from monitoring.jobs.alerts import deliver, mail_server
-from monitoring.jobs.frozen import accept_settings
-from monitoring.jobs.month import MonthJob, runnable_months
-from monitoring.jobs.publish import publish
-from monitoring.jobs.workspace import PathLike, open_accounts
 from monitoring.months import Month
 from monitoring.results import Figures
 from monitoring.warehouse import ledger
+from monitoring.workspace.alerts import deliver, mail_server
+from monitoring.workspace.month import MonthJob, runnable_months
+from monitoring.workspace.publish import publish
+from monitoring.workspace.settings_changes import accept_settings
+from monitoring.workspace.workspace import PathLike, open_accounts
 
 
 def refresh(

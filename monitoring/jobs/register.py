@@ -5,6 +5,11 @@ from dataclasses import replace as amended
 from pathlib import Path
 from typing import Any, cast
 
+from monitoring.engines.spark.accounts import SparkAccounts
+from monitoring.engines.spark.address import Address, in_inbox
+from monitoring.engines.spark.faults import SourceError
+from monitoring.engines.spark.gate import Passed, Surveyed, pass_gate, survey
+from monitoring.engines.spark.reading import Reading, is_registered
 from monitoring.errors import InputError
 from monitoring.intake.admission import Admitted
 from monitoring.intake.arrival import still_arriving
@@ -12,16 +17,9 @@ from monitoring.intake.changes import check_changes
 from monitoring.intake.corrections import displaced, months_to_store
 from monitoring.intake.dating import declared_month
 from monitoring.intake.layout import lacking, reading, snapshot_layout
-from monitoring.jobs.receipt import receipt
-from monitoring.jobs.workspace import PathLike, Workspace
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
-from monitoring.spark.accounts import SparkAccounts
-from monitoring.spark.address import Address, in_inbox
-from monitoring.spark.faults import SourceError
-from monitoring.spark.gate import Passed, Surveyed, pass_gate, survey
-from monitoring.spark.reading import Reading, is_registered
 from monitoring.warehouse.database import Database, Row, now
 from monitoring.warehouse.seals import digest
 from monitoring.warehouse.snapshots import (
@@ -32,6 +30,8 @@ from monitoring.warehouse.snapshots import (
     loads,
     rows_of,
 )
+from monitoring.workspace.receipt import receipt
+from monitoring.workspace.workspace import PathLike, Workspace
 
 
 def register(

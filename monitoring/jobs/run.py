@@ -3,18 +3,18 @@
 from typing import Any, Literal, get_args, overload
 
 from monitoring.errors import InputError, ScorewatchError, SettingsError
-from monitoring.jobs.alerts import deliver, mail_server
-from monitoring.jobs.frozen import accept_settings
-from monitoring.jobs.index import write_index
 from monitoring.jobs.ingest import ingest_inbox
-from monitoring.jobs.month import MonthJob, require_runnable, runnable_months
-from monitoring.jobs.publish import publish
-from monitoring.jobs.workspace import PathLike, Workspace, open_accounts
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
 from monitoring.warehouse import ledger
 from monitoring.warehouse.snapshots import current_snapshots, loads
+from monitoring.workspace.alerts import deliver, mail_server
+from monitoring.workspace.index import write_index
+from monitoring.workspace.month import MonthJob, require_runnable, runnable_months
+from monitoring.workspace.publish import publish
+from monitoring.workspace.settings_changes import accept_settings
+from monitoring.workspace.workspace import PathLike, Workspace, open_accounts
 
 Step = Literal["ingest", "measure", "report", "alert"]
 

@@ -5,31 +5,31 @@ from pathlib import Path
 from typing import Any
 
 from monitoring.errors import SettingsError
+from monitoring.intake.ad_hoc import AdHocFile, usable_rows
 from monitoring.intake.layout import Wanted, match_columns
-from monitoring.intake.loose import Loose, usable_rows
 from monitoring.intake.reader import Field, Kind, Source, open_source
-from monitoring.jobs.borrower_scores import (
+from monitoring.models.binning.bins import NO_BIN, key_sql
+from monitoring.models.documents import Model
+from monitoring.models.external import PdColumn, ScoreColumn
+from monitoring.models.loan_trees import TwoStage
+from monitoring.models.scorecard.model import Scorecard
+from monitoring.models.trees import BoostedTrees
+from monitoring.names import heading_key
+from monitoring.results import Figures
+from monitoring.scoring.borrowers import (
     borrower_fields,
     other_loan_types,
     repeated_borrowers,
     score_borrowers,
 )
-from monitoring.jobs.derived_inputs import require_derived
-from monitoring.jobs.model_files import find_model, refuse_to_overwrite, require_borrowers
-from monitoring.jobs.scoring_sql import binnings, month_inputs, safer_sql, with_stored_spellings
-from monitoring.jobs.table_files import table_format, write_table
-from monitoring.jobs.workspace import PathLike, plain_faults
-from monitoring.models.bins import NO_BIN, key_sql
-from monitoring.models.documents import Model
-from monitoring.models.loan_trees import TwoStage
-from monitoring.models.outside import PdColumn, ScoreColumn
-from monitoring.models.scorecard import Scorecard
-from monitoring.models.trees import BoostedTrees
-from monitoring.names import heading_key
-from monitoring.results import Figures
+from monitoring.scoring.derived_inputs import require_derived
+from monitoring.scoring.model_files import find_model, refuse_to_overwrite, require_borrowers
+from monitoring.scoring.sql import binnings, month_inputs, safer_sql, with_stored_spellings
+from monitoring.scoring.table_files import table_format, write_table
 from monitoring.settings.load import input_format
 from monitoring.warehouse.database import Database, scratch_database
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
+from monitoring.workspace.workspace import PathLike, plain_faults
 
 MEMORY_MB = 1024
 BATCH_ROWS = 100_000
@@ -94,7 +94,7 @@ def score(
     }
 
 
-def _inputs(source: Source, model: Model, whose: dict[str, Field]) -> Loose:
+def _inputs(source: Source, model: Model, whose: dict[str, Field]) -> AdHocFile:
     """The model's columns, for the rows in which all can be read. The table `inputs` keeps every row."""
     layout = {
         stored_name(name, numeric): Wanted(name, Kind.NUMBER if numeric else Kind.TEXT, "the model uses it")
@@ -109,7 +109,7 @@ def _inputs(source: Source, model: Model, whose: dict[str, Field]) -> Loose:
     pd = (stored_name(model.column, True), model.special) if isinstance(model, PdColumn) else (None, ())
     usable = usable_rows(source, fields | whose, "inputs", *pd)
     listed = ", ".join(f"{sql} as {quote(alias)}" for alias, sql in columns.items())
-    return Loose(f"select line, {listed} from ({usable.sql})", usable.rows, usable.notes)
+    return AdHocFile(f"select line, {listed} from ({usable.sql})", usable.rows, usable.notes)
 
 
 def _score(database: Database, model: Model, inputs: str, reasons: Sequence[str]) -> None:

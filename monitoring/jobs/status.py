@@ -2,16 +2,16 @@
 
 import contextlib
 
+from monitoring.engines.spark.address import in_inbox
+from monitoring.engines.spark.reading import is_registered
 from monitoring.files import sha256
 from monitoring.intake.arrival import inbox_files, stamp
 from monitoring.intake.dating import month_in_name
-from monitoring.jobs.workspace import PathLike, Workspace, open_workspace
 from monitoring.months import holes, span
 from monitoring.results import Figures
-from monitoring.spark.address import in_inbox
-from monitoring.spark.reading import is_registered
 from monitoring.warehouse import ledger, outbox, registry
 from monitoring.warehouse.snapshots import current_snapshots, loads, months_of
+from monitoring.workspace.workspace import PathLike, Workspace, open_workspace
 
 
 def status(workspace: PathLike) -> Figures:

@@ -4,11 +4,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from monitoring.errors import ScorewatchError, SettingsError, TemporaryError
-from monitoring.jobs.alerts import mail_server
-from monitoring.jobs.workspace import PathLike, plain_faults
 from monitoring.reports.alert import notice_message
 from monitoring.results import Figures
 from monitoring.settings import load_settings
+from monitoring.workspace.alerts import mail_server
+from monitoring.workspace.workspace import PathLike, plain_faults
 
 COLOURS = ("red", "amber", "green", "grey")
 

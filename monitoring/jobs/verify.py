@@ -8,20 +8,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from monitoring.jobs.champion import first_version_then
-from monitoring.jobs.month import MonthJob
-from monitoring.jobs.workspace import MACHINE_FAULTS, PathLike, Workspace, open_accounts
+from monitoring.engines.spark.accounts import SparkAccounts
+from monitoring.engines.spark.faults import SourceError
 from monitoring.measure.holdout import head_to_head
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures, rounded
 from monitoring.settings import Settings
-from monitoring.spark.accounts import SparkAccounts
-from monitoring.spark.faults import SourceError
 from monitoring.warehouse import audit, ledger
 from monitoring.warehouse.database import Row
 from monitoring.warehouse.seals import Seals, every_seal
 from monitoring.warehouse.snapshots import as_they_were, current_snapshots, wrongly_current
+from monitoring.workspace.champion import first_version_then
+from monitoring.workspace.month import MonthJob
+from monitoring.workspace.workspace import MACHINE_FAULTS, PathLike, Workspace, open_accounts
 
 
 def verify(workspace: PathLike, *, spark: Any = None) -> Figures:

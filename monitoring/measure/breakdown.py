@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from monitoring.measure.grouping import grouping
-from monitoring.measure.groups import SMALLEST_GROUP, TOO_SMALL
+from monitoring.measure.groups import MIN_GROUP_SIZE, TOO_SMALL
 from monitoring.measure.paired import paired_figures
-from monitoring.measure.profile import bin_label
-from monitoring.measure.sample import Sample
-from monitoring.measure.trend import FEWEST_COHORT_BADS
-from monitoring.measure.version import Version
+from monitoring.measure.trend import MIN_COHORT_BADS
 from monitoring.months import Month
+from monitoring.portfolio.grouping import grouping
+from monitoring.portfolio.profile import bin_label
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.version import Version
 from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.stats.discrimination import ScoreCounts
@@ -42,7 +42,7 @@ def breakdown(
     old, new, cells = whole.paired_counts(*directions, "cohort")
     pooled, _, scores = both.paired_counts(*directions) if settings.repeats else (old, new, cells)
     cohorts = {Month(number): cells["cohort"] == number for number in np.unique(cells["cohort"]).tolist()}
-    needed = min(FEWEST_COHORT_BADS, min_bads)
+    needed = min(MIN_COHORT_BADS, min_bads)
     return {
         "by_cohort": [
             {"cohort": str(c)} | _test(old.take(own), new.take(own), needed) for c, own in cohorts.items()
@@ -55,7 +55,7 @@ def breakdown(
 
 def _test(old: ScoreCounts, new: ScoreCounts, min_bads: int) -> Figures:
     figures = paired_figures(old, new, min_bads)
-    if old.accounts < SMALLEST_GROUP:
+    if old.accounts < MIN_GROUP_SIZE:
         figures = {"reason": TOO_SMALL}
     return {"accounts": old.accounts, "bads": old.bads} | {
         key: figures.get(key) for key in (*_SHOWN, "reason")
@@ -68,7 +68,7 @@ def _levels(counts: ScoreCounts, cells: dict[str, Any], own: Any) -> Figures:
         "champion_mean_pd": cells["pd"],
         "challenger_mean_pd": cells["rival_pd"],
     }
-    is_small = counts.take(own).accounts < SMALLEST_GROUP
+    is_small = counts.take(own).accounts < MIN_GROUP_SIZE
     return {
         name: None
         if is_small or np.ma.is_masked(each[own])

@@ -4,15 +4,15 @@ import contextlib
 from dataclasses import asdict
 
 from monitoring.errors import UndefinedError
-from monitoring.measure.bands import Graded, Grades
-from monitoring.measure.profile import Profile
+from monitoring.portfolio.grades import Graded, Grades
+from monitoring.portfolio.profile import Profile
 from monitoring.results import Figures
 from monitoring.settings import Policy
 from monitoring.stats import calibration as stats
 
 LIMIT_CONFIDENCE = 0.999
 # With fewer bads than this both seen and expected, no test could tell a right PD from a wrong one.
-FEWEST_BADS = 5
+MIN_BADS = 5
 
 _TESTS = ("actual_over_expected", "jeffreys_p_value", "binomial_p_value", "limit_bad_rate", "p_value")
 
@@ -46,7 +46,7 @@ def against_pd(graded: Grades, policy: Policy) -> Figures:
     rate, pd, correlation = stats.bad_rate(graded.counts), mean_pd(graded), policy.asset_correlation
     bads, size = rate.bads, rate.size
     limit = stats.critical_bads(size, pd, correlation, LIMIT_CONFIDENCE)
-    is_thin = max(bads, pd * size) < FEWEST_BADS - 1e-9
+    is_thin = max(bads, pd * size) < MIN_BADS - 1e-9
     return {
         "accounts": graded.counts.accounts,
         "bads": graded.counts.bads,
@@ -58,7 +58,7 @@ def against_pd(graded: Grades, policy: Policy) -> Figures:
         "limit_bad_rate": limit / size if limit <= size + 1e-9 else None,
         "beyond_limit": stats.at_least(bads, size, pd, correlation) <= 1 - LIMIT_CONFIDENCE,
         "p_value": None if is_thin else stats.two_sided_p_value(bads, size, pd, correlation),
-        "reason": f"fewer than {FEWEST_BADS} bads, seen or expected" if is_thin else None,
+        "reason": f"fewer than {MIN_BADS} bads, seen or expected" if is_thin else None,
     }
 
 

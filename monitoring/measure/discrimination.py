@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from monitoring.errors import UndefinedError
-from monitoring.measure.bands import bad_rate_by_band
-from monitoring.measure.baseline import Baseline
-from monitoring.measure.curve import ranked_with_curve
 from monitoring.measure.information import information_values
-from monitoring.measure.profile import count_score_cells
-from monitoring.measure.sample import Sample
+from monitoring.portfolio.baseline import Baseline
+from monitoring.portfolio.grades import unranked_counts
+from monitoring.portfolio.profile import Cell, Profile, bin_label, count_score_cells
+from monitoring.portfolio.samples.curve import ranked_with_curve
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings import Policy
-from monitoring.stats.calibration import bad_rate
+from monitoring.stats.calibration import bad_rate, rise_p_value
 from monitoring.stats.discrimination import (
     Curve,
     Discrimination,
@@ -37,7 +37,7 @@ def measure_discrimination(
     bands, cells = (
         baseline.count(judged) if found else (count_score_cells(judged, baseline.score.binning), {})
     )
-    then, exclusions = baseline.performance.gini, judged.rows("exclusions")[0]
+    then, exclusions = baseline.performance.gini, judged.rows("portfolio/exclusions")[0]
     roc = curve if found else []
     return {
         **figures,
@@ -84,3 +84,29 @@ def _with_unknowns(judged: Sample, higher_is: str) -> Figures:
         counts = replace(judged, sql=assumed).ranked_counts(higher_is)
         ginis[name] = discrimination(counts).gini.value
     return ginis
+
+
+def bad_rate_by_band(cells: dict[str, Cell], bands: Profile, higher_is: str, alpha: float) -> list[Figures]:
+    """`cells` are the judged accounts in the bins of `bands`."""
+    rows, riskier = [], None
+    for cell in sorted(cells.values(), key=lambda cell: cell.position, reverse=higher_is == "riskier"):
+        bin = bands.binning.bins[cell.position]
+        if bin.missing or not cell.goods + cell.bads:
+            continue
+        goods = (False, cell.goods, cell.good_weight, cell.good_weight_sq)
+        counts = unranked_counts([goods, (True, cell.bads, cell.bad_weight, cell.bad_weight_sq)])
+        rate, then = bad_rate(counts), bands.cells.get(str(cell.position))
+        known = then.good_weight + then.bad_weight if then else 0
+        rows.append(
+            {
+                "band": bin_label(bin),
+                "accounts": counts.accounts,
+                "bads": counts.bads,
+                "bad_rate": rate.value,
+                "development_bad_rate": then.bad_weight / known if then and known else None,
+                "reversal": riskier is not None and rate.value > riskier.value + 1e-12,
+                "reversal_significant": riskier is not None and rise_p_value(riskier, rate) <= alpha,
+            }
+        )
+        riskier = rate
+    return rows

@@ -1,10 +1,9 @@
 """The whole distribution of the score, then and now."""
 
 from monitoring.errors import UndefinedError
-from monitoring.measure.bands import band_edges
-from monitoring.measure.profile import Profile, bin_label
-from monitoring.measure.sample import Sample
-from monitoring.measure.scores import Distribution
+from monitoring.portfolio.grades import band_edges
+from monitoring.portfolio.profile import Profile, bin_label
+from monitoring.portfolio.samples.distribution import Distribution
 from monitoring.results import Figures
 from monitoring.stats import stability as stats
 from monitoring.stats.concentration import concentration
@@ -44,11 +43,3 @@ def measure_concentration(then: Distribution, now: Distribution, bands: Profile)
     largest = int(current.weights.argmax())
     label, share = bin_label(bands.binning.bins[largest]), float(current.shares[largest])
     return figures | vars(found) | {"largest_grade": label, "largest_share": share, "reason": None}
-
-
-def gini_of_mix(sample: Sample, higher_is: str) -> float | None:
-    """The Gini that a scored sample would show if its PDs were right."""
-    [expected] = sample.rows("expected_gini", higher_is=higher_is)
-    if not expected["goods"] or not expected["bads"]:
-        return None
-    return 2 * expected["ranked_rightly"] / expected["goods"] / expected["bads"] - 1

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from monitoring.measure.ageing import cumulative_bad_rates, early_ages
 from monitoring.measure.discrimination import ranking
-from monitoring.measure.distribution import gini_of_mix
-from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.sample import Sample
-from monitoring.measure.version import Version
 from monitoring.months import Month, span
+from monitoring.portfolio.ageing import cumulative_bad_rates, early_ages
+from monitoring.portfolio.baseline import gini_of_mix
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.version import Version
 from monitoring.results import Figures
 from monitoring.stats.calibration import bad_rate, rise_p_value
 from monitoring.stats.discrimination import fall_p_value
@@ -81,7 +81,7 @@ def _read(portfolio: Portfolio, champion: Version, age: int) -> Figures:
 def _vintages(portfolio: Portfolio) -> list[Figures]:
     month, window = portfolio.month, portfolio.window
     recent = (month - min(window + portfolio.settings.policy.gini_cohorts, VINTAGES) + 1).through(month)
-    lives = portfolio.lives(recent).arrays("vintages", months=window)
+    lives = portfolio.outcomes_to_date(recent).arrays("portfolio/vintages", months=window)
     curves = []
     for cohort in map(Month, np.unique(lives["cohort"]).tolist()):
         ages = [age for age in range(window + 1) if portfolio.calendar.is_observed(cohort, age)]
@@ -104,7 +104,7 @@ def _roll_rates(portfolio: Portfolio) -> Figures:
     if month not in books or month - 1 not in books:
         return figures | {"reason": f"they need monthly snapshots for both {month - 1} and {month}"}
     moves = portfolio.book.engine.rows(
-        "roll_rates",
+        "checks/early_warning/roll_rates",
         earlier=rows_of(books[month - 1]),
         later=rows_of(books[month]),
         load_id=books[month].load_id,

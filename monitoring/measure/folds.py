@@ -6,12 +6,12 @@ import numpy as np
 
 from monitoring.errors import FitError, UndefinedError
 from monitoring.measure.paired import paired_test
-from monitoring.measure.sample import Sample
-from monitoring.measure.sampling import at_most
-from monitoring.measure.training import training_rows
 from monitoring.models.documents import Model
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.samples.sampling import at_most
+from monitoring.portfolio.samples.training import training_rows
 from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.warehouse.database import render
@@ -30,7 +30,7 @@ def fold_models(training: Sample, family: str, settings: Settings, recipe: Recip
     if settings.repeats:
         import pandas as pd
 
-        dealt = sample.arrays("population_folds", fold=_FOLD)
+        dealt = sample.arrays("refresh/population_folds", fold=_FOLD)
         fold = dealt["fold"][pd.Index(dealt["borrower"]).get_indexer(pd.Index(rows.subjects))]
         parts = [rows.take(fold != k) for k in range(FOLDS)]
     if any(part.is_bad.all() or not part.is_bad.any() for part in parts):
@@ -42,7 +42,7 @@ def fold_models(training: Sample, family: str, settings: Settings, recipe: Recip
 def keep_scores(holdout: Sample, models: list[Model], table: str) -> str:
     """Fill a table with each account's `score` under the model of its fold."""
     parts = [holdout.where(f"{_FOLD} % {len(models)} = {k}").scored(each) for k, each in enumerate(models)]
-    holdout.engine.keep(table, render("population_scores", parts=[each.relation for each in parts]))
+    holdout.engine.keep(table, render("refresh/population_scores", parts=[each.relation for each in parts]))
     return table
 
 
@@ -55,5 +55,7 @@ def retest_in_folds(
     except FIT_FAULTS as error:
         return {"folds": FOLDS, "reason": str(error)}
     own = keep_scores(holdout, [champion], "scores_in_use")
-    paired = replace(holdout, sql=render("population_pair", sample=holdout.relation, model=own, local=refits))
+    paired = replace(
+        holdout, sql=render("refresh/population_pair", sample=holdout.relation, model=own, local=refits)
+    )
     return {"folds": FOLDS} | paired_test(paired, champion.higher_is, "safer", min_bads=2)[0]

@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from monitoring.measure.bands import Grades
-from monitoring.measure.baseline import Baseline, GroupBaseline
 from monitoring.measure.calibration import against_pd, untested
 from monitoring.measure.discrimination import ranking
-from monitoring.measure.grouping import grouping
-from monitoring.measure.sample import Sample
+from monitoring.portfolio.baseline import Baseline, GroupBaseline
+from monitoring.portfolio.grades import Grades
+from monitoring.portfolio.grouping import grouping
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings import Policy
 from monitoring.stats.discrimination import Estimate, ScoreCounts, fall_p_value
 from monitoring.stats.stability import BinCounts, stability
 
 # Figures for a smaller group are mostly noise, and come close to describing single accounts.
-SMALLEST_GROUP = 30
-TOO_SMALL = f"fewer than {SMALLEST_GROUP} accounts"
+MIN_GROUP_SIZE = 30
+TOO_SMALL = f"fewer than {MIN_GROUP_SIZE} accounts"
 
 
 def measure_groups(
@@ -49,8 +49,8 @@ def measure_groups(
 
 
 def _stability(then: GroupBaseline | None, now: Grades, total: float, policy: Policy) -> Figures:
-    is_small = now.accounts < SMALLEST_GROUP
-    known = then if then and then.accounts >= SMALLEST_GROUP else None
+    is_small = now.accounts < MIN_GROUP_SIZE
+    known = then if then and then.accounts >= MIN_GROUP_SIZE else None
     moved = None
     if known and not is_small:
         old = BinCounts(np.array(known.band_weights), known.accounts, known.weight_sq)
@@ -83,6 +83,6 @@ def _discrimination(then: GroupBaseline | None, own: ScoreCounts, policy: Policy
 
 
 def _calibration(own: Grades, policy: Policy) -> Figures:
-    if own.counts.accounts < SMALLEST_GROUP:
+    if own.counts.accounts < MIN_GROUP_SIZE:
         return untested(own.counts.accounts, own.counts.bads, TOO_SMALL)
     return against_pd(own, policy)

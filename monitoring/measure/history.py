@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from monitoring.measure.counting import count_bins
-from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.profile import Profile, cell_key
-from monitoring.measure.sample import Sample
-from monitoring.measure.version import Version
-from monitoring.models.outside import Unfitted
+from monitoring.models.external import Unfitted
 from monitoring.months import Month
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.profile import Profile, cell_key
+from monitoring.portfolio.samples.counting import count_bins
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.version import Version
 from monitoring.results import Figures
 from monitoring.stats.stability import BinCounts, stability
-from monitoring.warehouse.engine import Row
+from monitoring.warehouse.database import Row
 from monitoring.warehouse.sqltext import stored_column
 
 HISTORY_MONTHS = 12

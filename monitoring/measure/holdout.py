@@ -2,11 +2,11 @@
 
 from monitoring.errors import FitError
 from monitoring.measure.paired import paired_test
-from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.sample import Sample
-from monitoring.measure.version import Version
 from monitoring.models.documents import Model
 from monitoring.months import Month
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.version import Version
 from monitoring.results import Figures
 
 
@@ -42,6 +42,6 @@ def head_to_head(holdout: Sample, champion: Model, challenger: Model) -> Figures
 def overlap(training: Sample, holdout: Sample, has_borrowers: bool) -> Figures:
     known = "is_bad is not null"
     shared = holdout.engine.rows(
-        "overlap", training=training.where(known).relation, holdout=holdout.where(known).relation
+        "refresh/overlap", training=training.where(known).relation, holdout=holdout.where(known).relation
     )[0]
     return shared if has_borrowers else shared | {"shared_borrowers": None}

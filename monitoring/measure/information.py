@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from monitoring.measure.baseline import Baseline
-from monitoring.measure.profile import Cell, side_by_side
+from monitoring.portfolio.baseline import Baseline
+from monitoring.portfolio.profile import Cell, side_by_side
 from monitoring.results import Figures
 from monitoring.stats.information import Split, kept_information
 from monitoring.stats.significance import Z_95

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from monitoring.errors import UndefinedError
-from monitoring.measure.behavioural import Behaviour
-from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.profile import bin_label
-from monitoring.measure.version import Version
-from monitoring.models.outside import Unfitted
+from monitoring.models.external import Unfitted
 from monitoring.months import Month
+from monitoring.portfolio.behavioural import BehaviouralCohorts
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.profile import bin_label
+from monitoring.portfolio.version import Version
 from monitoring.results import Figures
 from monitoring.stats import migration as stats
 from monitoring.stats.significance import holm
@@ -92,8 +92,10 @@ def _count(portfolio: Portfolio, champion: Version, start: Month, grades: dict[i
     grade, month = champion.baseline.score.binning.position_sql("score"), portfolio.month
     earlier = portfolio.sample([start], months=month - start).scored(champion.model).adding(grade=grade)
     later = portfolio.population([month]).scored(champion.model).adding(grade=grade)
-    assert isinstance(portfolio.accounts, Behaviour), "only a behavioural score is given twice"
-    cells = earlier.rows("migration", later=later.relation, book=portfolio.accounts.open_units(month))
+    assert isinstance(portfolio.accounts, BehaviouralCohorts), "only a behavioural score is given twice"
+    cells = earlier.rows(
+        "checks/migration/moves", later=later.relation, book=portfolio.accounts.open_units(month)
+    )
     for cell in cells:
         cell["row"] = ENTERED if cell["was"] is None else grades.get(cell["was"], NOT_SCORED)
         now = LEFT if cell["is_now"] is None else grades.get(cell["is_now"], NOT_SCORED)

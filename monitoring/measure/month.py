@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from monitoring.measure.bands import Graded
-from monitoring.measure.behavioural import Behaviour
 from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.discrimination import measure_discrimination, ranking
 from monitoring.measure.distribution import Distribution, measure_concentration
@@ -11,13 +9,15 @@ from monitoring.measure.early import early_warning
 from monitoring.measure.groups import measure_groups
 from monitoring.measure.history import stability_history
 from monitoring.measure.migration import measure_migration
-from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.sample import Sample
 from monitoring.measure.stability import measure_stability, no_shift
 from monitoring.measure.trend import gini_by_cohort, gini_trend
-from monitoring.measure.version import Version, development_scores
-from monitoring.models.outside import PdColumn, Unfitted
+from monitoring.models.external import PdColumn, Unfitted
 from monitoring.months import Month, holes, in_words, span
+from monitoring.portfolio.behavioural import BehaviouralCohorts
+from monitoring.portfolio.grades import Graded
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.version import Version, development_scores
 from monitoring.results import Figures
 
 
@@ -67,7 +67,7 @@ def judged_gini(portfolio: Portfolio, champion: Version) -> float | None:
 def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
     """The cohorts from the start of the judged pool on, and why each is or is not judged."""
     calendar, cohorts = portfolio.calendar, _pool_start(portfolio).through(portfolio.month)
-    counted = {Month(row.pop("cohort")): row for row in portfolio.every(cohorts).rows("cohorts")}
+    counted = {Month(row.pop("cohort")): row for row in portfolio.every(cohorts).rows("checks/data/cohorts")}
     states = []
     for cohort in sorted(counted):
         matures = cohort + portfolio.window
@@ -91,13 +91,13 @@ def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
 def _behaviour(portfolio: Portfolio) -> Figures | None:
     """How the month's own snapshot was scored."""
     settings, accounts = portfolio.settings, portfolio.accounts
-    if not isinstance(accounts, Behaviour):
+    if not isinstance(accounts, BehaviouralCohorts):
         return None
     return {
         "lookback_months": settings.behaviour.lookback_months,
         "recent_months": settings.behaviour.recent_months,
         "derived": settings.definitions,
-    } | accounts.standing(accounts.open_units(portfolio.month))
+    } | accounts.scoring_counts(accounts.open_units(portfolio.month))
 
 
 def _distrust(portfolio: Portfolio, champion: Version) -> list[str]:

@@ -1,16 +1,16 @@
 """One sample against another: a month's figures, less those that need a history."""
 
-from monitoring.measure.bands import Graded
-from monitoring.measure.baseline import freeze
 from monitoring.measure.calibration import measure_calibration
-from monitoring.measure.curve import ranked_with_curve
 from monitoring.measure.discrimination import measure_discrimination
 from monitoring.measure.distribution import Distribution, measure_concentration
-from monitoring.measure.held import HeldSample
-from monitoring.measure.sample import Sample
 from monitoring.measure.stability import measure_stability
 from monitoring.models.documents import Model
-from monitoring.models.outside import PdColumn
+from monitoring.models.external import PdColumn
+from monitoring.portfolio.baseline import freeze
+from monitoring.portfolio.grades import Graded
+from monitoring.portfolio.samples.curve import ranked_with_curve
+from monitoring.portfolio.samples.in_memory import InMemorySample
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings.schema import Characteristics, Policy
 
@@ -21,7 +21,7 @@ def measure_pair(
     """Both samples are scored. `no_outcomes` says why the current one has none, if that is known."""
     # Sorting scores in memory takes one core, so it goes first, while the files are being hashed on another.
     scores, ranked = (Distribution.of(then), Distribution.of(now)), ranked_with_curve(now, model.higher_is)
-    if isinstance(then, HeldSample):
+    if isinstance(then, InMemorySample):
         then.ranked_counts(model.higher_is)
     baseline = freeze(model, then, then, listed)
     undated = {"cohorts": None} | ({"reason": no_outcomes} if no_outcomes else {})

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from monitoring.measure.curve import ranked_with_curve
 from monitoring.measure.discrimination import for_drawing, ranking
-from monitoring.measure.sample import Sample, as_risk
+from monitoring.portfolio.samples.curve import ranked_with_curve
+from monitoring.portfolio.samples.sample import Sample, as_risk
 from monitoring.results import Figures
 from monitoring.stats.discrimination import Estimate, ScoreCounts, paired_gain, point_gini, roc_curve
 from monitoring.stats.significance import interval, upper_tail
@@ -42,7 +42,11 @@ def _gain_in_sql(both: Sample, old: ScoreCounts, new: ScoreCounts, **directions:
     gain, variance = point_gini(new) - point_gini(old), 0.0
     goods, bads = old.take(~old.is_bad), old.take(old.is_bad)
     for row in both.rows(
-        "paired_spread", gain=gain, goods=goods.weight.sum(), bads=bads.weight.sum(), **directions
+        "checks/discrimination/paired_spread",
+        gain=gain,
+        goods=goods.weight.sum(),
+        bads=bads.weight.sum(),
+        **directions,
     ):
         side = bads if row["is_bad"] else goods
         variance += side.accounts / (side.accounts - 1) * row["spread"] / float(side.weight.sum()) ** 2

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 from monitoring.measure.discrimination import ranking
 from monitoring.measure.folds import FIT_FAULTS, FOLDS, fold_models, keep_scores
-from monitoring.measure.grouping import Grouping, grouping
-from monitoring.measure.groups import SMALLEST_GROUP
-from monitoring.measure.profile import characteristic_profile
-from monitoring.measure.sample import Sample
+from monitoring.measure.groups import MIN_GROUP_SIZE
 from monitoring.models.documents import Model
 from monitoring.models.training import Recipe
 from monitoring.names import heading_key
+from monitoring.portfolio.grouping import Grouping, grouping
+from monitoring.portfolio.profile import characteristic_profile
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.stats.discrimination import paired_gain
@@ -18,8 +18,8 @@ from monitoring.stats.significance import interval, upper_tail
 from monitoring.warehouse.database import render
 
 # For each column. Every local model is scored on every population, so the work grows with their product.
-MOST_LOCAL_MODELS = 5
-MOST_POPULATIONS = 12
+MAX_LOCAL_MODELS = 5
+MAX_POPULATIONS = 12
 
 _UNMEASURED = dict.fromkeys(("auc", "auc_low", "auc_high", "loss", "loss_low", "loss_high", "p_value"))
 
@@ -54,7 +54,7 @@ def measure_populations(
         every = _populations(_cut(name, training, holdout, settings), training, holdout)
         if len(every) < 2:
             continue
-        shown = every[:MOST_POPULATIONS]
+        shown = every[:MAX_POPULATIONS]
         table.fit_local_models(shown)
         whole_book = whole_book or table.whole_book(champion, challenger)
         models = [*whole_book, *(each.local for each in shown if each.local)]
@@ -80,7 +80,7 @@ def _cut(name: str, training: Sample, holdout: Sample, settings: Settings) -> Gr
 def _populations(cut: Grouping, training: Sample, holdout: Sample) -> list[_Population]:
     """Those of the hold-out, the largest first. The rarest values together are not a population."""
     then, now = (
-        {row["part"]: row for row in sample.adding(part=cut.sql).rows("population_sizes")}
+        {row["part"]: row for row in sample.adding(part=cut.sql).rows("refresh/population_sizes")}
         for sample in (training, holdout)
     )
     found = []
@@ -117,8 +117,8 @@ class _Table:
         for each in populations:
             if (bads := each.sizes["training_bads"]) < needed:
                 each.reason = f"too few bads to fit a local model: {bads}, where {needed} are needed"
-            elif tried == MOST_LOCAL_MODELS:
-                each.reason = f"local models are fitted for the {MOST_LOCAL_MODELS} largest populations only"
+            elif tried == MAX_LOCAL_MODELS:
+                each.reason = f"local models are fitted for the {MAX_LOCAL_MODELS} largest populations only"
             else:
                 tried += 1
                 try:
@@ -149,14 +149,14 @@ class _Table:
     def _cell(self, population: _Population, model: _Scores) -> Figures:
         """A model's AUC, and the Gini that it loses to the local model on the accounts that both score."""
         local, own = population.local or model, self.holdout.where(population.condition)
-        paired = render("population_pair", sample=own.relation, model=model.table, local=local.table)
+        paired = render("refresh/population_pair", sample=own.relation, model=model.table, local=local.table)
         counts, rival, _ = replace(own, sql=paired).paired_counts(model.higher_is, local.higher_is)
         ranked, found = ranking(counts, self.settings.policy.min_bads)
         cell = {"accounts": counts.accounts, "bads": counts.bads, **_UNMEASURED, "reason": ranked["reason"]}
         if not found:
             return cell
-        if counts.accounts < SMALLEST_GROUP:
-            return cell | {"reason": f"fewer than {SMALLEST_GROUP} were scored"}
+        if counts.accounts < MIN_GROUP_SIZE:
+            return cell | {"reason": f"fewer than {MIN_GROUP_SIZE} were scored"}
         low, high = found.interval
         cell |= {"auc": found.auc, "auc_low": (low + 1) / 2, "auc_high": (high + 1) / 2}
         if local is not model:

@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Callable
 
-from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.version import Version
 from monitoring.months import Month, span
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.version import Version
 from monitoring.results import Figures
 from monitoring.stats.discrimination import ScoreCounts, point_gini
 

@@ -1,11 +1,11 @@
 """An undecided challenger, scored beside the champion as new cohorts mature."""
 
 from monitoring.measure.paired import paired_test
-from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.profile import count_score_cells
 from monitoring.measure.stability import shift
-from monitoring.measure.version import Version
 from monitoring.months import span
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.profile import count_score_cells
+from monitoring.portfolio.version import Version
 from monitoring.results import Figures
 
 

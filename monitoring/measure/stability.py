@@ -3,10 +3,10 @@
 import numpy as np
 
 from monitoring.errors import UndefinedError
-from monitoring.measure.baseline import Baseline
 from monitoring.measure.distribution import Distribution, distribution_tests
-from monitoring.measure.profile import Cell, Profile, side_by_side
-from monitoring.measure.sample import Sample
+from monitoring.portfolio.baseline import Baseline
+from monitoring.portfolio.profile import Cell, Profile, side_by_side
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Figures
 from monitoring.stats.stability import BinCounts, stability
 

@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from monitoring.measure.discrimination import ranking
-from monitoring.measure.portfolio import Portfolio
-from monitoring.measure.version import Version
 from monitoring.models.documents import Model, model_hash
 from monitoring.months import Month, span
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.version import Version
 from monitoring.results import Figures, rounded
 
 TREND_MONTHS = 120
 BEHAVIOURAL_TREND_MONTHS = 36
 COHORTS_SHOWN = 36
 # One cohort takes no colour, and its interval shows how little it says, so it needs fewer bads.
-FEWEST_COHORT_BADS = 10
+MIN_COHORT_BADS = 10
 
 # Pools of cohorts, each under the month that it is shown at.
 Pools = dict[Month, list[Month]]
@@ -45,7 +45,7 @@ def gini_by_cohort(portfolio: Portfolio, champion: Version) -> list[Figures]:
         # The trend shows the others.
         pool = portfolio.judged_cohorts(champion.trained_through)
         cohorts = pool if len(pool) > 1 else []
-    needed = min(FEWEST_COHORT_BADS, portfolio.settings.policy.min_bads)
+    needed = min(MIN_COHORT_BADS, portfolio.settings.policy.min_bads)
     ranked = _as_known_now("cohort", {each: [each] for each in cohorts}, portfolio, champion.model, needed)
     return [
         {"cohort": str(each)} | figures
@@ -67,7 +67,11 @@ def _as_known_now(
     if not portfolio.book.is_large:
         yield from (ranking(each, min_bads)[0] for each in portfolio.pool_counts(list(pools.values()), model))
         return
-    prints = portfolio.every(sorted(set().union(*pools.values()))).scored(model).rows("cohort_prints")
+    prints = (
+        portfolio.every(sorted(set().union(*pools.values())))
+        .scored(model)
+        .rows("checks/discrimination/cohort_digests")
+    )
     for month, pool in pools.items():
         own = rounded([each for each in prints if Month(each["cohort"]) in pool])
         inputs = [

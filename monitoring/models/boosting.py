@@ -6,12 +6,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unused-ignore]
 
 from monitoring.errors import FitError
-from monitoring.models.bins import Bin
-from monitoring.models.coding import Coded, code_training_set, why_uninformative
-from monitoring.models.raw import category_bins
+from monitoring.models.binning.bins import Bin
+from monitoring.models.binning.woe import MIN_ROWS, Counts, Floats, weight_of_evidence
+from monitoring.models.scorecard.coding import Coded, code_training_set, why_uninformative
+from monitoring.models.scorecard.raw import category_bins
 from monitoring.models.training import Fit, Recipe, TrainingSet
 from monitoring.models.trees import BoostedTrees, Feature, Tree
-from monitoring.models.woe import MIN_ROWS, Counts, Floats, weight_of_evidence
 from monitoring.settings import Scale
 from monitoring.settings.modelling import BENCHMARK, ModelOptions
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.woe import Floats
+from monitoring.models.binning.woe import Floats
 
 # Below this, some mix of the inputs does not vary within the groups.
 SINGULAR = 1e-10

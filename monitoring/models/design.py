@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.links import Link, log_probability, score_and_information
+from monitoring.models.binning.screening import p_value
+from monitoring.models.binning.woe import Floats
 from monitoring.models.parallel import each_of, in_blocks
-from monitoring.models.screening import p_value
-from monitoring.models.woe import Floats
+from monitoring.models.scorecard.links import Link, log_probability, score_and_information
 
 
 @dataclass(frozen=True)

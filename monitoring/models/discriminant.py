@@ -6,17 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
+from monitoring.models.binning.woe import Floats
 from monitoring.models.canonical import Canonical, canonical_function, classification, wilks_test
-from monitoring.models.coding import UNSEEN_RULE, code_training_set
 from monitoring.models.design import tolerances
-from monitoring.models.links import index_of, pd_of
-from monitoring.models.points import to_scorecard
-from monitoring.models.raw import RAW_UNSEEN_RULE
+from monitoring.models.scorecard.coding import UNSEEN_RULE, code_training_set
+from monitoring.models.scorecard.links import index_of, pd_of
+from monitoring.models.scorecard.points import to_scorecard
+from monitoring.models.scorecard.raw import RAW_UNSEEN_RULE
+from monitoring.models.scorecard.terms import Inputs
 from monitoring.models.selection import LOW_TOLERANCE, model_inputs
 from monitoring.models.stepwise import refuse_separation
-from monitoring.models.terms import Inputs
 from monitoring.models.training import Fit, Recipe, TrainingSet
-from monitoring.models.woe import Floats
 
 MAX_ITERATIONS = 100
 

@@ -9,9 +9,9 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from monitoring.errors import InputError
 from monitoring.files import require_file
+from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.loan_trees import TwoStage
-from monitoring.models.outside import PdColumn, ScoreColumn, Unfitted
-from monitoring.models.scorecard import Scorecard
+from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.trees import BoostedTrees
 
 MODEL_FORMAT = 1

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from monitoring.models.bins import Bin, Binning, Stored, key_sql
-from monitoring.models.links import logistic_sql, pd_of
-from monitoring.models.scorecard import ColumnSql
-from monitoring.models.woe import Floats
+from monitoring.models.binning.bins import Bin, Binning, Stored, key_sql
+from monitoring.models.binning.woe import Floats
+from monitoring.models.scorecard.links import logistic_sql, pd_of
+from monitoring.models.scorecard.model import ColumnSql
 from monitoring.names import category_key
 from monitoring.settings import Scale
 from monitoring.warehouse.sqltext import literal

@@ -14,12 +14,12 @@ BLOCK_ROWS = 16_384
 # With fewer rows, threads cost more than they save.
 THREADED_ROWS = 50_000
 # Each thread holds a few columns of its own.
-MOST_THREADS = 8
+MAX_THREADS = 8
 
 
 def thread_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_THREADS)
+    return min(cores or 1, MAX_THREADS)
 
 
 def one_blas_thread() -> Any:

@@ -7,9 +7,9 @@ import numpy as np
 
 from monitoring.errors import FitError
 from monitoring.models.documents import Model
+from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.models.loan_trees import TwoStage
-from monitoring.models.outside import PdColumn, ScoreColumn
-from monitoring.models.scorecard import Scorecard
+from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.validation import logit_on_score
 from monitoring.settings import Scale
 from monitoring.stats.discrimination import ScoreCounts

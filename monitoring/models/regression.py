@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.coding import UNSEEN_RULE, Coded
+from monitoring.models.binning.woe import Floats
 from monitoring.models.design import Estimate
-from monitoring.models.links import Link
-from monitoring.models.points import to_scorecard
+from monitoring.models.scorecard.coding import UNSEEN_RULE, Coded
+from monitoring.models.scorecard.links import Link
+from monitoring.models.scorecard.points import to_scorecard
 from monitoring.models.selection import LOW_TOLERANCE, stepwise_selection
 from monitoring.models.training import Fit, Recipe, TrainingSet
-from monitoring.models.woe import Floats
 
 
 def fit_regression(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.coding import Coded, CodedSet, code_training_set, coding_key
+from monitoring.models.binning.woe import Floats
 from monitoring.models.design import Design, Estimate
-from monitoring.models.links import Link
 from monitoring.models.parallel import each_of
-from monitoring.models.raw import raw_inputs
+from monitoring.models.scorecard.coding import Coded, CodedSet, code_training_set, coding_key
+from monitoring.models.scorecard.links import Link
+from monitoring.models.scorecard.raw import raw_inputs
+from monitoring.models.scorecard.terms import Inputs
 from monitoring.models.stepwise import LEVEL, Selection, refuse_separation, select
-from monitoring.models.terms import Inputs
 from monitoring.models.training import TrainingSet
-from monitoring.models.woe import Floats
 from monitoring.settings.modelling import ModelOptions
 
 LOW_TOLERANCE = 0.80

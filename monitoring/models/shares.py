@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
+from monitoring.models.binning.woe import MIN_EVENTS, Floats
 from monitoring.models.regression import Estimate, estimate_regression
 from monitoring.models.training import TrainingSet
-from monitoring.models.woe import MIN_EVENTS, Floats
 
 NO_RANKING = (
     "The trees give no loan scores that rank borrowers whom they have not seen. Use more cohorts or other "

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
+from monitoring.models.binning.woe import Floats
 from monitoring.models.design import Design, Slopes, Survey
-from monitoring.models.links import index_of
-from monitoring.models.woe import Floats
+from monitoring.models.scorecard.links import index_of
 
 LEVEL = 0.10
 MAX_ITERATIONS = 30

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from monitoring.models.loan_trees import TwoStage
 from monitoring.models.parallel import THREADED_ROWS, each_of
-from monitoring.models.scorecard import Scorecard, rounded_scores
+from monitoring.models.scorecard.model import Scorecard, rounded_scores
 from monitoring.models.trees import BoostedTrees
 from monitoring.settings import Scale
 from monitoring.settings.modelling import ModelOptions

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from monitoring.models.binning.woe import MIN_ROWS, Floats, Totals
 from monitoring.models.loan_trees import Node, Question
 from monitoring.models.training import TrainingSet
 from monitoring.models.tree_inputs import DIRECTIONS, Column, columns_of, fine_classes
-from monitoring.models.woe import MIN_ROWS, Floats, Totals
 from monitoring.settings.modelling import ModelOptions
 
 BAD_SHARE = 0.2
 MIN_LEAF_SHARE = 0.01
-LEAST_PRUNING = 0.001
+MIN_PRUNING = 0.001
 # In chi-square units: about a 1% test, since each split is the best of many.
 SPLIT_COST = 6.63
 # Splits are chosen on no more goods than this, or than four to a bad. Bad rates come from every loan.
-MOST_GOODS = 20_000
+MAX_GOODS = 20_000
 # A branch's bad rate is drawn towards its parent's by as many of the parent's loans as hold this many bads.
 PRIOR_BADS = 5
 
@@ -117,7 +117,7 @@ class Grower:
         is_bad, weight = self.loans.is_bad, self.loans.weight
         bads, goods = among[is_bad[among]], among[~is_bad[among]]
         share = max(BAD_SHARE, weight[bads].sum() / weight[among].sum())
-        if len(goods) > (most := max(MOST_GOODS, 4 * len(bads))):
+        if len(goods) > (most := max(MAX_GOODS, 4 * len(bads))):
             goods = np.sort(np.random.default_rng(self.options.seed).choice(goods, most, replace=False))
         parts = [share * weight[bads] / weight[bads].sum(), (1 - share) * weight[goods] / weight[goods].sum()]
         return np.concatenate([bads, goods]), np.concatenate(parts)
@@ -180,4 +180,4 @@ def _pruning(setting: float | None, is_bad: NDArray[np.bool_], weight: Floats) -
         return setting * entropy
     totals = Totals.of(is_bad, weight)
     by_chance = share * (1 - share) * (1 / totals.effective_bads + 1 / totals.effective_goods) / math.log(4)
-    return max(LEAST_PRUNING * entropy, SPLIT_COST * by_chance)
+    return max(MIN_PRUNING * entropy, SPLIT_COST * by_chance)

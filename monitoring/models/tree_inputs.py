@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.binning import MAX_CATEGORIES, fine_edges
-from monitoring.models.bins import MISSING, OTHER, Bin, Binning, intervals
+from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
+from monitoring.models.binning.overrides import bin_characteristic
+from monitoring.models.binning.supervised import MAX_CATEGORIES, fine_edges
+from monitoring.models.binning.woe import MIN_ROWS, Counts, Floats, Totals, weight_of_evidence
 from monitoring.models.loan_trees import Question
-from monitoring.models.overrides import bin_characteristic
 from monitoring.models.training import TrainingSet
-from monitoring.models.woe import MIN_ROWS, Counts, Floats, Totals, weight_of_evidence
 from monitoring.names import category_key
 from monitoring.settings.modelling import ModelOptions
 

@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import model_validator
 
 from monitoring.errors import SettingsError
-from monitoring.models.bins import Binning, Stored
-from monitoring.models.links import pd_of
-from monitoring.models.scorecard import SCORE_DECIMALS, ColumnSql
-from monitoring.models.woe import Floats
+from monitoring.models.binning.bins import Binning, Stored
+from monitoring.models.binning.woe import Floats
+from monitoring.models.scorecard.links import pd_of
+from monitoring.models.scorecard.model import SCORE_DECIMALS, ColumnSql
 from monitoring.settings import Scale
 
 

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.coding import FORCED_OUT, standardised
+from monitoring.models.binning.overrides import require_known
+from monitoring.models.binning.woe import Floats
 from monitoring.models.loan_trees import LOAN_SCORES, LoanTree, Node, TwoStage
-from monitoring.models.overrides import require_known
-from monitoring.models.points import points_decimals
+from monitoring.models.scorecard.coding import FORCED_OUT, standardised
+from monitoring.models.scorecard.points import points_decimals
 from monitoring.models.shares import StageTwo, shares_of, stage_two, with_errors
 from monitoring.models.training import Fit, Loans, Recipe, TrainingSet
 from monitoring.models.tree_growing import Branch, Grower, Positions
 from monitoring.models.validation import deal_folds
-from monitoring.models.woe import Floats
 from monitoring.names import category_key
 from monitoring.settings.modelling import ModelOptions
 

@@ -8,7 +8,7 @@ from email.policy import SMTP
 from email.utils import format_datetime
 from pathlib import PurePath
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.rendering import render
 from monitoring.reports.verdict import verdict
 from monitoring.results import Figures

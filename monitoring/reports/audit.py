@@ -1,6 +1,6 @@
 """reports/audit.html: who decided what, and the hash-chained trail."""
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.rendering import render_page
 from monitoring.results import Figures
 

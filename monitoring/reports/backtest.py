@@ -6,9 +6,9 @@ from itertools import groupby
 from markupsafe import Markup
 
 from monitoring.months import Month
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, Plot, Point, legend, xy_chart
 from monitoring.reports.rendering import render_page
-from monitoring.reports.svg import Axis, Plot, Point, legend, xy_chart
 from monitoring.reports.terms import terms_of
 from monitoring.reports.trend import month_axis
 from monitoring.results import Figures

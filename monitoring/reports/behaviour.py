@@ -1,6 +1,6 @@
 """Who was scored from their behaviour this month, in words."""
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.terms import terms
 from monitoring.results import Figures
 from monitoring.settings.behaviour import DERIVED

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from monitoring.rendering import wording as w
 from monitoring.reports import findings as say
-from monitoring.reports import wording as w
 from monitoring.reports.outcome_findings import rate
 from monitoring.reports.selection import ALARMS, moved_characteristics
 from monitoring.reports.terms import terms

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
 from monitoring.reports.findings import gini_texts, policy, psi_text, refresh_texts
-from monitoring.reports.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
 from monitoring.results import Figures
 
-MOST_ROC_POINTS = 400
+MAX_ROC_POINTS = 400
 
 
 def then_and_now(pairs: Sequence[tuple[str, float | None, float | None, str]], description: str) -> Markup:
@@ -93,7 +93,7 @@ def roc(result: Figures) -> Markup:
         ("challenger", refresh["challenger"], "challenger"),
     ):
         curve = refresh["roc"][role]
-        thinned = curve[:: len(curve) // MOST_ROC_POINTS + 1]
+        thinned = curve[:: len(curve) // MAX_ROC_POINTS + 1]
         plot.line([(0, 0), *((goods, bads) for goods, bads in thinned), (1, 1)], style)
         keys.append((style, f"{role.capitalize()} {version}, Gini {texts[f'{role}_gini']}"))
     plot.text((0, 1), "Share of bads rejected", "", dx=-34, dy=-14)

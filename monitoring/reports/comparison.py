@@ -2,8 +2,8 @@
 
 import math
 
+from monitoring.rendering import wording as w
 from monitoring.reports import populations as populations  # for its section's template
-from monitoring.reports import wording as w
 from monitoring.reports.findings import policy
 from monitoring.reports.outcome_findings import group_name, rate, ratio
 from monitoring.reports.selection import scorecard_groups
@@ -11,8 +11,8 @@ from monitoring.reports.terms import Terms, terms
 from monitoring.results import Figures
 from monitoring.settings.modelling import BENCHMARK
 
-MOST_GROUPS = 12
-MOST_GRADES = 12
+MAX_GROUPS = 12
+MAX_GRADES = 12
 
 
 def priced(result: Figures) -> list[Figures]:
@@ -62,7 +62,7 @@ def cohorts(refresh: Figures) -> list[Figures]:
 def groups(every: list[Figures]) -> list[Figures]:
     """Those in which the challenger is clearly worse, then the largest."""
     ranked = sorted(every, key=lambda each: (not _is_worse(each), -each["accounts"]))
-    return [each | {"name": group_name(each, 48)} for each in ranked[:MOST_GROUPS]]
+    return [each | {"name": group_name(each, 48)} for each in ranked[:MAX_GROUPS]]
 
 
 def every_group(columns: Figures) -> list[Figures]:
@@ -93,7 +93,7 @@ def parts_sentence(parts: list[Figures], noun: str) -> str:
 
 
 def _runs(grades: list[str]) -> list[range]:
-    size = math.ceil(len(grades) / MOST_GRADES)
+    size = math.ceil(len(grades) / MAX_GRADES)
     return [range(start, min(start + size, len(grades))) for start in range(0, len(grades), size)]
 
 

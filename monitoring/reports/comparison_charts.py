@@ -2,8 +2,8 @@
 
 from markupsafe import Markup
 
-from monitoring.reports import wording as w
-from monitoring.reports.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
 from monitoring.results import Figures
 
 DOTS = {"champion": "dot now", "challenger": "dot challenger", "recalibrated": "dot ring"}

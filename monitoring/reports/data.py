@@ -6,8 +6,8 @@ from itertools import groupby
 from markupsafe import Markup
 
 from monitoring.months import Month
-from monitoring.reports import wording as w
-from monitoring.reports.svg import Axis, Plot, legend, xy_chart
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, Plot, legend, xy_chart
 from monitoring.reports.terms import terms
 from monitoring.reports.trend import month_axis
 from monitoring.results import Figures

@@ -3,17 +3,17 @@
 from markupsafe import Markup
 
 from monitoring.months import Month
-from monitoring.reports import wording as w
-from monitoring.reports.charts import MOST_ROC_POINTS, then_and_now
-from monitoring.reports.findings import MOST_NAMED
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
+from monitoring.reports.charts import MAX_ROC_POINTS, then_and_now
+from monitoring.reports.findings import MAX_NAMED
 from monitoring.reports.outcome_findings import rate
-from monitoring.reports.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
 from monitoring.reports.terms import terms
 from monitoring.reports.trend import month_axis
 from monitoring.results import Figures
 
 LOSSES = {"stopped": "Stopped predicting", "reversed": "Pointing the wrong way", "weaker": "Weaker"}
-MOST_BANDS = 30
+MAX_BANDS = 30
 
 
 def cohort_readings(result: Figures) -> list[Figures]:
@@ -62,7 +62,7 @@ def curve(points: list[list[float]], name: str, across: str, rejected: str = "re
     plot = Plot(axis, axis)
     plot.axes()
     plot.line([(0, 0), (1, 1)], "reference")
-    thinned = points[:: len(points) // MOST_ROC_POINTS + 1]
+    thinned = points[:: len(points) // MAX_ROC_POINTS + 1]
     plot.line([(0, 0), *((x, y) for x, y in thinned), (1, 1)], "now")
     plot.text((0, 1), f"Share of bads {rejected}", "", dx=-34, dy=-14)
     keys = [("now", "The score"), ("reference", "Chance")]
@@ -122,7 +122,7 @@ def losses_sentence(result: Figures) -> str:
             w.one_line(each["name"], 60) for each in information_values(result) if each["reading"] == reading
         ]
         if names:
-            parts.append(f"{words}: {w.listed(names, MOST_NAMED)}.")
+            parts.append(f"{words}: {w.listed(names, MAX_NAMED)}.")
     return " ".join(parts)
 
 

@@ -3,14 +3,14 @@
 from itertools import takewhile
 
 from monitoring.policy.colours import MATERIAL_FALL
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.selection import ALARMS, moved_characteristics
 from monitoring.reports.terms import terms
 from monitoring.results import Figures
 
 # Gini is amber only below this share of the development Gini.
 AMBER_SHARE = 1 - MATERIAL_FALL
-MOST_NAMED = 7
+MAX_NAMED = 7
 
 
 def policy(result: Figures) -> Figures:
@@ -29,7 +29,7 @@ def gini_texts(result: Figures) -> dict[str, str]:
     if gini is not None and development is not None:
         material = gini < AMBER_SHARE * development
         while (
-            places < w.MOST_PLACES
+            places < w.MAX_PLACES
             and (round(gini, places) < AMBER_SHARE * round(development, places)) != material
         ):
             places += 1
@@ -156,7 +156,7 @@ def characteristics_sentence(result: Figures) -> str:
         return "No characteristic could be judged." if every else ""
     names = w.listed(
         [f"{w.one_line(each['name'], 60)} (PSI {psi_text(result, each['psi'])})" for each in moved],
-        MOST_NAMED,
+        MAX_NAMED,
     )
     if moved:
         verb = "has" if len(moved) == 1 else "have"

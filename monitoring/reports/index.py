@@ -4,8 +4,8 @@ from itertools import takewhile
 
 from markupsafe import Markup
 
+from monitoring.rendering import wording as w
 from monitoring.reports import rendering, trend
-from monitoring.reports import wording as w
 from monitoring.results import Figures
 
 CHECKS = {
@@ -16,7 +16,7 @@ CHECKS = {
     "early_warning": "Early reads",
     "segments": "Segments",
 }
-MOST_MONTHS_DRAWN = 120
+MAX_MONTHS_DRAWN = 120
 
 
 def index_page(
@@ -24,7 +24,7 @@ def index_page(
 ) -> str:
     """Months may come in any order. Decisions come oldest first."""
     newest_first = sorted(months, key=lambda each: each["month"], reverse=True)
-    drawn = newest_first[:MOST_MONTHS_DRAWN][::-1]
+    drawn = newest_first[:MAX_MONTHS_DRAWN][::-1]
     return rendering.render_page(
         "index.html",
         name,

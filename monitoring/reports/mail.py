@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from urllib.parse import unquote, urlsplit
 
 from monitoring.errors import ScorewatchError, SettingsError, TemporaryError
-from monitoring.reports.wording import one_line
+from monitoring.rendering.wording import one_line
 
 _PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 # Replies that ask for a login or for TLS. They say nothing against the message or its recipient.

@@ -2,13 +2,13 @@
 
 import math
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.terms import terms
 from monitoring.results import Figures
 
 # More do not fit across a phone, so neighbours are drawn together.
-MOST_GRADES = 20
-MOST_NAMED = 4
+MAX_GRADES = 20
+MAX_NAMED = 4
 
 
 def sentence(result: Figures) -> str:
@@ -48,7 +48,7 @@ def tests_sentence(result: Figures) -> str:
         return f"{tests}, none finds a move significantly commoner than the move that is one grade shorter."
     number = {grade: n for n, grade in enumerate(found["grades"], 1)}
     named = w.listed(
-        [f"from grade {number[test['from']]} to {number[test['to']]}" for test in odd], MOST_NAMED
+        [f"from grade {number[test['from']]} to {number[test['to']]}" for test in odd], MAX_NAMED
     )
     return (
         f"{tests}, {len(odd):,} {'finds' if len(odd) == 1 else 'find'} a move significantly commoner than the "
@@ -76,7 +76,7 @@ def by_grade(found: Figures) -> list[Figures]:
 def matrix(found: Figures) -> Figures:
     """The `columns` and `rows` to draw, each with a `name` and a `short` one, and the rows' `cells`."""
     size = len(found["grades"])
-    step = math.ceil(size / MOST_GRADES)
+    step = math.ceil(size / MAX_GRADES)
     grades = [_grades(range(first, min(first + step, size))) for first in range(0, size, step)]
 
     def other(name: str, place: int) -> Figures:

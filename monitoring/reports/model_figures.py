@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from markupsafe import Markup
 
-from monitoring.measure.baseline import Performance
-from monitoring.measure.profile import Profile
-from monitoring.reports import wording as w
-from monitoring.reports.svg import Axis, legend, row_chart, row_plot
+from monitoring.portfolio.baseline import Performance
+from monitoring.portfolio.profile import Profile
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, legend, row_chart, row_plot
 from monitoring.results import Figures
 from monitoring.stats.significance import interval
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from monitoring.measure.baseline import Baseline, Performance
-from monitoring.measure.profile import Profile
-from monitoring.measure.version import Version
 from monitoring.models.documents import Model, model_hash
 from monitoring.models.validation import FOLDS
 from monitoring.months import in_words
+from monitoring.portfolio.baseline import Baseline, Performance
+from monitoring.portfolio.profile import Profile
+from monitoring.portfolio.version import Version
 from monitoring.reports import model_figures, model_trees
 from monitoring.reports.rendering import environment
 from monitoring.settings.modelling import ModelOptions

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from monitoring.models.loan_trees import Node, Question
-from monitoring.reports import wording as w
-from monitoring.reports.svg import joined, tag
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import joined, tag
 from monitoring.results import Figures
 
 # In pixels. Labels are wrapped for the narrowest column that a tree is shown in.
 INDENT, LINE, GAP, LABELS, LETTER, SHEET = 11, 15, 5, 232, 6.2, 800
-MOST_LISTED = 6
+MAX_LISTED = 6
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ def branches(question: Question) -> tuple[str, str]:
     """The words for yes and for no."""
     name, listed = w.one_line(question.name, 60), question.listed
     values = [w.one_line(each, 30) for each in listed.categories] + [*map(w.exact, listed.codes)]
-    if len(values) > MOST_LISTED:
-        values[MOST_LISTED - 1 :] = [f"{len(values) - MOST_LISTED + 1} more"]
+    if len(values) > MAX_LISTED:
+        values[MAX_LISTED - 1 :] = [f"{len(values) - MAX_LISTED + 1} more"]
     values += ["missing"] * listed.missing
     limits = [(sign, edge) for sign, edge in (("≥", question.low), ("<", question.high)) if edge is not None]
     amounts = " and ".join(f"{sign}\u00a0{w.exact(edge)}" for sign, edge in limits)

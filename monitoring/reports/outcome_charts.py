@@ -5,23 +5,23 @@ from collections.abc import Callable
 
 from markupsafe import Markup
 
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
 from monitoring.reports import outcome_findings as say
-from monitoring.reports import wording as w
 from monitoring.reports.findings import policy
 from monitoring.reports.selection import ALARMS
-from monitoring.reports.svg import Axis, Plot, legend, row_chart, row_plot, xy_chart
 from monitoring.results import Figures
 
-MOST_GRADES = 30
-MOST_VINTAGES = 36
-MOST_VINTAGE_ROWS = 12
-MOST_AGES = 6
+MAX_GRADES = 30
+MAX_VINTAGES = 36
+MAX_VINTAGE_ROWS = 12
+MAX_AGES = 6
 
 
 def shown_grades(grades: list[Figures]) -> list[Figures]:
     """In their order. Of too many, those with an alarm and then the largest."""
     first = sorted(grades, key=lambda grade: (grade["status"] not in ALARMS, -grade["accounts"]))
-    kept = {grade["grade"] for grade in first[:MOST_GRADES]}
+    kept = {grade["grade"] for grade in first[:MAX_GRADES]}
     return [grade for grade in grades if grade["grade"] in kept]
 
 
@@ -136,7 +136,7 @@ def group_ratios(result: Figures, groups: list[Figures]) -> Markup:
 
 def _curves(vintage: Figures) -> list[Figures]:
     """The latest cohorts that have been on the book for a month or more."""
-    return [each for each in vintage["cohorts"] if _known(*each["bad_rates"][1:])][-MOST_VINTAGES:]
+    return [each for each in vintage["cohorts"] if _known(*each["bad_rates"][1:])][-MAX_VINTAGES:]
 
 
 def _oldest_age(vintage: Figures) -> int:
@@ -147,14 +147,14 @@ def _oldest_age(vintage: Figures) -> int:
 def vintage_ages(vintage: Figures) -> list[int]:
     """A few evenly spaced ages, ending with the oldest."""
     last = _oldest_age(vintage)
-    step = next((step for step in (1, 3, 6) if last / step <= MOST_AGES), 12 * math.ceil(last / 72))
+    step = next((step for step in (1, 3, 6) if last / step <= MAX_AGES), 12 * math.ceil(last / 72))
     return [*range(step, last, step), last]
 
 
 def vintage_rows(vintage: Figures) -> list[Figures]:
     """Evenly spaced cohorts that have reached the first age shown, ending with the latest."""
     reached = [each for each in _curves(vintage) if len(each["bad_rates"]) > vintage_ages(vintage)[0]]
-    return reached[:: -(math.ceil(len(reached) / MOST_VINTAGE_ROWS) or 1)][::-1]
+    return reached[:: -(math.ceil(len(reached) / MAX_VINTAGE_ROWS) or 1)][::-1]
 
 
 def vintages(vintage: Figures, age: str = "months on book") -> Markup:

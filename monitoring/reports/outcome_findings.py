@@ -1,6 +1,6 @@
 """Findings on calibration, concentration, early reads, segments and fairness, in words."""
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.finding import Finding
 from monitoring.reports.findings import policy, psi_text
 from monitoring.reports.selection import ALARMS
@@ -9,8 +9,8 @@ from monitoring.results import Figures
 
 WORST_FIRST = ("red", "amber", "grey", "green")
 GROUP_CHECKS = ("discrimination", "calibration", "stability")
-MOST_COLUMNS = 6
-MOST_GROUPS = 12
+MAX_COLUMNS = 6
+MAX_GROUPS = 12
 
 
 def findings(result: Figures) -> list[Finding]:
@@ -173,11 +173,11 @@ def _priority(group: Figures) -> tuple[int, int, int]:
 
 def shown_groups(groups: list[Figures]) -> list[Figures]:
     """Those with an alarm first, then the largest."""
-    return sorted(groups, key=_priority)[:MOST_GROUPS]
+    return sorted(groups, key=_priority)[:MAX_GROUPS]
 
 
 def shown_columns(columns: Figures) -> list[str]:
-    return sorted(columns, key=lambda name: groups_status({name: columns[name]}) != "amber")[:MOST_COLUMNS]
+    return sorted(columns, key=lambda name: groups_status({name: columns[name]}) != "amber")[:MAX_COLUMNS]
 
 
 def group_name(group: Figures, most: int = 40) -> str:

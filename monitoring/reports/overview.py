@@ -21,7 +21,7 @@ class Undecided(BaseModel):
     recommendation: str
 
 
-class Standing(BaseModel):
+class WorkspaceStatus(BaseModel):
     """Where a workspace stands. After a decision, `champion` differs from the model that was `measured`."""
 
     format: Literal[1] = 1
@@ -44,7 +44,7 @@ class Listing:
     name: str
     simulated: bool = False
     has_reports: bool = False
-    standing: Standing | None = None
+    standing: WorkspaceStatus | None = None
     faults: list[str] = field(default_factory=list)
 
     @property
@@ -52,9 +52,9 @@ class Listing:
         return quote(os.fsencode(self.folder), safe="")
 
 
-def read_standing(content: bytes) -> Standing:
+def read_standing(content: bytes) -> WorkspaceStatus:
     try:
-        return Standing.model_validate_json(content)
+        return WorkspaceStatus.model_validate_json(content)
     except ValidationError:
         raise InputError(
             f"reports/{STATUS_FILE} is damaged, or was written by a newer Scorewatch. "

@@ -1,6 +1,6 @@
 """The cross-population table's answers in words."""
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.findings import policy
 from monitoring.reports.outcome_findings import shortened
 from monitoring.results import Figures

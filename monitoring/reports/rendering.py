@@ -5,6 +5,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
+from monitoring.rendering import wording
 from monitoring.reports import (
     behaviour,
     charts,
@@ -21,7 +22,6 @@ from monitoring.reports import (
     strategy_charts,
     strategy_findings,
     trend,
-    wording,
 )
 from monitoring.reports.terms import reworded, terms
 from monitoring.reports.verdict import verdict

@@ -4,7 +4,7 @@ from monitoring.results import Figures
 from monitoring.settings.load import flatten
 
 ALARMS = ("red", "amber")
-MOST_BINS = 22
+MAX_BINS = 22
 
 
 def ranked_characteristics(result: Figures) -> list[Figures]:
@@ -18,7 +18,7 @@ def moved_characteristics(result: Figures) -> list[Figures]:
     return [each for each in ranked_characteristics(result) if each["status"] in ALARMS]
 
 
-def folded(bins: list[Figures], most: int = MOST_BINS) -> list[Figures]:
+def folded(bins: list[Figures], most: int = MAX_BINS) -> list[Figures]:
     """The bins in their order, with the smallest added up in one last row."""
     if len(bins) <= most:
         return bins

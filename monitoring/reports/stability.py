@@ -2,13 +2,13 @@
 
 from markupsafe import Markup
 
-from monitoring.reports import wording as w
-from monitoring.reports.findings import MOST_NAMED
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, row_chart, row_plot
+from monitoring.reports.findings import MAX_NAMED
 from monitoring.reports.selection import ALARMS, ranked_characteristics
-from monitoring.reports.svg import Axis, row_chart, row_plot
 from monitoring.results import Figures
 
-MOST_SHIFTS = 15
+MAX_SHIFTS = 15
 
 
 def heat_rows(result: Figures) -> list[Figures]:
@@ -50,7 +50,7 @@ def history_sentence(result: Figures) -> str:
     for start, names in sorted(starts.items()):
         when = f"since {w.month(months[start])}" if start else f"in each of the last {len(months)} months"
         parts.append(
-            f"Amber or red {'this month' if start == len(months) - 1 else when}: {w.listed(names, MOST_NAMED)}."
+            f"Amber or red {'this month' if start == len(months) - 1 else when}: {w.listed(names, MAX_NAMED)}."
         )
     return " ".join(parts)
 
@@ -63,11 +63,11 @@ def points_shifts(result: Figures) -> list[Figures]:
         if each["points_shift"] is not None and each["in_model"]
     ]
     shifts.sort(key=lambda each: (-abs(each["points"]), each["name"]))
-    if len(shifts) <= MOST_SHIFTS:
+    if len(shifts) <= MAX_SHIFTS:
         return shifts
-    small = shifts[MOST_SHIFTS - 1 :]
+    small = shifts[MAX_SHIFTS - 1 :]
     rest = {"name": f"{len(small):,} others", "points": sum(each["points"] for each in small)}
-    return [*shifts[: MOST_SHIFTS - 1], rest]
+    return [*shifts[: MAX_SHIFTS - 1], rest]
 
 
 def points_sentence(result: Figures) -> str:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 from markupsafe import Markup
 
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, Plot, Point, legend, row_chart, row_plot, xy_chart
 from monitoring.reports import strategy_findings as say
-from monitoring.reports import wording as w
 from monitoring.reports.outcome_findings import rate
-from monitoring.reports.svg import Axis, Plot, Point, legend, row_chart, row_plot, xy_chart
 from monitoring.results import Figures
 
 STYLES = {"champion": "now", "challenger": "challenger"}

@@ -2,7 +2,7 @@
 
 import math
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.outcome_findings import rate
 from monitoring.reports.terms import Terms, terms
 from monitoring.results import Figures

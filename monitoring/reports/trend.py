@@ -5,9 +5,9 @@ from itertools import groupby, pairwise
 from markupsafe import Markup
 
 from monitoring.months import Month
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
+from monitoring.rendering.svg import Axis, Plot, legend, xy_chart
 from monitoring.reports.findings import gini_texts
-from monitoring.reports.svg import Axis, Plot, legend, xy_chart
 from monitoring.results import Figures
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from monitoring.rendering import wording as w
 from monitoring.reports import findings as say
 from monitoring.reports import outcome_findings
-from monitoring.reports import wording as w
 from monitoring.reports.causes import causes
 from monitoring.reports.discrimination import losses_sentence
 from monitoring.reports.finding import Finding
@@ -12,7 +12,7 @@ from monitoring.reports.selection import ALARMS, ranked_characteristics
 from monitoring.results import Figures
 
 WORST_FIRST = ("red", "amber", "grey", "green")
-MOST_STEPS = 3
+MAX_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ def _review_action(result: Figures) -> str:
     if result["discrimination"]["status"] == "amber" and not _recommended(result):
         steps.append("Find out why Gini has fallen, and watch its distance from the floor.")
     steps += [cause.action for cause in causes(result) if cause.action]
-    return " ".join(steps[:MOST_STEPS])
+    return " ".join(steps[:MAX_STEPS])
 
 
 def _findings(result: Figures) -> tuple[Finding, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
-from monitoring.reports import wording as w
+from monitoring.rendering import wording as w
 from monitoring.reports.terms import Terms, reworded, terms
 from monitoring.reports.workbook_columns import Column, Table
 from monitoring.reports.workbook_tables import tables

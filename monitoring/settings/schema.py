@@ -28,6 +28,7 @@ from monitoring.settings.economics import Economics
 from monitoring.settings.modelling import BENCHMARK, DEFAULT_FAMILIES, FAMILIES, ModelOptions, Search
 from monitoring.settings.operations import Airflow, Email, InputFormat, Quality, WarehouseLimits
 from monitoring.settings.spark import Spark
+from monitoring.terms import Terms
 
 
 class Columns(Section):
@@ -215,6 +216,10 @@ class Settings(Section):
         outside = self.champion.score or self.champion.pd
         own = [each for each in self.characteristics.stored.items() if each[0] not in self.derived]
         return list(dict.fromkeys([*own, *([(outside, True)] if outside else [])]))
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.is_behavioural, self.unit == "borrower")
 
     @property
     def is_behavioural(self) -> bool:

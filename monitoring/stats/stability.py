@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from monitoring.errors import UndefinedError
 
-FEWEST_EXPECTED = 5
+MIN_EXPECTED = 5
 
 # Some of a sample's distinct values, and the share of its weight at each. Pages come lowest first.
 Page = tuple[NDArray[np.float64], NDArray[np.float64]]
@@ -84,7 +84,7 @@ def chi_square(development: BinCounts, current: BinCounts) -> ChiSquare:
     sizes = np.array([development.effective_size, current.effective_size])
     observed = np.array([development.shares, current.shares]) * sizes[:, None]
     # The allowance keeps a bin that expects exactly five from being pooled by a rounding error.
-    thin = observed.sum(axis=0) * sizes.min() / sizes.sum() < FEWEST_EXPECTED - 1e-9
+    thin = observed.sum(axis=0) * sizes.min() / sizes.sum() < MIN_EXPECTED - 1e-9
     observed = np.column_stack([observed[:, ~thin], observed[:, thin].sum(axis=1)])
     observed = observed[:, observed.sum(axis=0) > 0]
     freedom = observed.shape[1] - 1

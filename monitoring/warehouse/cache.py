@@ -83,6 +83,6 @@ def _release() -> str:
         [
             VERSION,
             duckdb.__version__,
-            *(path.read_text(encoding="utf-8") for path in sorted(bundled("sql").glob("*.sql"))),
+            *(path.read_text(encoding="utf-8") for path in sorted(bundled("sql").rglob("*.sql"))),
         ]
     )

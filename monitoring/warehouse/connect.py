@@ -43,7 +43,7 @@ def open_warehouse(folder: Path, wait_seconds: float) -> Iterator[Database]:
 
 def migrate(database: Database) -> None:
     """Apply each migration that the warehouse lacks, in a transaction of its own."""
-    migrations = sorted((bundled("sql") / "migrations").glob("*.sql"))
+    migrations = sorted((bundled("sql") / "warehouse" / "migrations").glob("*.sql"))
     database.execute("create table if not exists schema_version (version integer primary key)")
     applied = len(database.select("schema_version"))
     if applied > len(migrations):

@@ -14,8 +14,9 @@ import jinja2
 
 from monitoring.files import bundled
 from monitoring.names import category_key
-from monitoring.warehouse.engine import Row
 from monitoring.warehouse.sqltext import literal, quote
+
+Row = dict[str, Any]
 
 # Nothing is ever fetched: the wheel holds every extension that Scorewatch needs.
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}

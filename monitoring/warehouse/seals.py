@@ -81,7 +81,10 @@ def _row_digests(database: Database, load_id: int, aliases: list[str]) -> Seals:
         for prefix in ("cat_", "num_")
     }
     sql = render(
-        "row_parts", load_id=load_id, texts=[*_TEXTS, *own["cat_"]], numbers=[*_NUMBERS, *own["num_"]]
+        "warehouse/row_parts",
+        load_id=load_id,
+        texts=[*_TEXTS, *own["cat_"]],
+        numbers=[*_NUMBERS, *own["num_"]],
     )
     totals: dict[str, list[int]] = {}
     for batch in database.connection.sql(sql).to_arrow_reader(BATCH_ROWS):

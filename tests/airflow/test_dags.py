@@ -15,7 +15,7 @@ import pytest
 from aiosmtpd.smtp import AuthResult
 
 import monitoring
-from monitoring import simulate_bureau
+from monitoring.simulation import credit_bureau
 from tests import kit
 
 DAGS = Path(__file__).parents[2] / "dags"
@@ -160,14 +160,14 @@ def test_the_two_dags_turn_a_snapshot_into_both_reports_and_one_alert(airflow, s
 
 
 def test_a_behavioural_score_goes_through_both_dags(airflow, tmp_path):
-    months = simulate_bureau.snapshots(simulate_bureau.Bureau(months=10, borrowers=2500, trouble=0.01))
+    months = credit_bureau.snapshots(credit_bureau.Bureau(months=10, borrowers=2500, trouble=0.01))
     loans = pd.concat([table.to_pandas() for _, table in months])
     folder = kit.workspace(
         tmp_path / "cards",
         kit.TINY,
         kind="behavioural",
         columns={"account": "loan_id", "opened": None},
-        characteristics={"numeric": list(simulate_bureau.NUMERIC)},
+        characteristics={"numeric": list(credit_bureau.NUMERIC)},
         behaviour={"lookback_months": 2, "recent_months": 1},
         outcome={"days_past_due": "days_past_due"},
         development={"from": "2021-02", "to": "2021-02"},
@@ -290,7 +290,9 @@ def test_a_challenger_from_the_command_line_is_asked_about_once_and_needs_a_reas
 @pytest.mark.slow
 def test_a_refresh_that_runs_out_of_tries_still_sends_the_one_alert(airflow, due):
     with kit.mail_server() as mailbox:
-        done = airflow.run(due, "refresh", mailbox, out_of_memory="monitoring.jobs.challenge.Challenge.run")
+        done = airflow.run(
+            due, "refresh", mailbox, out_of_memory="monitoring.refresh.challenge.Challenge.run"
+        )
     assert (done["state"], done["tries"]["refresh"]) == ("failed", 2)
     [message] = mailbox.messages
     assert "Red" in message["Subject"]

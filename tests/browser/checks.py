@@ -7,7 +7,7 @@ from pypdf import PdfReader
 # 673 pixels is A4 less the page's margins.
 LAYOUTS = [("screen", 1280), ("screen", 400), ("print", 673)]
 A4_POINTS = (595, 842)
-MOST_BYTES = 1_500_000
+MAX_BYTES = 1_500_000
 
 BAD_CHART_LABELS = """() => [...document.querySelectorAll("figure")].flatMap(figure => {
     const labels = [...figure.querySelectorAll("svg text")]
@@ -37,7 +37,7 @@ MARK_CHARTS = """() => [...document.querySelectorAll("figure")]
 
 def faults(browser, path):
     """Everything wrong with a page on a desk screen, a phone and A4 paper, in words."""
-    found = ["too large"] if path.stat().st_size >= MOST_BYTES else []
+    found = ["too large"] if path.stat().st_size >= MAX_BYTES else []
     with browser.new_context(offline=True) as context:
         page = context.new_page()
         page.on("console", lambda message: found.append(f"console: {message.text}"))

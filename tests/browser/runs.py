@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 import monitoring
-from monitoring import simulate, simulate_bureau
 from monitoring.months import Month
+from monitoring.simulation import credit_bureau, loan_book
 from tests import kit
-from tests.strategy.books import ECONOMICS
+from tests.refresh.strategy.books import ECONOMICS
 
-SMALL = simulate.Scenario(first=Month.of(2018, 1), months=10, new_accounts=500, bad_rate=0.2)
+SMALL = loan_book.Scenario(first=Month.of(2018, 1), months=10, new_accounts=500, bad_rate=0.2)
 SETTINGS = kit.SIMULATED | {
     "outcome": {"window_months": 4, "days_past_due": "days_past_due"},
     "development": {"from": "2018-01", "to": "2018-03"},
@@ -95,7 +95,7 @@ def long_and_non_latin_names(folder):
 def two_files(folder):
     files, frames = [], []
     for month in (Month.of(2018, 1), Month.of(2021, 1)):
-        loans = simulate.applications(replace(kit.CRISIS, new_accounts=3000), month).to_pandas()
+        loans = loan_book.applications(replace(kit.CRISIS, new_accounts=3000), month).to_pandas()
         frames.append(loans.assign(bad=(loans.pop("default_age") <= 12).astype(int)))
         files.append(kit.save(frames[-1], folder / f"{month}.csv"))
     monitoring.compare(
@@ -112,7 +112,7 @@ BUREAU = {
         **{"account": "loan_id", "borrower": "borrower_id", "month": "month", "opened": "opened_on"},
         **{"balance": "balance", "limit": "credit_limit", "payment": "payment"},
     },
-    "characteristics": {"numeric": list(simulate_bureau.NUMERIC), "segments": ["region"]},
+    "characteristics": {"numeric": list(credit_bureau.NUMERIC), "segments": ["region"]},
     "behaviour": {"lookback_months": 4},
     "outcome": {"window_months": 4, "days_past_due": "days_past_due"},
     "development": {"from": "2021-04", "to": "2021-06"},
@@ -121,7 +121,7 @@ BUREAU = {
 
 
 def bureau(folder, score=None, **changes):
-    months = simulate_bureau.snapshots(simulate_bureau.Bureau(months=14, borrowers=3000, trouble=0.01))
+    months = credit_bureau.snapshots(credit_bureau.Bureau(months=14, borrowers=3000, trouble=0.01))
     loans = pd.concat([table.to_pandas() for _, table in months], ignore_index=True)
     kit.workspace(folder, BUREAU, **changes)
     monitoring.ingest(folder, kit.save(loans.assign(score=score), folder / "book.parquet"))

@@ -3,7 +3,7 @@
 import pytest
 
 from monitoring.reports.pages import monitoring_page
-from tests.browser.checks import MOST_BYTES, faults
+from tests.browser.checks import MAX_BYTES, faults
 from tests.reports.examples import result
 
 pytestmark = pytest.mark.slow
@@ -21,7 +21,7 @@ SPOILT = {
     "console": "<script>console.error('Broken')</script>",
     "needs JavaScript": "<script>document.write('Late')</script>",
     "not A4": "<style>@page { size: A5; }</style>",
-    "too large": f"<!-- {'x' * MOST_BYTES} -->",
+    "too large": f"<!-- {'x' * MAX_BYTES} -->",
 }
 
 

@@ -6,9 +6,9 @@ from monitoring.reports.audit import audit_page
 from monitoring.reports.backtest import backtest_page
 from monitoring.results import rounded
 from tests.browser.checks import faults
+from tests.refresh.strategy.books import book, measured
 from tests.reports.decision_examples import PROMOTION, backtest, trail
 from tests.reports.examples import STATES, pages
-from tests.strategy.books import book, measured
 
 pytestmark = pytest.mark.slow
 

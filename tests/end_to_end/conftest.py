@@ -10,7 +10,7 @@ import pytest
 
 import monitoring
 from deploy import keys
-from monitoring import simulate
+from monitoring.simulation import loan_book
 from tests import kit
 from tests.end_to_end.stack import (
     PATIENCE_SECONDS,
@@ -41,7 +41,7 @@ class Portfolio:
             airflow={"schedule": schedule, "check_seconds": 15, "late_after_days": 0, "retry_seconds": 2},
         )
         scenario = dataclasses.replace(kit.CRISIS, seed=seed)
-        snapshots = {str(month): table for month, table in simulate.snapshots(scenario)}
+        snapshots = {str(month): table for month, table in loan_book.snapshots(scenario)}
         history = pa.concat_tables(table for month, table in snapshots.items() if month < "2022-03")
         pq.write_table(history, folder / "history.parquet")
         monitoring.ingest(folder, folder / "history.parquet")

@@ -5,8 +5,8 @@ import pytest
 
 import monitoring
 from monitoring.cli import main
-from monitoring.jobs.alerts import deliver, mail_server, queue_alert, send_notice
-from monitoring.jobs.workspace import open_workspace
+from monitoring.workspace.alerts import deliver, mail_server, queue_alert, send_notice
+from monitoring.workspace.workspace import open_workspace
 from tests import kit
 from tests.reports.examples import STATES
 

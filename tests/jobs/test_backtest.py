@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import monitoring
-from monitoring import simulate
 from monitoring.months import Month
+from monitoring.simulation import loan_book
 from tests import kit
 
 EVERY_SIX = {"challenge_every_months": 6}
@@ -11,7 +11,7 @@ EVERY_SIX = {"challenge_every_months": 6}
 
 @pytest.fixture(scope="module")
 def extract():
-    return simulate.history(kit.CRISIS).to_pandas().drop(columns="month")
+    return loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
 
 
 def ingested(folder, frame, **changes):
@@ -50,7 +50,7 @@ def test_a_column_that_gives_the_outcome_away_in_immature_cohorts_gains_nothing(
     # No refresh up to 2021-09 may train on a cohort after 2021-03, and those after 2021-09 are too late to count.
     noise = np.random.default_rng(0).random(len(extract))
     planted = np.where(extract.opened_on.astype(str) >= "2021-04", extract.defaulted_on.notna(), noise)
-    listed = {"numeric": [*simulate.NUMERIC, "planted"]}
+    listed = {"numeric": [*loan_book.NUMERIC, "planted"]}
     found = [
         monitoring.backtest(
             ingested(tmp_path / name, extract.assign(planted=column), characteristics=listed),

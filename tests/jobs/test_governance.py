@@ -8,9 +8,9 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import monitoring
-from monitoring import simulate
 from monitoring.cli import main
 from monitoring.models.documents import model_from_document
+from monitoring.simulation import loan_book
 from tests import kit
 
 SIGNED = {"by": "Reviewer", "reason": "As minuted"}
@@ -93,7 +93,7 @@ def test_the_hold_out_breakdowns_add_up(_challenged):
 
 
 def test_an_outside_score_is_not_trusted_for_cohorts_scored_while_it_was_replaced(tmp_path):
-    frame = simulate.history(kit.CRISIS).to_pandas().drop(columns="month")
+    frame = loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
     frame["score"] = -frame.debt_to_income
     outcome = {"days_past_due": None, "default_date": "defaulted_on", "window_months": 6}
     kit.workspace(tmp_path, kit.SIMULATED, outcome=outcome, champion={"score": "score", "higher_is": "safer"})
@@ -196,7 +196,7 @@ def test_a_restatement_rebuilds_a_requested_challenger_and_revives_no_older_one(
     "champion", [None, {"score": "age", "higher_is": "safer"}], ids=["fitted", "outside"]
 )
 def test_a_history_that_arrives_after_the_first_run_leaves_one_baseline_and_verifies(tmp_path, champion):
-    frame = simulate.history(kit.CRISIS).to_pandas().drop(columns="month")
+    frame = loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
     outcome = {"days_past_due": None, "default_date": "defaulted_on"}
     kit.workspace(tmp_path, kit.SIMULATED, outcome=outcome, champion=champion)
     monitoring.ingest(tmp_path, kit.save(frame[frame.closed_on.isna()], tmp_path / "open_2022-06.parquet"))

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import monitoring
-from monitoring import simulate, simulate_bureau
 from monitoring.cli.init_text import describe_init
 from monitoring.errors import InputError, SettingsError
 from monitoring.intake.guess.settings_text import toml_value
@@ -16,9 +15,10 @@ from monitoring.jobs.init import init
 from monitoring.months import Month
 from monitoring.names import heading_key
 from monitoring.settings import load_settings
+from monitoring.simulation import credit_bureau, loan_book
 from tests import kit
 
-SCENARIO = simulate.Scenario(months=40, new_accounts=250)
+SCENARIO = loan_book.Scenario(months=40, new_accounts=250)
 
 
 @pytest.fixture(scope="module")
@@ -54,9 +54,9 @@ def test_many_months_reach_a_gini_with_nothing_edited(tmp_path, book):
     roles = {"account": "loan_id", "opened": "opened_on", "month": "month", "balance": "balance"}
     assert settings.columns.model_dump(exclude_none=True) == roles
     listed = settings.characteristics
-    assert listed.numeric == list(simulate.NUMERIC)
-    assert listed.special == {name: list(codes) for name, codes in simulate.SPECIAL.items()}
-    assert listed.protected == list(simulate.PROTECTED)
+    assert listed.numeric == list(loan_book.NUMERIC)
+    assert listed.special == {name: list(codes) for name, codes in loan_book.SPECIAL.items()}
+    assert listed.protected == list(loan_book.PROTECTED)
     assert set(listed.protected) <= set(listed.kinds) - set(listed.modelled)
     assert SCENARIO.first < settings.development.first < settings.development.last < SCENARIO.last - 12
     assert (tmp_path / "watch" / "inbox").is_dir()
@@ -248,7 +248,7 @@ def test_a_european_csv_reaches_a_report_by_the_printed_commands(tmp_path, share
 @pytest.fixture(scope="module")
 def panel():
     """A simulated bureau's snapshots, without their opening dates."""
-    months = simulate_bureau.snapshots(simulate_bureau.Bureau(months=30, borrowers=1500, trouble=0.02))
+    months = credit_bureau.snapshots(credit_bureau.Bureau(months=30, borrowers=1500, trouble=0.02))
     return pd.concat([table.to_pandas() for _, table in months]).drop(columns="opened_on")
 
 
@@ -257,7 +257,7 @@ def test_a_panel_with_no_opening_date_gets_behavioural_settings(tmp_path, panel)
     settings = load_settings(tmp_path / "watch")
     assert (settings.kind, settings.columns.opened, guess["must_edit"]) == ("behavioural", None, [])
     assert (settings.outcome.window_months, settings.behaviour.lookback_months) == (12, 12)
-    assert settings.characteristics.numeric == list(simulate_bureau.NUMERIC)
+    assert settings.characteristics.numeric == list(credit_bureau.NUMERIC)
     assert list(guess["left_out"]) == ["base_rate"]
     first, last = settings.development.first, settings.development.last
     assert first >= Month.parse(panel.month.min()) + 11

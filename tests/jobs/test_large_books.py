@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import monitoring
-from monitoring import simulate
-from monitoring.measure import application, book
 from monitoring.measure.paired import paired_test
-from monitoring.measure.sample import Sample
-from monitoring.measure.sampling import at_most
+from monitoring.portfolio import application, book
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.samples.sampling import at_most
+from monitoring.simulation import loan_book
 from monitoring.warehouse.database import scratch_database
 from tests import kit, panels
 
@@ -42,7 +42,7 @@ def test_carrying_work_from_month_to_month_gives_the_same_result(tmp_path, monke
 
     monkeypatch.setattr(book, "LARGE_BOOK", 0)
     monkeypatch.setattr(application, "ROWS_AT_ONCE", 600)
-    monkeypatch.setattr("monitoring.measure.behavioural.BYTES_A_JOINED_ROW", 3 * 10**6)
+    monkeypatch.setattr("monitoring.portfolio.behavioural.BYTES_A_JOINED_ROW", 3 * 10**6)
     for month in ("2020-12", "2020-09", "2021-01", LAST):
         result = monitoring.run(carried, month=month, **options)
     assert result["discrimination"]["trend"]
@@ -90,7 +90,7 @@ def test_a_bounded_sample_stands_for_the_whole(bad_rate, all_bads):
 
 
 def test_models_fitted_to_drawn_rows_keep_the_true_bad_rate_and_say_so(tmp_path):
-    loans = simulate.history(simulate.Scenario(months=48, new_accounts=600))
+    loans = loan_book.history(loan_book.Scenario(months=48, new_accounts=600))
     outcome = {"days_past_due": None, "default_date": "defaulted_on"}
     kit.workspace(tmp_path, kit.SIMULATED, outcome=outcome, refresh={"max_rows": 3000, "windows": ["all"]})
     monitoring.ingest(tmp_path, kit.save(loans.to_pandas(), tmp_path / "loans.parquet"), history=True)
@@ -122,14 +122,14 @@ def test_the_paired_test_in_sql_is_the_one_in_numpy(monkeypatch, seed):
     with scratch_database() as database:
         database.register("loans", rows)
         direct = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30)
-        monkeypatch.setattr("monitoring.measure.sample.MOST_CELLS", 5)
+        monkeypatch.setattr("monitoring.portfolio.samples.sample.MAX_CELLS", 5)
         in_sql = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30)
     assert direct[0]["gain_high"] < 0
     assert same(list(in_sql), list(direct))
 
 
 def test_a_large_hold_out_is_tested_whole_and_broken_down_from_a_draw(tmp_path):
-    loans = simulate.history(simulate.Scenario(months=38, new_accounts=900))
+    loans = loan_book.history(loan_book.Scenario(months=38, new_accounts=900))
     outcome = {"days_past_due": None, "default_date": "defaulted_on"}
     kit.workspace(tmp_path, kit.SIMULATED, outcome=outcome, refresh={"max_rows": 1000, "windows": ["all"]})
     monitoring.ingest(tmp_path, kit.save(loans.to_pandas(), tmp_path / "loans.parquet"), history=True)

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 import monitoring
-from monitoring import simulate
 from monitoring.months import Month
+from monitoring.simulation import loan_book
 from tests import kit
 
 RED = "2022-03"
@@ -24,7 +24,7 @@ def test_a_month_is_the_same_without_later_data_and_in_any_row_order(crisis, cri
 
 
 def test_a_history_shows_each_fact_only_from_when_it_happened(tmp_path):
-    whole = simulate.history(kit.CRISIS).to_pandas().drop(columns="month")
+    whole = loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
     whole["weight"] = 1 + whole.index % 7 / 3
     cut = whole[whole.opened_on.astype(str) < "2022-04"].sample(frac=1, random_state=2)
     cut["defaulted_on"] = cut.defaulted_on.where(cut.defaulted_on.astype(str) < "2022-04")
@@ -126,7 +126,7 @@ def test_the_hold_out_widens_until_it_holds_enough_bads(crisis):
     refresh = monitoring.run(crisis, month=RED)["refresh"]
     first, last = map(Month.parse, refresh["holdout"])
     bads = [
-        (simulate.applications(kit.CRISIS, c).to_pandas().default_age <= 12).sum()
+        (loan_book.applications(kit.CRISIS, c).to_pandas().default_age <= 12).sum()
         for c in first.through(last)
     ]
     assert sum(bads[1:]) < 150 <= sum(bads) == refresh["bads"]

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import monitoring
-from monitoring import simulate
 from monitoring.months import Month
+from monitoring.simulation import loan_book
 from tests import kit
 
 HISTORY = {"days_past_due": None, "default_date": "defaulted_on"}
@@ -24,7 +24,7 @@ def stored_model(folder, version):
 
 @pytest.fixture(scope="module")
 def extract():
-    return simulate.history(kit.CRISIS).to_pandas().drop(columns="month")
+    return loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
 
 
 def test_shuffling_the_hold_outs_outcomes_changes_neither_the_choice_nor_the_coefficients(extract, tmp_path):
@@ -89,8 +89,8 @@ def test_a_standing_challenger_comes_round_whatever_the_gini(extract, tmp_path):
 
 
 def test_settings_narrow_the_search_and_a_prior_can_come_from_a_file(extract, tmp_path):
-    outside = simulate.applications(
-        simulate.Scenario(new_accounts=5000, seed=9, crisis=Month.of(2018, 1)), Month.of(2018, 1)
+    outside = loan_book.applications(
+        loan_book.Scenario(new_accounts=5000, seed=9, crisis=Month.of(2018, 1)), Month.of(2018, 1)
     ).to_pandas()
     kit.save(outside.assign(bad=outside.default_age <= 12).drop(columns="age"), tmp_path / "peer.csv")
     search = {"families": ["bayesian-logit"], "windows": ["latest-12"]}

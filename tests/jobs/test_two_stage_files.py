@@ -9,10 +9,10 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import monitoring
-from monitoring import simulate_bureau
 from monitoring.cli import main
 from monitoring.errors import InputError, SettingsError
 from monitoring.models.documents import read_model
+from monitoring.simulation import credit_bureau
 from tests import kit
 from tests.models.borrowers import loan_table
 from tests.reports.test_model_page import HOSTILE, words
@@ -169,8 +169,8 @@ def bureau_workspace(folder, **more):
         "development": {"from": "2021-04", "to": "2021-06"},
     }
     kit.workspace(folder, base | more)
-    bureau = simulate_bureau.Bureau(months=10, borrowers=2500, trouble=0.015)
-    books = [book.to_pandas() for _, book in simulate_bureau.snapshots(bureau)]
+    bureau = credit_bureau.Bureau(months=10, borrowers=2500, trouble=0.015)
+    books = [book.to_pandas() for _, book in credit_bureau.snapshots(bureau)]
     monitoring.ingest(folder, kit.save(pd.concat(books), folder / "loans.parquet"))
     monitoring.run(folder)
     return kit.save(books[-1], folder / "latest.csv")

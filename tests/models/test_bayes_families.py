@@ -12,7 +12,7 @@ from monitoring.models.bayes import samplers
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe
 from monitoring.settings.modelling import ModelOptions
-from monitoring.simulate import Scenario
+from monitoring.simulation.loan_book import Scenario
 from tests.models.samples import training_set
 
 both = pytest.mark.parametrize("family", ["bayesian-probit", "bayesian-logit"])

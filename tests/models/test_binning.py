@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from monitoring.models.binning import bin_categories, bin_numbers, roundest
-from monitoring.models.merging import best_merges
-from monitoring.models.screening import difference_test, trend_test
-from monitoring.models.woe import Counts, Totals, weight_of_evidence
+from monitoring.models.binning.merging import best_merges
+from monitoring.models.binning.screening import difference_test, trend_test
+from monitoring.models.binning.supervised import bin_categories, bin_numbers, roundest
+from monitoring.models.binning.woe import Counts, Totals, weight_of_evidence
 
 
 def counted(goods, bads):

@@ -13,7 +13,7 @@ from scipy.special import expit
 from monitoring.errors import SettingsError
 from monitoring.models.documents import model_document, model_from_document
 from monitoring.models.families import fit_family
-from monitoring.models.points_table import points_table_csv, read_points_table
+from monitoring.models.scorecard.points_table import points_table_csv, read_points_table
 from monitoring.models.training import Recipe
 from monitoring.settings.modelling import BENCHMARK, FAMILIES, TWO_STAGE, ModelOptions
 from monitoring.warehouse.sqltext import quote

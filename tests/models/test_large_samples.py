@@ -11,19 +11,19 @@ from hypothesis import strategies as st
 from scipy.special import expit, xlogy
 
 from monitoring.intake.roles import Roles
-from monitoring.jobs import samples
-from monitoring.measure.training import training_rows
 from monitoring.models import ordering, parallel
-from monitoring.models.binning import fine_edges
-from monitoring.models.bins import FEW_EDGES, MISSING, NO_BIN, OTHER, Bin, Binning, intervals
-from monitoring.models.coding import why_uninformative
+from monitoring.models.binning.bins import FEW_EDGES, MISSING, NO_BIN, OTHER, Bin, Binning, intervals
+from monitoring.models.binning.merging import best_merges
+from monitoring.models.binning.supervised import fine_edges
+from monitoring.models.binning.woe import Counts, Totals
 from monitoring.models.design import Design
 from monitoring.models.families import fit_family
-from monitoring.models.merging import best_merges
 from monitoring.models.regression import estimate_regression
+from monitoring.models.scorecard.coding import why_uninformative
 from monitoring.models.stepwise import select
 from monitoring.models.training import Recipe
-from monitoring.models.woe import Counts, Totals
+from monitoring.portfolio.samples import files as samples
+from monitoring.portfolio.samples.training import training_rows
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import scratch_database
 from tests.models.samples import training_set

@@ -7,14 +7,14 @@ import pytest
 from scipy.special import expit
 
 from monitoring.errors import FitError
-from monitoring.models.binning import Binned
-from monitoring.models.bins import Binning, intervals
-from monitoring.models.coding import code
+from monitoring.models.binning.bins import Binning, intervals
+from monitoring.models.binning.supervised import Binned
 from monitoring.models.design import Design
 from monitoring.models.families import fit_family
-from monitoring.models.points import to_scorecard
 from monitoring.models.regression import estimate_regression
-from monitoring.models.scorecard import Scorecard
+from monitoring.models.scorecard.coding import code
+from monitoring.models.scorecard.model import Scorecard
+from monitoring.models.scorecard.points import to_scorecard
 from monitoring.models.stepwise import select
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.settings import Scale

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitoring.errors import InputError
-from monitoring.models.bins import MISSING, OTHER, Bin, intervals
-from monitoring.models.points_table import points_table_csv, read_points_table
-from monitoring.models.scorecard import Characteristic, Scorecard
+from monitoring.models.binning.bins import MISSING, OTHER, Bin, intervals
+from monitoring.models.scorecard.model import Characteristic, Scorecard
+from monitoring.models.scorecard.points_table import points_table_csv, read_points_table
 from monitoring.names import category_key
 from monitoring.settings import Scale
 from monitoring.warehouse.sqltext import quote

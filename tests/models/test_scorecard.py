@@ -5,10 +5,10 @@ import pytest
 from scipy.special import ndtr
 
 from monitoring.errors import InputError
-from monitoring.models.bins import MISSING, OTHER, Bin, intervals
-from monitoring.models.links import normal_sql
-from monitoring.models.points_table import read_points_table
-from monitoring.models.scorecard import Characteristic, Scorecard
+from monitoring.models.binning.bins import MISSING, OTHER, Bin, intervals
+from monitoring.models.scorecard.links import normal_sql
+from monitoring.models.scorecard.model import Characteristic, Scorecard
+from monitoring.models.scorecard.points_table import read_points_table
 
 AGE = Characteristic(
     name="age",

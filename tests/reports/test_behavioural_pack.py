@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 import monitoring
-from monitoring import simulate_bureau
 from monitoring.reports import migration
 from monitoring.reports.pages import monitoring_page
 from monitoring.reports.rendering import render
 from monitoring.reports.terms import reworded
 from monitoring.reports.workbook import workbook
+from monitoring.simulation import credit_bureau
 from tests import kit
 from tests.browser.runs import BUREAU
 from tests.reports import examples
@@ -22,7 +22,7 @@ from tests.reports import examples
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     """The first month, and one with outcomes. There are 45 grades."""
-    months = simulate_bureau.snapshots(simulate_bureau.Bureau(months=11, borrowers=1200, trouble=0.015))
+    months = credit_bureau.snapshots(credit_bureau.Bureau(months=11, borrowers=1200, trouble=0.015))
     loans = pd.concat([table.to_pandas() for _, table in months])
     loans["score"] = (700 - 200 * loans.debt_to_income - 4 * loans.enquiries - loans.days_past_due).round()
     champion = {"score": "score", "higher_is": "safer", "bands": list(range(580, 668, 2))}

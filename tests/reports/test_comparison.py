@@ -5,10 +5,10 @@ from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.reports.terms import Terms
 from monitoring.reports.verdict import verdict
 from monitoring.results import rounded
+from tests.refresh.strategy.books import book, measured
 from tests.reports.examples import EARLIER, STATES, priced, refresh, result, shadow, shift
 from tests.reports.test_pages import Page
 from tests.reports.test_workbook import opened
-from tests.strategy.books import book, measured
 
 
 def text_of(state):

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import monitoring
-from monitoring import simulate
 from monitoring.months import Month
 from monitoring.reports import outcome_charts, outcome_findings
 from monitoring.reports.pages import monitoring_page
+from monitoring.simulation import loan_book
 from tests import kit
 
 SECTIONS = ("calibration", "concentration", "early-warning", "segments", "fairness")
@@ -21,7 +21,7 @@ SECTIONS = ("calibration", "concentration", "early-warning", "segments", "fairne
 @pytest.fixture(scope="module")
 def _measured(tmp_path_factory):
     folder = tmp_path_factory.mktemp("outcomes")
-    scenario = simulate.Scenario(months=16, new_accounts=500, bad_rate=0.2, crisis=Month.of(2018, 5))
+    scenario = loan_book.Scenario(months=16, new_accounts=500, bad_rate=0.2, crisis=Month.of(2018, 5))
     loans = kit.book(scenario)
     settings = {"outcome": {"window_months": 7}, "development": {"to": "2018-04"}, "email": None}
     kit.workspace(folder, kit.SIMULATED, champion={"score": "score", "higher_is": "safer"}, **settings)
@@ -180,6 +180,6 @@ def test_a_vintage_table_is_bounded_and_ends_at_the_window(window, months, top):
     ages = outcome_charts.vintage_ages(vintage)
     assert ages == sorted(set(ages))
     assert ages[-1] == window
-    assert len(ages) <= outcome_charts.MOST_AGES
-    assert len(outcome_charts.vintage_rows(vintage)) <= outcome_charts.MOST_VINTAGE_ROWS
+    assert len(ages) <= outcome_charts.MAX_AGES
+    assert len(outcome_charts.vintage_rows(vintage)) <= outcome_charts.MAX_VINTAGE_ROWS
     assert outcome_charts.vintages(vintage).count("<polyline") == min(months, 36) + 1

@@ -6,11 +6,11 @@ from monitoring.policy.populations import judge_populations
 from monitoring.reports.pages import comparison_page
 from monitoring.results import rounded
 from monitoring.settings import Policy
-from tests.measure.populations import cell, population
+from tests.refresh.populations import cell, population
+from tests.refresh.strategy.books import book, measured
 from tests.reports.examples import STATES
 from tests.reports.test_pages import Page
 from tests.reports.test_workbook import opened
-from tests.strategy.books import book, measured
 
 HOSTILE = "=<script>lease</script>"
 

@@ -5,8 +5,8 @@ import pytest
 from monitoring.reports.rendering import render
 from monitoring.reports.strategy_findings import amount, worth
 from monitoring.results import rounded, to_json
+from tests.refresh.strategy.books import ECONOMICS, book, measured
 from tests.reports import examples
-from tests.strategy.books import ECONOMICS, book, measured
 
 EARLIER, LATER = book(1), book(2)
 

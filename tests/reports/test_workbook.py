@@ -10,8 +10,8 @@ import monitoring
 from monitoring.reports.workbook import workbook
 from monitoring.reports.workbook_tables import tables
 from tests import kit
+from tests.refresh.strategy.books import ECONOMICS
 from tests.reports.examples import STATES, result, shift
-from tests.strategy.books import ECONOMICS
 
 
 @pytest.fixture(scope="module")

@@ -49,7 +49,7 @@ def test_a_second_user_waits_its_turn(tmp_path):
 def test_a_new_migration_is_applied_once_and_an_older_release_then_refuses(tmp_path, monkeypatch):
     with open_warehouse(tmp_path, 1) as database:
         released = len(database.select("schema_version"))
-    later = tmp_path / "sql/migrations"
+    later = tmp_path / "sql/warehouse/migrations"
     later.mkdir(parents=True)
     for number in range(released):
         (later / f"{number:03d}.sql").write_text("select error('applied twice')")

@@ -5,9 +5,9 @@ import duckdb
 import pytest
 
 import monitoring
-from monitoring.jobs.workspace import open_workspace
 from monitoring.months import Month
 from monitoring.warehouse import ledger
+from monitoring.workspace.workspace import open_workspace
 from tests import kit
 
 PAGE = (Path(__file__).parents[2] / "docs" / "warehouse.md").read_text(encoding="utf-8")

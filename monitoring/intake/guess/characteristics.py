@@ -7,11 +7,11 @@ from monitoring.intake.guess.leaks import leak_by_contents, leak_by_name
 from monitoring.intake.guess.roles import Roles
 from monitoring.intake.reader import Kind
 
-MOST_GROUPS = 1000
-MOST_CODES = 100
+MAX_GROUPS = 1000
+MAX_CODES = 100
 LONGEST_LABEL = 60
 # Corrections change a few accounts' values. More than this share is a column that moves with time.
-MOST_CHANGING = 0.05
+MAX_CHANGING = 0.05
 
 
 @dataclass
@@ -31,7 +31,7 @@ def guess_characteristics(cells: Cells, roles: Roles, is_behavioural: bool = Fal
     found = Characteristics(left_out=dict(cells.unusable))
     for column in roles.free(cells.columns):
         name = column.heading
-        if column.suggests("protected") and column.kind is not Kind.DATE and column.different <= MOST_CODES:
+        if column.suggests("protected") and column.kind is not Kind.DATE and column.different <= MAX_CODES:
             # Only characteristics get a PSI, so it is listed as one too.
             found.protected.append(name)
             found.categorical.append(name)
@@ -55,7 +55,7 @@ def guess_characteristics(cells: Cells, roles: Roles, is_behavioural: bool = Fal
 
 def special_codes(cells: Cells, column: Column) -> list[float]:
     """A few negatives in a column of amounts, and runs of nines that stand clear of the other values."""
-    row = cells.database.rows("guess/special", column=column.sql)[0]
+    row = cells.database.rows("intake/guess/special", column=column.sql)[0]
     negatives = row["negatives"] or []
     is_coded = len(negatives) <= 3 and column.different > 4 * len(negatives)
     codes = [value for value in negatives if value.is_integer()] if is_coded else []
@@ -63,7 +63,7 @@ def special_codes(cells: Cells, column: Column) -> list[float]:
 
 
 def _is_coded(column: Column) -> bool:
-    return column.is_whole and column.suggests("code") and column.different <= MOST_CODES
+    return column.is_whole and column.suggests("code") and column.different <= MAX_CODES
 
 
 def _not_descriptive(cells: Cells, column: Column) -> str | None:
@@ -76,13 +76,13 @@ def _not_descriptive(cells: Cells, column: Column) -> str | None:
     query = f"select count({column.sql}), count(distinct {column.sql}) from accounts"
     filled, different = cells.database.execute(query).fetchall()[0]
     is_varied = different > filled / 2
-    if column.suggests("personal") and (is_varied or different > MOST_CODES):
+    if column.suggests("personal") and (is_varied or different > MAX_CODES):
         return "it holds names or free text"
     if column.kind is Kind.NUMBER:
         is_serial = column.is_whole and different == filled >= 20 and column.high - column.low < 1.1 * filled
-        is_named = column.is_whole and column.suggests("identifier", "code") and different > MOST_CODES
+        is_named = column.is_whole and column.suggests("identifier", "code") and different > MAX_CODES
         return "it looks like an identifier" if is_serial or is_named else None
-    if different > MOST_GROUPS or (is_varied and filled >= 20) or column.length > LONGEST_LABEL:
+    if different > MAX_GROUPS or (is_varied and filled >= 20) or column.length > LONGEST_LABEL:
         return f"it has {different:,} different values, like an identifier, a name or free text"
     return None
 
@@ -95,10 +95,10 @@ def _follows_the_month(cells: Cells, roles: Roles, column: Column) -> str | None
 
 def _moves(cells: Cells, roles: Roles, column: Column) -> str | None:
     if account := roles.columns.get("account"):
-        row = cells.database.rows("guess/changes", column=column.sql, account=account.sql)[0]
+        row = cells.database.rows("intake/guess/changes", column=column.sql, account=account.sql)[0]
         if row["repeated"] >= 20:
             share = row["changed"] / row["repeated"]
-            return f"it changes during the life of {share:.0%} of accounts" if share > MOST_CHANGING else None
+            return f"it changes during the life of {share:.0%} of accounts" if share > MAX_CHANGING else None
     if column.suggests("running") and not column.suggests("past"):
         return "its name suggests that it changes during an account's life"
     if column.kind is Kind.NUMBER:

@@ -79,7 +79,7 @@ def read_cells(source: Source) -> Cells:
     columns = []
     for alias, field in fields.items():
         parts = {"unread": typed.unread.get(alias, "null"), "is_number": field.kind is Kind.NUMBER}
-        counts = database.rows("guess/column", column=alias, **parts)[0]
+        counts = database.rows("intake/guess/column", column=alias, **parts)[0]
         columns.append(Column(field.heading, field.kind, alias, **counts))
     return Cells(database, rows, columns, unusable, list(typed.notes))
 

@@ -11,7 +11,7 @@ from monitoring.warehouse.database import Database
 
 # Whole scorecards, bureau scores included, seldom pass 80%.
 IMPLAUSIBLE_GINI = 0.85
-FEWEST_OF_EACH = 10
+MIN_OF_EACH = 10
 ROUND_UNITS = (1, 5, 10, 12, 100, 1000)
 ROUNDNESS_GAP = 0.5
 
@@ -25,7 +25,7 @@ def leak_by_name(column: Column) -> str | None:
 def leak_by_contents(database: Database, column: Column) -> str | None:
     """Tested against whether each account in `accounts` ever defaulted."""
     goods, bads, *_ = _split(database, "true")
-    if min(goods, bads) < FEWEST_OF_EACH:
+    if min(goods, bads) < MIN_OF_EACH:
         return None
     return _presence(database, column) or _ranking(database, column) or _roundness(database, column)
 
@@ -44,7 +44,7 @@ def _presence(database: Database, column: Column) -> str | None:
         tests["other than zero"] = f"{column.sql} <> 0"
     for state, test in tests.items():
         goods, bads, good, bad = _split(database, test)
-        if bad >= max(FEWEST_OF_EACH, 0.1 * bads) and good <= 0.02 * bad and good / goods < 0.05 * bad / bads:
+        if bad >= max(MIN_OF_EACH, 0.1 * bads) and good <= 0.02 * bad and good / goods < 0.05 * bad / bads:
             return f"it is {state} for {bad:,} accounts that defaulted and {good:,} that did not"
         # Absence among bads is evidence only where many would have been expected.
         if good >= 0.5 * goods and bads * good / goods >= 30 and bad <= 0.005 * bads:
@@ -56,7 +56,7 @@ def _ranking(database: Database, column: Column) -> str | None:
     is_number = column.kind is Kind.NUMBER
     # Value by value as well as in bands, since a code can hide among amounts.
     for banded in (True, False) if is_number and column.different > 20 else (False,):
-        row = database.rows("guess/ranking", column=column.sql, banded=banded)[0]
+        row = database.rows("intake/guess/ranking", column=column.sql, banded=banded)[0]
         auc, fewer = row["auc"], row["fewer"]
         if auc and 2 * (auc - 2 * math.sqrt(max(auc * (1 - auc), 0) / fewer)) - 1 > IMPLAUSIBLE_GINI:
             return f"on its own it ranks defaults implausibly well (Gini {2 * auc - 1:.0%})"
@@ -71,7 +71,7 @@ def _roundness(database: Database, column: Column) -> str | None:
     among = f"{column.sql} > 0 and {column.sql} <> (select mode({column.sql}) from accounts)"
     for unit in ROUND_UNITS:
         goods, bads, good, bad = _split(database, f"{column.sql} % {unit} = 0", among)
-        if min(goods, bads) < FEWEST_OF_EACH:
+        if min(goods, bads) < MIN_OF_EACH:
             return None
         error = math.sqrt(0.25 / goods + 0.25 / bads)
         if abs(good / goods - bad / bads) > max(ROUNDNESS_GAP, 4 * error):

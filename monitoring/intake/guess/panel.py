@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 from monitoring.intake.guess.columns import Cells, month_sql
 from monitoring.intake.guess.roles import Roles
-from monitoring.intake.guess.timeline import BAD_FROM, FEWEST_TO_FIT, WINDOW_MONTHS, Development, Timeline
+from monitoring.intake.guess.timeline import BAD_FROM, MIN_TO_FIT, WINDOW_MONTHS, Development, Timeline
 from monitoring.months import Month, in_words
 from monitoring.names import category_key
 from monitoring.settings.behaviour import Behaviour
 
 WINDOWS = (WINDOW_MONTHS, 6, 3, 2, 1)
 # Two to look back on, one to develop on and one to judge. Failing that, one of each of the last two.
-AMPLE_COHORTS, FEWEST_COHORTS = 4, 2
-MOST_COHORTS = 12
+AMPLE_COHORTS, MIN_COHORTS = 4, 2
+MAX_COHORTS = 12
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def guess_panel(cells: Cells, roles: Roles, timeline: Timeline) -> Panel | None:
     ]
     fitting = [
         window
-        for least in (AMPLE_COHORTS, FEWEST_COHORTS)
+        for least in (AMPLE_COHORTS, MIN_COHORTS)
         for window in WINDOWS
         if len(_mature(months, window)) >= least
     ]
@@ -50,7 +50,7 @@ def guess_panel(cells: Cells, roles: Roles, timeline: Timeline) -> Panel | None:
     last = candidates[-1]
     # A baseline with less history than later months would show a shift that is only history growing.
     lookback = max(min(usual.lookback_months, last - months[0] + 1), 2)
-    whole = [each for each in candidates if each - months[0] + 1 >= lookback and last - each < MOST_COHORTS]
+    whole = [each for each in candidates if each - months[0] + 1 >= lookback and last - each < MAX_COHORTS]
     first = min(whole, default=last)
     shortened = {
         "window_months": (window, WINDOW_MONTHS),
@@ -64,10 +64,10 @@ def guess_panel(cells: Cells, roles: Roles, timeline: Timeline) -> Panel | None:
             "ingest them too, and lengthen these and move [development] back before the first run."
         )
     bads = _bads(cells, roles, first, last, window) if fitting else None
-    if bads is not None and bads < FEWEST_TO_FIT:
+    if bads is not None and bads < MIN_TO_FIT:
         doubts.append(
             f"The development cohorts hold {bads:,} bads: too few for a sound model or baseline, which takes "
-            f"about {FEWEST_TO_FIT}. If run cannot fit a model, name yours under [champion]."
+            f"about {MIN_TO_FIT}. If run cannot fit a model, name yours under [champion]."
         )
     return Panel(
         window, lookback, min(usual.recent_months, lookback - 1), Development(first, last, doubts, bads)
@@ -87,7 +87,7 @@ def _mature(months: list[Month], window: int) -> list[Month]:
 def _bads(cells: Cells, roles: Roles, first: Month, last: Month, window: int) -> int:
     default = roles.columns.get("default_date")
     return cells.database.rows(
-        "guess/panel",
+        "intake/guess/panel",
         roles={role: column.sql for role, column in roles.columns.items()},
         snapshot=month_sql(roles.columns["month"]),
         default_month=month_sql(default) if default else None,

@@ -9,7 +9,7 @@ from monitoring.intake.reader import Kind
 
 # Allows for the few faulty rows that most real files have.
 NEARLY_ALL = 0.95
-MOST_STATUSES = 50
+MAX_STATUSES = 50
 _YES = ("1", "1.0", "y", "yes", "true", "t", "bad", "ja", "j", "oui", "si")
 
 
@@ -118,7 +118,7 @@ def _dates(cells: Cells, roles: Roles) -> None:
 
 def _status(cells: Cells, roles: Roles) -> None:
     for column in roles.free(cells.of_kind(Kind.TEXT)):
-        if not column.suggests("status", "bad flag") or column.different > MOST_STATUSES:
+        if not column.suggests("status", "bad flag") or column.different > MAX_STATUSES:
             continue
         values = sorted(cells.one(f"list(distinct {column.sql}) filter ({column.sql} is not null)") or [])
         is_flag = column.suggests("bad flag") and len(values) <= 2

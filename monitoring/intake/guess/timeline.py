@@ -14,8 +14,8 @@ from monitoring.warehouse.database import render
 WINDOW_MONTHS = 12
 BAD_FROM: int = Outcome.model_fields["bad_from"].default
 # A development sample is two years of cohorts, or up to five if it takes that to reach ample bads.
-USUAL_COHORTS, MOST_COHORTS = 24, 60
-AMPLE_BADS, FEWEST_TO_FIT = 500, 100
+USUAL_COHORTS, MAX_COHORTS = 24, 60
+AMPLE_BADS, MIN_TO_FIT = 500, 100
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def gather_accounts(cells: Cells, roles: Roles, timeline: Timeline) -> None:
     months = {role: month_sql(column) for role, column in roles.columns.items()}
     last = str(timeline.months[-1].number) if timeline.months else "0"
     query = render(
-        "guess/accounts",
+        "intake/guess/accounts",
         roles={role: column.sql for role, column in roles.columns.items()},
         snapshot=months.get("month", last),
         cohort=months.get("opened", "cast(null as integer)"),
@@ -80,7 +80,7 @@ def guess_development(cells: Cells, roles: Roles, timeline: Timeline) -> Develop
     if "opened" not in roles.columns or not timeline.months:
         return None
     policy, end = Policy(), timeline.months[-1]
-    counts = cells.database.rows("guess/cohorts", window=WINDOW_MONTHS, last=end.number)
+    counts = cells.database.rows("intake/guess/cohorts", window=WINDOW_MONTHS, last=end.number)
     bads = {Month(row["cohort"]): row["bads"] for row in counts}
     mature = [cohort for cohort in bads if _is_observed(cohort, timeline)]
     if not mature:
@@ -90,16 +90,16 @@ def guess_development(cells: Cells, roles: Roles, timeline: Timeline) -> Develop
     last, first = candidates[-1], candidates[-1]
     found = 0
     for cohort in reversed(candidates):
-        if last - cohort >= (USUAL_COHORTS if found >= AMPLE_BADS else MOST_COHORTS):
+        if last - cohort >= (USUAL_COHORTS if found >= AMPLE_BADS else MAX_COHORTS):
             break
         first, found = cohort, found + bads[cohort]
     judged = sum(bads[each] for each in mature if each > max(last, end - WINDOW_MONTHS - policy.gini_cohorts))
     remedy = "A longer window_months" + (" or a lower bad_from" if "days_past_due" in roles.columns else "")
     doubts = []
-    if found < FEWEST_TO_FIT:
+    if found < MIN_TO_FIT:
         doubts.append(
             f"The development cohorts hold {found:,} bads: too few for a sound model or baseline, which takes "
-            f"about {FEWEST_TO_FIT}. {remedy} would give more. If run cannot fit a model, name yours under "
+            f"about {MIN_TO_FIT}. {remedy} would give more. If run cannot fit a model, name yours under "
             "[champion]."
         )
     if judged < policy.min_bads:

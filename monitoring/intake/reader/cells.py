@@ -10,7 +10,7 @@ from typing import Any
 
 from monitoring.errors import InputError
 from monitoring.intake.limits import LONGEST_LINE, LONGEST_VALUE
-from monitoring.intake.reader.footers import MOST_FOOTERS, TOTAL, footer, is_total
+from monitoring.intake.reader.footers import MAX_FOOTERS, TOTAL, footer, is_total
 from monitoring.intake.reader.headings import Header, check_width, is_figure
 from monitoring.intake.reader.records import Row
 from monitoring.warehouse.database import Database, render
@@ -88,7 +88,7 @@ class Cells:
                     writer.writerow([line, *cells])
                 elif row.filled:
                     self.ragged.append(row)
-                    if len(self.ragged) > MOST_FOOTERS:
+                    if len(self.ragged) > MAX_FOOTERS:
                         raise self._wrong_width(self.ragged[0], is_cut=False)
         parts = {"path": str(path), "columns": self.columns, "longest": 4 * LONGEST_LINE}
         self.database.execute(
@@ -99,7 +99,7 @@ class Cells:
     def clear(self, is_ended: bool = True) -> list[int]:
         """Leave out blank rows, totals and footers. Gives the columns that hold anything."""
         blank = " and ".join(f"coalesce(trim({column}), '') = ''" for column in self.columns)
-        query = render("reader/survey", relation=self.relation, columns=self.columns, blank=blank)
+        query = render("intake/reader/survey", relation=self.relation, columns=self.columns, blank=blank)
         last, blanks, *longest = self._fetch(query)[0]
         check_lengths(self.database, self.relation, self.headings, longest, f"{self.name}, {self.place}")
         if blanks:
@@ -107,7 +107,7 @@ class Cells:
             self.notes.append(
                 f"Left out {blanks:,} {'row' if blanks == 1 else 'rows'} with every value blank."
             )
-        stored = self._rows(f"line > {(last or 0) - 5 * MOST_FOOTERS}")
+        stored = self._rows(f"line > {(last or 0) - 5 * MAX_FOOTERS}")
         tail = sorted(stored + self.ragged)
         dropped = [] if self.is_typed_in else footer(tail, len(self.headings), is_ended)
         for row in self.ragged:
@@ -141,7 +141,7 @@ class Cells:
 
     def _drop_inner_rows(self, accounts: list[Row]) -> None:
         """Subtotals, and the headings again where pages or files were joined."""
-        found = self._rows(render("reader/inner_rows", heading=self.headings[0], total=TOTAL))
+        found = self._rows(render("intake/reader/inner_rows", heading=self.headings[0], total=TOTAL))
         headings = [heading.strip() for heading in self.headings]
         again = [
             row for row in found if [cell.strip() for cell in row.cells] == headings and len(headings) > 1

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from monitoring.errors import InputError
 
-_MOST_WORDS = 5_000
+_MAX_WORDS = 5_000
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _LETTER = "[A-Za-zÀ-ÖØ-öø-ÿ]"
 # What Western European text does not hold, but other code pages give when read as Windows-1252.
@@ -60,7 +60,7 @@ def code_page(path: Path, where: str) -> str:
 def _words(path: Path) -> list[bytes]:
     words: dict[bytes, None] = {}
     with path.open("rb") as file:
-        while len(words) < _MOST_WORDS and (chunk := file.read(2**16) + file.readline(2**16)):
+        while len(words) < _MAX_WORDS and (chunk := file.read(2**16) + file.readline(2**16)):
             if not chunk.isascii():
                 words |= dict.fromkeys(word[:200] for word in _WORD.findall(chunk) if not word.isascii())
     return list(words)

@@ -5,7 +5,7 @@ import re
 from monitoring.intake.reader.headings import is_figure
 from monitoring.intake.reader.records import Row
 
-MOST_FOOTERS = 30
+MAX_FOOTERS = 30
 TOTAL = (
     r"(grand|sub|overall)?[ -]?(totals?|totale|totaal|totalt|totaux|sum|summe|summa|suma|somme|soma|gesamt"
     r"|gesamtsumme|gesamtergebnis|zwischensumme|razem|celkem|toplam|итого|всего|合計|合计)( général| general)?"
@@ -39,7 +39,7 @@ def footer(tail: list[Row], width: int, is_ended: bool) -> list[Row]:
     accounts = [row for row in tail if len(row.cells) == width and not _SUMMARY.match(row.filled[0])]
     accounts = [row for row in accounts if len(row.filled) > 1] or accounts
     start = len(tail)
-    while start and len(tail) - start < MOST_FOOTERS:
+    while start and len(tail) - start < MAX_FOOTERS:
         row = tail[start - 1]
         above = [account for account in accounts if account.line < row.line]
         may_be_cut = start == len(tail) and not is_ended and len(row.cells) < width

@@ -6,11 +6,11 @@ from collections import Counter
 from dataclasses import dataclass
 
 from monitoring.errors import InputError
-from monitoring.intake.limits import MOST_COLUMNS
+from monitoring.intake.limits import MAX_COLUMNS
 from monitoring.intake.reader.records import Row
 
 SAMPLE_ROWS = 200
-_MOST_TITLES = 30
+_MAX_TITLES = 30
 _FIGURE = re.compile(r"[\W_]*\d[\d\W]*([A-Za-z]{3}[\W\d]*\d|[eET][\d\W]+Z?)?")
 _CODE = re.compile(r"([^\W\d]{0,8}[ _.]?)\d+|[A-Z]{1,2}")
 _UNIT = re.compile(r"[(\[]?([$€£¥%]|USD|EUR|GBP|days|months|years|-)[)\]]?")
@@ -64,7 +64,7 @@ def _position(rows: list[Row]) -> int:
     fewest = min(2, max(len(row.filled) for row in rows))
     wide = [at for at, row in enumerate(rows) if len(row.filled) >= max(fewest, usual / 2)]
     at = wide[0]
-    for later in wide[1:_MOST_TITLES]:
+    for later in wide[1:_MAX_TITLES]:
         row, rival = rows[at], rows[later]
         if not is_labels(rival) or len(set(rival.filled)) * 2 <= len(rival.filled):
             if _could_head(row) and len(row.filled) >= len(rival.filled) and not _is_codes(row):
@@ -117,9 +117,9 @@ def _columns_headed(row: Row, below: list[Row]) -> int:
 
 
 def check_width(columns: int, name: str) -> None:
-    if columns > MOST_COLUMNS:
+    if columns > MAX_COLUMNS:
         raise InputError(
-            f"{name} has {columns:,} columns, over the limit of {MOST_COLUMNS:,}. Export only those needed."
+            f"{name} has {columns:,} columns, over the limit of {MAX_COLUMNS:,}. Export only those needed."
         )
 
 

@@ -9,7 +9,7 @@ from monitoring.intake.reader.words import CELL, NO_VALUE, Reading
 from monitoring.intake.reader.words_survey import Shape, Survey
 from monitoring.warehouse.sqltext import literal
 
-_MOST_FRAMES = 50
+_MAX_FRAMES = 50
 # Scales that could as well be months, metres or a grade, unless the column is plainly money.
 _DOUBTFUL_SCALES = ("m", "mm", "b")
 _OF_MONTHS = re.compile(r"term|tenor|month|duration|maturity", re.IGNORECASE)
@@ -68,7 +68,7 @@ def read(survey: Survey, heading: str) -> Reading:
     column = written(survey.shapes(heading))
     decimal, notes = decimal_mark(survey, heading, column)
     frames, bare_zero, said = _usable_frames(heading, column.frames)
-    values = [_framed(frame, decimal) for frame in frames[:_MOST_FRAMES]]
+    values = [_framed(frame, decimal) for frame in frames[:_MAX_FRAMES]]
     if bare_zero:
         values.append(f"case when regexp_full_match({CELL}, '0+([.,]0+)?') then 0e0 end")
     # Past the largest double, a cast gives infinity.

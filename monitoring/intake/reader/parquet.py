@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 
 from monitoring.errors import InputError
-from monitoring.intake.limits import MOST_UNPACKED_BYTES
+from monitoring.intake.limits import MAX_UNPACKED_BYTES
 from monitoring.intake.reader.cells import check_lengths
 from monitoring.intake.reader.headings import check_width
 from monitoring.intake.reader.table import Known
@@ -25,9 +25,9 @@ def describe_parquet(database: Database, path: Path, name: str) -> tuple[str, li
     headings = _headings(database, file)
     check_width(len(headings), name)
     query = f"select sum(total_uncompressed_size) from parquet_metadata({file})"
-    if (database.execute(query).fetchall()[0][0] or 0) > MOST_UNPACKED_BYTES:
+    if (database.execute(query).fetchall()[0][0] or 0) > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{name} unpacks to more than the limit of {MOST_UNPACKED_BYTES / 2**30:g} GB. "
+            f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 2**30:g} GB. "
             "Export fewer columns, or one month a file."
         )
     columns = ", ".join(f"c{at}" for at in range(len(headings)))

@@ -36,7 +36,7 @@ def load_text(cells: Cells, path: Path, formats: InputFormat) -> tuple[str, list
 def _load_regular(cells: Cells, text: Text, dialect: Dialect, first: int) -> bool:
     """Succeeds only if every line is one row, so that a row's position in the table gives its line."""
     parts = {"path": str(text.path), "columns": cells.columns, "longest": LONGEST_LINE}
-    query = render("reader/regular", dialect=dialect, skip=first - 1, **parts)
+    query = render("intake/reader/regular", dialect=dialect, skip=first - 1, **parts)
     try:
         if _in_transaction(cells.database):
             # A failed read would abort the caller's transaction, so it is tried outside first.

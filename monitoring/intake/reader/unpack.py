@@ -105,10 +105,10 @@ def _copy(packed: IO[bytes] | BufferedIOBase, raw: IO[bytes], target: Path, name
 
 
 def _check_size(unpacked: int, name: str, size: int) -> None:
-    if unpacked > limits.MOST_UNPACKED_BYTES:
-        limit = f"{limits.MOST_UNPACKED_BYTES / 2**30:g} GB"
-    elif unpacked > max(limits.ANY_PACKING_BYTES, size * limits.MOST_PACKING):
-        limit = f"{limits.MOST_PACKING} times its size"
+    if unpacked > limits.MAX_UNPACKED_BYTES:
+        limit = f"{limits.MAX_UNPACKED_BYTES / 2**30:g} GB"
+    elif unpacked > max(limits.ANY_PACKING_BYTES, size * limits.MAX_PACKING):
+        limit = f"{limits.MAX_PACKING} times its size"
     else:
         return
     raise InputError(f"{name} unpacks to more than the limit of {limit}. If it is sound, unpack it first.")
@@ -116,9 +116,9 @@ def _check_size(unpacked: int, name: str, size: int) -> None:
 
 def _check_workbook(archive: zipfile.ZipFile, name: str, size: int) -> None:
     declared = sum(member.file_size for member in archive.infolist())
-    if declared > limits.MOST_WORKBOOK_BYTES:
+    if declared > limits.MAX_WORKBOOK_BYTES:
         raise InputError(
-            f"{name} unpacks to more than the limit of {limits.MOST_WORKBOOK_BYTES / 2**30:g} GB for a "
+            f"{name} unpacks to more than the limit of {limits.MAX_WORKBOOK_BYTES / 2**30:g} GB for a "
             "workbook. Save the sheet as CSV."
         )
     _check_size(declared, name, size)

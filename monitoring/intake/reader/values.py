@@ -11,7 +11,7 @@ from monitoring.warehouse.sqltext import literal, quote
 
 # As databases, R and SAS write a missing value. A plain cast makes each of them null.
 _BLANKS = "'', 'NULL', 'NA', '.'"
-_MOST_REPLACED = 20
+_MAX_REPLACED = 20
 _FIRST_ROWS = 2_000
 _NAMES = (Kind.TEXT, Kind.IDENTIFIER)
 # Quoted text is matched first, so that a cell or a heading that spells a placeholder is left as it is.
@@ -148,7 +148,7 @@ def _listed(survey: Survey, heading: str, reading: Reading) -> Reading:
     cells = f"select {raw} as raw, {reading.cell} as cell from {tally}"
     read = f"select raw, {_fill(reading.value, 'cell', '')} as text from ({cells})"
     changed = survey.table.database.fetch(f"from ({read}) where text is distinct from raw order by raw")
-    if len(changed) > _MOST_REPLACED or any("\0" in old for old, _ in changed):
+    if len(changed) > _MAX_REPLACED or any("\0" in old for old, _ in changed):
         return reading
     whens = " ".join(
         f"when {literal(old)} then {'null' if new is None else literal(new)}" for old, new in changed

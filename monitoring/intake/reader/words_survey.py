@@ -8,7 +8,7 @@ from monitoring.errors import InputError
 from monitoring.intake.reader import words
 from monitoring.intake.reader.table import Table
 
-_MOST_SHAPES = 2_000
+_MAX_SHAPES = 2_000
 _LONGEST_SHAPE = 64
 _GLANCE_ROWS = 5_000
 
@@ -134,7 +134,7 @@ class Survey:
                 sum(sum(copies)) over (partition by place)
             from cells where cell is not null
             group by place, translate(cell, '012345678', '999999999')
-            qualify row_number() over (partition by place order by rows desc, lowest) <= {_MOST_SHAPES}
+            qualify row_number() over (partition by place order by rows desc, lowest) <= {_MAX_SHAPES}
             order by place, rows desc, lowest"""
         for place, lowest, highest, rows, distinct, total in self.table.database.execute(query).fetchall():
             shapes[headings[place]].append(Shape(lowest, highest, rows, distinct))

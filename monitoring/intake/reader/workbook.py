@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from monitoring.errors import InputError
-from monitoring.intake.limits import LONGEST_VALUE, MOST_COLUMNS, MOST_WORKBOOK_MEMORY
+from monitoring.intake.limits import LONGEST_VALUE, MAX_COLUMNS, MAX_WORKBOOK_MEMORY
 from monitoring.intake.reader.cells import Cells, too_long
 from monitoring.intake.reader.dialect import first_rows
 from monitoring.intake.reader.headings import check_width, find_header
@@ -52,14 +52,14 @@ def load_workbook(cells: Cells, path: Path, formats: InputFormat) -> list[int]:
 
 
 def _sheets(path: Path, cells: Cells, wanted: str | None) -> list[dict[str, Any]]:
-    arguments = [path, cells.folder, wanted or "", MOST_COLUMNS, MOST_WORKBOOK_MEMORY]
+    arguments = [path, cells.folder, wanted or "", MAX_COLUMNS, MAX_WORKBOOK_MEMORY]
     command = [sys.executable, "-P", Path(__file__).with_name("sheets.py"), *arguments]
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, errors="replace")
     is_starved = done.returncode and "memory" in done.stderr.lower()
     if is_starved or done.stdout.startswith('{"fault": "Cell limit'):
         raise InputError(
             f"{cells.name} has a sheet that spans more than the limit of 100 million cells or "
-            f"{MOST_WORKBOOK_MEMORY / 2**30:g} GB. Delete any stray cells far from the table, or save it as CSV."
+            f"{MAX_WORKBOOK_MEMORY / 2**30:g} GB. Delete any stray cells far from the table, or save it as CSV."
         )
     answer: dict[str, Any]
     if done.returncode:

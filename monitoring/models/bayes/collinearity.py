@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.woe import Floats
+from monitoring.models.binning.woe import Floats
 
 # For GVIF^(1/2df), the factor by which collinearity widens an interval. With one column it is a VIF of 10.
 MAX_SCALED_GVIF = 10**0.5

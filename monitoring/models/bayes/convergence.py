@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.woe import Floats
+from monitoring.models.binning.woe import Floats
 
 MAX_R_HAT = 1.01
 MIN_EFFECTIVE_SIZE = 400

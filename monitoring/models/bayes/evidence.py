@@ -8,14 +8,14 @@ from monitoring.errors import FitError
 from monitoring.models.bayes.priors import pooled, usable_part
 from monitoring.models.bayes.repeats import once_each
 from monitoring.models.bayes.screening import LEVEL, Screened, screen
-from monitoring.models.coding import (
+from monitoring.models.scorecard.coding import (
     Coded,
     code_training_set,
     standardised,
     why_uninformative,
 )
-from monitoring.models.raw import raw_inputs
-from monitoring.models.terms import Term
+from monitoring.models.scorecard.raw import raw_inputs
+from monitoring.models.scorecard.terms import Term
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.settings.modelling import ModelOptions
 

@@ -9,12 +9,12 @@ from monitoring.models.bayes.evidence import gather
 from monitoring.models.bayes.posterior import Posterior
 from monitoring.models.bayes.samplers import sample
 from monitoring.models.bayes.specification import specify
-from monitoring.models.coding import standardised
-from monitoring.models.links import Link, pd_of
-from monitoring.models.points import to_scorecard
-from monitoring.models.terms import Inputs, Term
+from monitoring.models.binning.woe import Floats
+from monitoring.models.scorecard.coding import standardised
+from monitoring.models.scorecard.links import Link, pd_of
+from monitoring.models.scorecard.points import to_scorecard
+from monitoring.models.scorecard.terms import Inputs, Term
 from monitoring.models.training import Fit, Recipe, TrainingSet
-from monitoring.models.woe import Floats
 
 
 def fit_bayesian(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.links import Link, log_probability
-from monitoring.models.woe import Floats
+from monitoring.models.binning.woe import Floats
+from monitoring.models.scorecard.links import Link, log_probability
 
 MAX_ITERATIONS = 100
 

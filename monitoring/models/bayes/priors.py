@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.bayes.posterior import Likelihood, Normal, Posterior
-from monitoring.models.coding import MOSTLY_MISSING, standardised
-from monitoring.models.links import Link
+from monitoring.models.binning.woe import Totals
+from monitoring.models.scorecard.coding import MOSTLY_MISSING, standardised
+from monitoring.models.scorecard.links import Link
 from monitoring.models.training import TrainingSet
-from monitoring.models.woe import Totals
 from monitoring.names import category_key
 
 # Standard deviations in log-odds. A characteristic seldom moves them by more than one for a standard

@@ -11,7 +11,7 @@ import numpy as np
 
 from monitoring.models.bayes.convergence import Convergence, diagnose
 from monitoring.models.bayes.posterior import Normal, Posterior
-from monitoring.models.woe import Floats
+from monitoring.models.binning.woe import Floats
 
 CHAINS = 4
 # Draws kept from each chain. A run that has not converged is followed by a longer one.

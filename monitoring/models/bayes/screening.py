@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.screening import p_value
+from monitoring.models.binning.screening import p_value
+from monitoring.models.binning.woe import Counts, Floats, Totals
 from monitoring.models.training import TrainingSet
-from monitoring.models.woe import Counts, Floats, Totals
 
 # Lenient, as is usual for a test of one characteristic at a time: with few bads it has little power, and
 # the prior holds back a weak characteristic that passes.

@@ -10,10 +10,10 @@ from monitoring.models.bayes.collinearity import MAX_SCALED_GVIF, gvif
 from monitoring.models.bayes.evidence import Evidence
 from monitoring.models.bayes.posterior import Likelihood, Normal, Posterior
 from monitoring.models.bayes.priors import informed_prior, weak_prior
-from monitoring.models.links import Link
-from monitoring.models.terms import Term
+from monitoring.models.binning.woe import Floats
+from monitoring.models.scorecard.links import Link
+from monitoring.models.scorecard.terms import Term
 from monitoring.models.training import TrainingSet
-from monitoring.models.woe import Floats
 from monitoring.settings.modelling import ModelOptions
 
 # A rare flag or a weak characteristic varies little. Scaled by that alone, it would have almost no prior.

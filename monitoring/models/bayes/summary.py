@@ -11,10 +11,10 @@ from monitoring.models.bayes.posterior import Posterior
 from monitoring.models.bayes.samplers import Chains
 from monitoring.models.bayes.specification import Specification, blocks, inflation, likelihood_of
 from monitoring.models.bayes.weights import by_group, out_of_100
-from monitoring.models.coding import UNSEEN_RULE
-from monitoring.models.scorecard import Scorecard
-from monitoring.models.terms import Inputs, Term
-from monitoring.models.woe import Floats
+from monitoring.models.binning.woe import Floats
+from monitoring.models.scorecard.coding import UNSEEN_RULE
+from monitoring.models.scorecard.model import Scorecard
+from monitoring.models.scorecard.terms import Inputs, Term
 from monitoring.settings.modelling import ModelOptions
 
 CREDIBLE_LEVEL = 0.95

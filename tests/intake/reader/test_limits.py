@@ -76,7 +76,7 @@ def test_a_zip_bomb_whatever_it_declares(path, member, declared, message):
 def test_a_zip_past_the_unpacked_size(path):
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("loans.csv", "a,b\n")
-        archive.filelist[0].file_size = limits.MOST_UNPACKED_BYTES + 1
+        archive.filelist[0].file_size = limits.MAX_UNPACKED_BYTES + 1
     assert "more than the limit of 20 GB" in answer(path)
 
 
@@ -99,7 +99,7 @@ def test_a_quote_that_never_closes(path):
 
 @pytest.mark.parametrize("extra", [0, 1])
 def test_the_most_columns_and_longest_value_are_read_and_no_more(path, extra):
-    width = limits.MOST_COLUMNS + extra
+    width = limits.MAX_COLUMNS + extra
     path.write_text(",".join(f"x{n}" for n in range(width)) + "\n" + ",".join("1" * width) + "\n")
     assert ("2,001 columns, over the limit" if extra else "read 2000") in answer(path)
     path.write_text(f"a,b\n1,{'é' * (limits.LONGEST_VALUE + extra)}\n", encoding="utf-8")
@@ -107,7 +107,7 @@ def test_the_most_columns_and_longest_value_are_read_and_no_more(path, extra):
 
 
 def test_parquet_has_the_same_limits(path):
-    pq.write_table(pa.table({f"x{n}": [1] for n in range(limits.MOST_COLUMNS + 1)}), path)
+    pq.write_table(pa.table({f"x{n}": [1] for n in range(limits.MAX_COLUMNS + 1)}), path)
     assert "2,001 columns, over the limit" in answer(path)
     pq.write_table(pa.table({"a": ["x", "x" * (limits.LONGEST_VALUE + 1)]}), path)
     assert 'row 2, column "a": a value is longer' in answer(path)

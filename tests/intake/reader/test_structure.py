@@ -13,7 +13,7 @@ import xlwt
 
 from monitoring.errors import InputError
 from monitoring.intake.reader import open_source
-from monitoring.models.points_table import read_points_table
+from monitoring.models.scorecard.points_table import read_points_table
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import scratch_database
 

@@ -1,0 +1,1 @@
+"""What runs the queries on accounts: DuckDB or Spark, behind one protocol."""

@@ -1,0 +1,61 @@
+"""What the quality gate found in a file, as it is stored with the load."""
+
+import re
+from dataclasses import dataclass
+
+from monitoring.results import Document, Note
+
+
+@dataclass(frozen=True, kw_only=True)
+class GateFinding:
+    """What one check found."""
+
+    check: str
+    action: str
+    passed: bool
+    rows: int | None = None
+    # It may quote a row's value, so reports show `redacted` in its place.
+    detail: str | None = None
+    redacted: str | None = None
+    column: str | None = None
+    # Where it concerns one month of the file.
+    month: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadSummary:
+    rows: int
+    set_aside: int
+    # How the file was read.
+    assumed: list[Note]
+    checks: list[GateFinding]
+
+
+def load_summary(stored: Document) -> LoadSummary:
+    """From the `summary` of a row of `loads`."""
+    redacted = stored.get("assumed_redacted") or map(redact_unmarked, stored["assumed"])
+    return LoadSummary(
+        rows=stored["rows"],
+        set_aside=stored["set_aside"],
+        assumed=list(map(Note, stored["assumed"], redacted)),
+        checks=[GateFinding(**with_fields(check)) for check in stored["checks"]],
+    )
+
+
+def with_fields(check: Document) -> Document:
+    """Version 0.1.0 stored a finding as English alone, so its fields are read back from that wording."""
+    if "redacted" in check or not check["detail"]:
+        return check
+    column = re.search(r"""column(?: "(.*?)"(?:: | is | has )| = '(.*?)'[,)])""", check["detail"])
+    return check | {
+        "redacted": redact_unmarked(check["detail"]),
+        "column": column and (column[1] or column[2]),
+    }
+
+
+def redact_unmarked(text: str) -> str:
+    """Only for a message that was stored without its redacted form."""
+    text = re.sub(r'(?<=\d)(, column ".*?": )".*" (?=is |appears |fails )', r"\1a value ", text, flags=re.S)
+    if text.startswith("Left out ") or ": Left out " in text:
+        text = re.sub(r'(?<=\d) \(".*?"\)(?=, \w+ \d| and [\d,]+ more\.$|\.$)', "", text, flags=re.S)
+    return re.sub(r"(?<= fails): found .*", ".", text, flags=re.S)

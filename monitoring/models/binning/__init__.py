@@ -1,0 +1,1 @@
+"""A characteristic's bins, and how outcomes shape them."""

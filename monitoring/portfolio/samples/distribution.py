@@ -1,0 +1,101 @@
+"""The weight at each distinct score, whole where that is small, and otherwise by the page."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from monitoring.engines.engine import Engine
+from monitoring.models.binning.bins import Binning, intervals
+from monitoring.portfolio.samples import sample as samples
+from monitoring.portfolio.samples.counting import count_bins
+from monitoring.portfolio.samples.in_memory import InMemorySample
+from monitoring.portfolio.samples.pages import Pages
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.stats.sorting import tally
+from monitoring.stats.stability import BinCounts, Page
+from monitoring.warehouse.database import render
+
+
+@dataclass(frozen=True)
+class Distribution(ABC):
+    """`counts` has all the weight in one bin."""
+
+    counts: BinCounts
+    mean: float | None
+
+    @staticmethod
+    def of(sample: Sample) -> "Distribution":
+        if isinstance(sample, InMemorySample):
+            scores, _, weights = sample.scores
+            return _Whole.of_cells(*tally(scores, weights))
+        counts = render(
+            "portfolio/samples/score_weights", sample=sample.relation_for("portfolio/samples/score_weights")
+        )
+        if sample.shows_many_scores():
+            return _Paged.of_kept(Pages.keep(sample.engine, counts))
+        return Distribution.of_counts(sample.engine, counts)
+
+    @staticmethod
+    def of_counts(engine: Engine, counts: str) -> "Distribution":
+        """`counts` is a query with the columns of score_weights.sql."""
+        cells = engine.arrays("portfolio/samples/score_list", counts=counts, most=samples.MAX_CELLS + 1)
+        if len(cells["score"]) <= samples.MAX_CELLS:
+            return _Whole.of_cells(cells["score"], cells["accounts"], cells["weight"], cells["weight_sq"])
+        return _Paged.of_kept(Pages.keep(engine, counts))
+
+    @abstractmethod
+    def pages(self) -> Iterator[Page]:
+        """Scores and their shares of the weight, lowest first."""
+
+    def in_bands(self, edges: Sequence[float]) -> BinCounts:
+        return BinCounts(self._band_weights(edges), self.counts.rows, self.counts.weight_sq)
+
+    @abstractmethod
+    def _band_weights(self, edges: Sequence[float]) -> Any: ...
+
+
+@dataclass(frozen=True)
+class _Whole(Distribution):
+    scores: Any
+    weights: Any
+
+    @classmethod
+    def of_cells(cls, scores: Any, accounts: Any, weights: Any, weights_sq: Any) -> "_Whole":
+        total = weights.sum()
+        counts = BinCounts(np.array([total]), int(accounts.sum()), float(weights_sq.sum()))
+        return cls(counts, float((weights * scores).sum() / total) if counts.rows else None, scores, weights)
+
+    def pages(self) -> Iterator[Page]:
+        for start in range(0, len(self.scores), samples.MAX_CELLS):
+            page = slice(start, start + samples.MAX_CELLS)
+            yield self.scores[page], self.weights[page] / self.counts.weights[0]
+
+    def _band_weights(self, edges: Sequence[float]) -> Any:
+        return np.array([band.sum() for band in np.split(self.weights, np.searchsorted(self.scores, edges))])
+
+
+@dataclass(frozen=True)
+class _Paged(Distribution):
+    kept: Pages
+
+    @classmethod
+    def of_kept(cls, kept: Pages) -> "_Paged":
+        weight, rows, weight_sq, score_weight = kept.totals(
+            "weight", "accounts", "weight_sq", "weight * score"
+        )
+        return cls(BinCounts(np.array([weight]), int(rows), weight_sq), score_weight / weight, kept)
+
+    def pages(self) -> Iterator[Page]:
+        for cells in self.kept:
+            yield cells["score"], cells["weight"] / self.counts.weights[0]
+
+    def _band_weights(self, edges: Sequence[float]) -> Any:
+        bands, weights = Binning(name="score", numeric=True, bins=intervals(edges)), np.zeros(len(edges) + 1)
+        for row in count_bins(
+            Sample(self.kept.engine, f"select * from {self.kept.table}"), [(bands, "score")]
+        )[0]:
+            weights[row["position"]] = row["weight"]
+        return weights

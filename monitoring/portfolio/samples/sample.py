@@ -1,0 +1,181 @@
+"""A set of accounts, held as a query. Only counts of them reach Python."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from monitoring.engines.engine import Engine
+from monitoring.models.documents import Model
+from monitoring.models.external import PdColumn, ScoreColumn
+from monitoring.models.loan_trees import TwoStage
+from monitoring.models.scorecard.model import SCORE_DECIMALS
+from monitoring.months import Month, holes
+from monitoring.settings import Settings
+from monitoring.stats.discrimination import ScoreCounts
+from monitoring.warehouse.database import Row, render
+from monitoring.warehouse.sqltext import stored_column
+
+# Up to this many cells, every distinct score comes back from the engine.
+MAX_CELLS = 200_000
+
+
+@dataclass(frozen=True)
+class BorrowerLoans:
+    """What a two-stage model needs of a sample: the loans behind each row, and their types."""
+
+    # The lender's names for these columns. With no `borrower`, each row is one loan.
+    product: str | None
+    borrower: str | None
+    is_fitted_to: bool
+    # Each gives a relation, and is called only if it is needed.
+    loans: Callable[[], str]
+    loans_with_outcomes: Callable[[], str]
+
+    @classmethod
+    def of(
+        cls, settings: Settings, loans: Callable[[], str], with_outcomes: Callable[[], str]
+    ) -> "BorrowerLoans":
+        borrower = settings.columns.borrower if settings.unit == "borrower" else None
+        is_fitted_to = "two-stage" in (settings.model.family, *settings.refresh.families)
+        return cls(settings.columns.product, borrower, is_fitted_to, loans, with_outcomes)
+
+
+@dataclass(frozen=True)
+class ColumnPruner:
+    """Planning a query on a wide file can take longer than running it, so each gets only the columns it names."""
+
+    # The query for the whole file, each characteristic's name by its SQL column, and the query for some of them.
+    whole: str
+    names: dict[str, str]
+    only: Callable[[list[str]], str]
+
+    def of(self, relation: str, query: str, parts: dict[str, Any]) -> str:
+        rest = render(query, sample=relation.replace(self.whole, ""), **parts)
+        return relation.replace(
+            self.whole, self.only([name for sql, name in self.names.items() if sql in rest])
+        )
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Rows with `weight`, `is_bad` (null if unknown), `left_early` and the lender's columns."""
+
+    engine: Engine
+    sql: str
+    # Cohorts scored while an outside champion was out of use, when its column may have held another score.
+    distrusted: tuple[Month, ...] = ()
+    holdings: BorrowerLoans | None = None
+    narrowing: ColumnPruner | None = None
+    # For a table or a file, the most rows that it has. Zero if that is not known.
+    size: int = 0
+
+    @property
+    def relation(self) -> str:
+        return f"(\n{self.sql}\n)"
+
+    def where(self, condition: str) -> "Sample":
+        return replace(self, sql=f"select * from {self.relation} where {condition}")
+
+    def adding(self, **expressions: str) -> "Sample":
+        added = ", ".join(f"{sql} as {name}" for name, sql in expressions.items())
+        return replace(self, sql=f"select *, {added} from {self.relation}")
+
+    def scored(self, model: Model) -> "Sample":
+        """With the model's `score` and `pd`, both null for an account that it does not score."""
+        return self._with_score("score", model).adding(pd=model.pd_sql("score"))
+
+    def beside(self, model: Model, rival: Model) -> "Sample":
+        """The accounts that two models both score, with the second's `rival` and `rival_pd` too."""
+        both = self.scored(model)._with_score("rival", rival)
+        return both.adding(rival_pd=rival.pd_sql("rival")).where("score is not null and rival is not null")
+
+    def _with_score(self, name: str, model: Model) -> "Sample":
+        points = model.score_sql(stored_column)
+        if isinstance(model, TwoStage) and self.holdings and self.holdings.borrower:
+            parts = {"loans": self.holdings.loans(), "points": points, "decimals": SCORE_DECIMALS}
+            return replace(
+                self,
+                sql=render("portfolio/samples/borrower_scores", sample=self.relation, name=name, **parts),
+            )
+        is_doubtful = self.distrusted and isinstance(model, ScoreColumn | PdColumn)
+        trusted = self.where(f"not ({in_cohorts(self.distrusted)})") if is_doubtful else self
+        return trusted.adding(**{name: points})
+
+    def kept_as(self, table: str) -> "Sample":
+        """Worked out once, for the many queries that follow."""
+        size = self.engine.keep(table, self.sql)
+        return replace(self, sql=f"select * from {table}", size=size)
+
+    def is_empty(self) -> bool:
+        return not self.engine.fetch(f"select 1 from {self.relation} limit 1")
+
+    def relation_for(self, query: str, /, **parts: Any) -> str:
+        return self.narrowing.of(self.relation, query, parts) if self.narrowing else self.relation
+
+    def rows(self, query: str, /, **parts: Any) -> list[Row]:
+        return self.engine.rows(query, sample=self.relation_for(query, **parts), **parts)
+
+    def arrays(self, query: str, /, **parts: Any) -> dict[str, Any]:
+        return self.engine.arrays(query, sample=self.relation_for(query, **parts), **parts)
+
+    def score_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]]:
+        """Counts by score and outcome, and each cell's values of the columns in `by`."""
+        cells = self.arrays("portfolio/samples/score_counts", by=by)
+        return _counts(as_risk(cells["score"], higher_is), cells), cells
+
+    def shows_many_scores(self) -> bool:
+        """Whether a large table's first rows show, far sooner than all of them would, that its scores are many."""
+        first = 2 * MAX_CELLS
+        return (
+            self.size > first
+            and self.rows("portfolio/samples/first_scores", first=first)[0]["scores"] > MAX_CELLS
+        )
+
+    def few_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]] | None:
+        """As `score_counts`, or None where there are too many cells to bring back."""
+        if self.where("is_bad is not null").shows_many_scores():
+            return None
+        cells = self.arrays("portfolio/samples/score_counts", by=by, most=MAX_CELLS + 1)
+        if len(cells["score"]) > MAX_CELLS:
+            return None
+        return _counts(as_risk(cells["score"], higher_is), cells), cells
+
+    def ranked_counts(self, higher_is: str) -> ScoreCounts:
+        """Enough for Gini, its variance, KS and the bad rate, in about two cells a bad at most.
+
+        In a large sample the goods between two bads are one cell.
+        """
+        return (self.few_counts(higher_is) or self._runs(higher_is))[0]
+
+    def ranked_within(self, higher_is: str, column: str) -> tuple[ScoreCounts, Any]:
+        """The same for each value of a column, and each cell's value. The groups cannot be pooled."""
+        counts, cells = self.few_counts(higher_is, column) or self._runs(higher_is, column)
+        return counts, cells[column]
+
+    def _runs(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]]:
+        cells = self.arrays("portfolio/samples/score_runs", by=by, higher_is=higher_is)
+        return _counts(cells["risk"], cells), cells
+
+    def paired_counts(
+        self, higher_is: str, rival_is: str, *by: str
+    ) -> tuple[ScoreCounts, ScoreCounts, dict[str, Any]]:
+        """After `beside`: the same cells under each model's ranking."""
+        counts, cells = self.score_counts(higher_is, *by, "rival")
+        return counts, replace(counts, risk=as_risk(cells["rival"], rival_is)), cells
+
+
+def _counts(risk: Any, cells: dict[str, Any]) -> ScoreCounts:
+    return ScoreCounts(risk, cells["is_bad"], cells["accounts"], cells["weight"], cells["weight_sq"])
+
+
+def as_risk(scores: Any, higher_is: str) -> Any:
+    return np.asarray(scores, dtype=float) * (1 if higher_is == "riskier" else -1)
+
+
+def in_cohorts(cohorts: Sequence[Month]) -> str:
+    if not cohorts:
+        return "false"
+    within = f"cohort between {min(cohorts).number} and {max(cohorts).number}"
+    return within + "".join(f" and cohort <> {Month.parse(hole).number}" for hole in holes(cohorts))

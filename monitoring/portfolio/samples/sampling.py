@@ -1,0 +1,47 @@
+"""A sample cut down to what fitting can hold in memory."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.results import Figures
+from monitoring.stats.discrimination import ScoreCounts
+from monitoring.warehouse.database import render
+
+# A row is drawn by this many hexadecimal digits of a hash of its name, so any engine draws the same rows.
+DIGITS = 8
+
+
+@dataclass(frozen=True)
+class Subsample:
+    sample: Sample
+    # How many rows there were, and the shares of `goods` and of `bads` drawn. None if all were kept.
+    sampling: Figures | None
+
+
+def at_most(sample: Sample, rows: int, table: str) -> Subsample:
+    """About so many rows with a known outcome, weighted to stand for them all.
+
+    Every bad is kept, unless they would fill more than half of the rows.
+    """
+    counts = f"select count(is_bad), count(case when is_bad then 1 end) from {sample.relation}"
+    [(known, bads)] = sample.engine.fetch(counts)
+    if known <= rows:
+        return Subsample(sample, None)
+    kept_bads = min(bads, max(rows // 2, rows - (known - bads)))
+    shares = {"goods": (rows - kept_bads) / max(known - bads, 1), "bads": kept_bads / bads if bads else 1}
+    limits = {name: max(1, round(min(share, 1) * 16**DIGITS)) for name, share in shares.items()}
+    shares = {name: limit / 16**DIGITS for name, limit in limits.items()}
+    below = {name: f"{limit:0{DIGITS}x}" for name, limit in limits.items() if limit < 16**DIGITS}
+    sql = render("portfolio/samples/drawn", sample=sample.relation, shares=shares, below=below, digits=DIGITS)
+    return Subsample(replace(sample, sql=sql).kept_as(table), {"rows": known} | shares)
+
+
+def score_cells(sample: Sample, higher_is: str, most: int) -> tuple[Any, ScoreCounts]:
+    """Scores and their counts, to fit a link to PDs. Rows are drawn only if there are too many distinct scores."""
+    [(distinct,)] = sample.engine.fetch(
+        f"select count(distinct score) from {sample.relation} where is_bad is not null"
+    )
+    drawn = at_most(sample, most, "drawn_to_calibrate").sample if distinct > most else sample
+    counts, cells = drawn.score_counts(higher_is)
+    return cells["score"], counts

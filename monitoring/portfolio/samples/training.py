@@ -1,0 +1,87 @@
+"""Rows for fitting: the only accounts that leave SQL."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from monitoring.models.training import Loans, TrainingSet
+from monitoring.names import category_key
+from monitoring.portfolio.samples.sample import BorrowerLoans, Sample
+from monitoring.settings.schema import Characteristics
+from monitoring.warehouse.sqltext import stored_column
+
+
+@dataclass(frozen=True)
+class TrainingRows:
+    """A training set in order of cohort, and whose each of its rows is."""
+
+    training: TrainingSet
+    accounts: Any
+    cohorts: Any
+
+    @functools.cached_property
+    def accounts_numbered(self) -> Any:
+        import pandas as pd
+
+        return pd.factorize(self.accounts)[0]
+
+
+def training_rows(sample: Sample, characteristics: Characteristics) -> TrainingRows:
+    kinds, holdings = characteristics.modelled, sample.holdings
+    frame = _fetch(sample, "portfolio/samples/training_rows", kinds)
+    training = TrainingSet(
+        _typed(frame, kinds),
+        frame["is_bad"].to_numpy(dtype=bool),
+        frame["weight"].to_numpy(dtype=float),
+        characteristics.special,
+        frame["borrower"].to_numpy(),
+        loans=_loans(sample, holdings, kinds, frame) if holdings and holdings.is_fitted_to else None,
+    )
+    return TrainingRows(training, *(frame[name].to_numpy() for name in ("account", "cohort")))
+
+
+def _loans(sample: Sample, holdings: BorrowerLoans, kinds: dict[str, bool], owners: Any) -> Loans:
+    import pandas as pd
+
+    kinds = kinds | ({holdings.product: False} if holdings.product else {})
+    if holdings.borrower:
+        frame = _fetch(
+            sample, "portfolio/samples/training_loans", kinds, loans=holdings.loans_with_outcomes()
+        )
+        wanted, known = (pd.MultiIndex.from_frame(each[["account", "cohort"]]) for each in (frame, owners))
+        owner = known.get_indexer(wanted)
+    else:
+        frame, owner = _fetch(sample, "portfolio/samples/training_rows", kinds), np.arange(len(owners))
+    return Loans(
+        rows=_typed(frame, kinds),
+        is_bad=frame["is_bad"].astype("boolean").fillna(False).to_numpy(dtype=bool),
+        known=frame["is_bad"].notna().to_numpy(),
+        owner=owner,
+        product=holdings.product,
+        borrower=holdings.borrower,
+    )
+
+
+def _fetch(sample: Sample, query: str, kinds: dict[str, bool], **parts: Any) -> Any:
+    columns = [f"{stored_column(*each)} as input_{position}" for position, each in enumerate(kinds.items())]
+    return sample.engine.frame(query, sample=sample.relation, columns=columns, **parts)
+
+
+def _typed(frame: Any, kinds: dict[str, bool]) -> Any:
+    import pandas as pd
+
+    rows = {}
+    for position, (name, numeric) in enumerate(kinds.items()):
+        values = frame[f"input_{position}"]
+        rows[name] = values.astype(float) if numeric else _one_spelling(values)
+    return pd.DataFrame(rows, index=frame.index)
+
+
+def _one_spelling(values: Any) -> Any:
+    spellings: dict[str, str] = {}
+    chosen = {
+        name: spellings.setdefault(category_key(name), name) for name in sorted(values.dropna().unique())
+    }
+    return values.map(chosen).astype("category")

@@ -1,0 +1,1 @@
+"""Choosing one challenger among families and training windows."""

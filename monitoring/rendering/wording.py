@@ -1,0 +1,142 @@
+"""Figures, months and bins as a reader sees them."""
+
+import json
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from monitoring.months import Month
+
+ABSENT = "n/a"
+MAX_PLACES = 14
+NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
+# Not calendar.month_name, which follows the locale.
+MONTH_NAMES = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+
+
+def places_for(value: float, limits: Sequence[float], least: int) -> int:
+    """The fewest decimal places that leave a value on its own side of every limit."""
+    for places in range(least, MAX_PLACES):
+        shown = round(value, places)
+        if all((shown < limit, shown > limit) == (value < limit, value > limit) for limit in limits):
+            return places
+    return MAX_PLACES
+
+
+def _digits(value: float, places: int, shift: int = 0, sign: str = "") -> str:
+    # Rounded before it is scaled, so that the digits are those that places_for checked.
+    shown = Decimal(f"{value:z.{places}f}").scaleb(shift)
+    return f"{shown:{sign},f}".replace("-", "−")
+
+
+def percent(value: float | None, *limits: float, places: int = 3) -> str:
+    """A fraction as a percentage, with more digits where rounding would reach or cross a limit."""
+    return ABSENT if value is None else _digits(value, places_for(value, limits, places), 2) + "%"
+
+
+def share(value: float | None) -> str:
+    return "<0.1%" if value and value < 0.0005 else percent(value)
+
+
+def drawn(sampling: dict[str, float], what: str = "fitting") -> str:
+    """How rows were sampled."""
+    goods, bads = (
+        "all" if sampling[side] == 1 else f"{share(sampling[side])} of" for side in ("goods", "bads")
+    )
+    return (
+        f"To bound memory, {what} drew {bads} the bads and {goods} the goods from {sampling['rows']:,} rows, "
+        "weighted to stand for them all."
+    )
+
+
+def signed(value: float, places: int = 1) -> str:
+    return _digits(value, places, sign="+" if round(value, places) else "")
+
+
+def gain(value: float | None, *limits: float, places: int = 3) -> str:
+    """A difference between two Ginis, in points."""
+    return ABSENT if value is None else _digits(value, places_for(value, (0, *limits), places), 2, "+")
+
+
+def decimal(value: float | None, *limits: float, places: int = 3) -> str:
+    return ABSENT if value is None else _digits(value, places_for(value, limits, places))
+
+
+def p_value(value: float | None, *limits: float) -> str:
+    if value is not None and value < 0.001 and all(limit >= 0.001 for limit in limits):
+        return "<0.001"
+    return decimal(value, *limits)
+
+
+def exact(value: float, shift: int = 0) -> str:
+    """A setting, which is never rounded. A shift of 2 gives it in hundredths."""
+    return f"{Decimal(repr(value)).scaleb(shift).normalize():z,f}".replace("-", "−")
+
+
+def exact_percent(value: float) -> str:
+    return exact(value, 2) + "%"
+
+
+def count(value: int | None, noun: str = "") -> str:
+    if value is None:
+        return ABSENT
+    return f"{value:,} {noun}{'' if value == 1 else 's'}" if noun else f"{value:,}"
+
+
+def month(text: str) -> str:
+    parsed = Month.parse(text)
+    return f"{MONTH_NAMES[parsed.month - 1]} {parsed.year}"
+
+
+def short_month(text: str) -> str:
+    name, year = month(text).split()
+    return f"{name[:3]} {year}"
+
+
+def period(pair: Sequence[str] | None) -> str:
+    if not pair:
+        return ABSENT
+    first, last = month(pair[0]), month(pair[1])
+    if first == last:
+        return first
+    return f"{first.split()[0] if first[-4:] == last[-4:] else first} to {last}"
+
+
+def one_line(text: str, most: int = 120) -> str:
+    """Users' text without line breaks or control characters, and no longer than `most`."""
+    line = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text).split())
+    return line if len(line) <= most else line[: most - 1].rstrip() + "…"
+
+
+def setting(value: object) -> str:
+    """A setting's value as it would be written in scorewatch.toml, near enough."""
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return "not set" if value is None else one_line(text, 600)
+
+
+def sentence(text: str | None) -> str:
+    """A reason or an error, made fit to stand among other sentences."""
+    line = one_line(text or "", 1000)
+    if line.partition(" ")[0].isalpha():
+        line = line[0].upper() + line[1:]
+    return line if not line or line.endswith((".", "?", "!", "…")) else line + "."
+
+
+def listed(items: Sequence[str], most: int = 4) -> str:
+    shown = list(items) if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1:,} others"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def bin_name(label: str) -> str:
+    """A bin in words: "[580,600)" is "580 to under 600"."""
+    found = re.fullmatch(rf"\[(-inf|{NUMBER}), ?(inf|{NUMBER})\)", label)
+    if not found:
+        return one_line(label.replace("|", " | "), 160)
+    low, high = float(found[1]), float(found[2])
+    if math.isinf(low):
+        return "any value" if math.isinf(high) else f"under {exact(high)}"
+    return f"{exact(low)} or more" if math.isinf(high) else f"{exact(low)} to under {exact(high)}"

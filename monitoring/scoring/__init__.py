@@ -1,0 +1,1 @@
+"""A model applied to the lender's own files, and written out for their systems."""

@@ -1,0 +1,84 @@
+"""What MODEL means on a command line: a version of the workspace, a JSON file or a points table."""
+
+import codecs
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from monitoring.errors import SettingsError
+from monitoring.files import require_file
+from monitoring.models.documents import Model, read_model
+from monitoring.models.external import Unfitted
+from monitoring.models.loan_trees import TwoStage
+from monitoring.models.scorecard.points_table import read_points_table
+from monitoring.portfolio.version import load_version
+from monitoring.settings import InputFormat, Settings
+from monitoring.warehouse.registry import versions
+from monitoring.workspace.workspace import PathLike, open_workspace
+
+
+@dataclass(frozen=True)
+class ResolvedModel:
+    name: str
+    model: Model
+    statistics: dict[str, Any] | None = None
+    path: Path | None = None
+    # How the lender's files are written, which only a workspace knows.
+    formats: InputFormat = field(default_factory=InputFormat)
+    # A version's workspace, as it was named, and its settings.
+    folder: PathLike | None = None
+    settings: Settings | None = None
+
+    @property
+    def takes_borrowers(self) -> bool:
+        """Whether it expects one row a borrower, with their loans rolled up."""
+        return bool(self.settings and self.settings.unit == "borrower") and not isinstance(
+            self.model, TwoStage
+        )
+
+
+def find_model(model: PathLike, workspace: PathLike) -> ResolvedModel:
+    """A name such as v2 is always a version. A file of that name is ./v2."""
+    if isinstance(model, str) and re.fullmatch(r"v[0-9]+", model):
+        return _version(model, workspace)
+    path = require_file(Path(model))
+    if not _is_json(path):
+        return ResolvedModel(path.name, read_points_table(path), path=path)
+    read = read_model(path)
+    if isinstance(read, Unfitted):
+        raise SettingsError(f"{path.name} holds no fitted model.")
+    return ResolvedModel(path.name, read, json.loads(path.read_bytes()).get("statistics"), path)
+
+
+def require_borrowers(found: ResolvedModel, within: str | None) -> None:
+    if within and not (isinstance(found.model, TwoStage) and found.model.borrower):
+        raise SettingsError(
+            f"--within is for a two-stage model of borrowers, and {found.name} scores each row alone."
+        )
+
+
+def refuse_to_overwrite(out: Path, *others: Path | None) -> None:
+    if out.is_dir():
+        raise SettingsError(f"{out} is a folder. Name a file to write.")
+    for other in filter(None, others):
+        if out.resolve() == other.resolve() or (out.exists() and other.exists() and out.samefile(other)):
+            raise SettingsError(f"Writing {out} would overwrite {other.name}. Choose another name.")
+
+
+def _version(name: str, folder: PathLike) -> ResolvedModel:
+    with open_workspace(folder) as workspace:
+        stored = versions(workspace.database)
+        if name not in stored:
+            known = f"It has {', '.join(stored)}." if stored else "The first run stores v1."
+            raise SettingsError(f"The workspace has no version {name}. {known}")
+        version = load_version(workspace.database, name, stored[name])
+    settings = workspace.settings
+    return ResolvedModel(name, version.model, version.statistics, None, settings.input, folder, settings)
+
+
+def _is_json(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(256).removeprefix(codecs.BOM_UTF8).lstrip()
+    return path.suffix.lower() == ".json" or start.startswith(b"{")

@@ -1,0 +1,1 @@
+"""Simulated portfolios, for the demos, tests and benchmarks."""

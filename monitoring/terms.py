@@ -1,0 +1,55 @@
+"""The words for a kind of score and its unit."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Terms:
+    is_behavioural: bool = False
+    by_borrower: bool = False
+
+    @property
+    def account(self) -> str:
+        """What is scored and counted."""
+        return "borrower" if self.by_borrower else "account"
+
+    @property
+    def an_account(self) -> str:
+        return "a borrower" if self.by_borrower else "an account"
+
+    @property
+    def accounts(self) -> str:
+        return f"{self.account}s"
+
+    @property
+    def heading(self) -> str:
+        """Of a column of counts."""
+        return self.accounts.capitalize()
+
+    @property
+    def opened(self) -> str:
+        """What puts one in a cohort: "accounts opened in May"."""
+        return "scored" if self.is_behavioural or self.by_borrower else "opened"
+
+    @property
+    def opened_in(self) -> str:
+        return f"{self.opened} in"
+
+    @property
+    def new_accounts(self) -> str:
+        """The newest cohort."""
+        return f"{self.accounts} scored" if self.is_behavioural else f"new {self.accounts}"
+
+    @property
+    def rejected(self) -> str:
+        """What a cut-off does to the riskiest."""
+        return "flagged" if self.is_behavioural else "rejected"
+
+    @property
+    def on_book(self) -> str:
+        """Follows a number of months."""
+        return "after scoring" if self.is_behavioural else "on book"
+
+    @property
+    def months_on_book(self) -> str:
+        return f"months {self.on_book}"

@@ -1,0 +1,156 @@
+"""Register the champion as v1, and freeze its baseline."""
+
+from typing import Any
+
+from monitoring.errors import FitError, SettingsError
+from monitoring.jobs.ingest import development_load
+from monitoring.models.documents import Model, read_model
+from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
+from monitoring.models.loan_trees import TwoStage
+from monitoring.models.scorecard.model import Scorecard
+from monitoring.models.scorecard.points_table import read_points_table
+from monitoring.models.training import Recipe
+from monitoring.months import Month
+from monitoring.portfolio.baseline import freeze
+from monitoring.portfolio.development import DevelopmentSample, from_cohorts, from_file
+from monitoring.portfolio.fitting import calibrated, fit_with_unseen_scores
+from monitoring.portfolio.samples.files import outside_prior
+from monitoring.portfolio.version import Version, load_version, save_version
+from monitoring.warehouse.registry import FIRST_VERSION, versions
+from monitoring.warehouse.snapshots import current_snapshots
+from monitoring.workspace.settings_changes import source_hashes
+from monitoring.workspace.workspace import Workspace
+
+
+def version_at(workspace: Workspace, version: str, month: Month) -> Version:
+    """A version as a run for `month` must see it."""
+    if version != FIRST_VERSION:
+        return load_version(workspace.database, version, versions(workspace.database)[version])
+    as_of, matured = _freezing_month(workspace, month)
+    stored = [
+        Month.parse(row["as_of"]) for row in workspace.database.select("models", "as_of", version=version)
+    ]
+    # There is only ever one mature baseline, whatever arrives after it.
+    usable = [each for each in stored if each == as_of or matured <= min(each, month)]
+    first = load_version(workspace.database, version, min(usable)) if usable else _register(workspace, as_of)
+    # Needed only to register it. A run that was killed just then leaves it behind.
+    workspace.cache.drop("accounts-then")
+    return first
+
+
+def first_version_then(workspace: Workspace, month: Month, as_of: str | None) -> Version:
+    """v1 as a stored result had it. With no `as_of` it was not fitted yet, and so was never stored."""
+    if as_of:
+        return load_version(workspace.database, FIRST_VERSION, Month.parse(as_of))
+    return _register(workspace, _freezing_month(workspace, month)[0])
+
+
+def _freezing_month(workspace: Workspace, month: Month) -> tuple[Month, Month]:
+    """The month as of which the baseline is taken, and the month in which its last cohort matures."""
+    development = workspace.settings.development
+    if development.file:
+        return development.last, development.last
+    # The baseline is as known when it matured, whichever month happens to be run first.
+    matured = development.last + workspace.settings.outcome.window_months
+    oldest = current_snapshots(workspace.database)[0]
+    return min(month, matured if oldest.is_history else max(matured, oldest.month)), matured
+
+
+def _register(workspace: Workspace, as_of: Month) -> Version:
+    settings = workspace.settings
+    model = _declared_model(workspace)
+    development = _development(workspace, as_of)
+    sample, warnings = development.sample, development.warnings
+    statistics: dict[str, Any] | None = None
+    unseen = None
+    if model is None and development.not_ready:
+        model = Unfitted(reason=development.not_ready)
+    elif model is None:
+        listed = settings.monitored
+        prior = outside_prior(workspace.database, workspace.folder, settings.model, listed, settings.input)
+        try:
+            fit, unseen = fit_with_unseen_scores(
+                development.every, sample, settings, Recipe(settings.model, settings.champion.scale, prior)
+            )
+        except FitError as error:
+            raise FitError(
+                f"No first model could be fitted to the development sample: {str(error).rstrip('.')}. "
+                "Widen [development], or describe your own model under [champion]."
+            ) from None
+        model, statistics = fit.model, fit.statistics
+    elif isinstance(model, ScoreColumn):
+        model = calibrated(model, development.every, settings.refresh.max_rows)
+    population = sample.scored(model).kept_as("development_scored")
+    bands = () if isinstance(model, Unfitted) else settings.champion.bands
+    listed, window = settings.monitored, settings.outcome.window_months
+    typical = development.typical and development.typical.scored(model).kept_as("typical_scored")
+    baseline = freeze(model, population, unseen or population, listed, bands, window, typical)
+    if unseen is None and (gini := baseline.performance.gini) and gini.value < 0:
+        # A few early bads can rank backwards by chance, and once frozen the direction cannot be corrected.
+        is_telling = not development.not_ready or baseline.performance.bads >= settings.policy.min_bads
+        if is_telling and not versions(workspace.database):
+            raise SettingsError(_backwards(model, gini.value))
+        if is_telling:
+            warnings += (f"{_backwards(model, gini.value)} A change to it needs a new workspace.",)
+    version = Version(
+        version=FIRST_VERSION,
+        as_of=as_of,
+        model=model,
+        statistics=statistics,
+        baseline=baseline,
+        development_cohorts=tuple(development.cohorts),
+        gini_cohorts=tuple(development.with_outcomes),
+        typical_cohorts=tuple(development.typical_cohorts),
+        trained_through=settings.development.last,
+        snapshots=development.snapshots,
+        development_load=development.load_id,
+        settings=settings.model_dump(mode="json"),
+        sources=source_hashes(workspace.folder, settings),
+        warnings=warnings,
+    )
+    if not isinstance(model, Unfitted):
+        save_version(workspace.database, version, typical or population)
+    return version
+
+
+def _declared_model(workspace: Workspace) -> Model | None:
+    champion, listed = workspace.settings.champion, workspace.settings.monitored
+    special = tuple(champion.special)
+    if champion.score and champion.higher_is:
+        return ScoreColumn(column=champion.score, higher_is=champion.higher_is, special=special)
+    if champion.pd:
+        scale = champion.scale if any(edge > 1 for edge in champion.bands) else None
+        return PdColumn(column=champion.pd, special=special, months=champion.pd_months, scale=scale)
+    if champion.points:
+        return read_points_table(workspace.folder / champion.points, listed.kinds, champion.scale)
+    if not champion.model:
+        return None
+    model = read_model(workspace.folder / champion.model)
+    if not isinstance(model, Scorecard | TwoStage):
+        raise SettingsError(
+            f"{champion.model} is a {model.family} model, and champion.model must be a scorecard or a two-stage model."
+        )
+    product = workspace.settings.columns.product
+    if isinstance(model, TwoStage) and bool(model.borrower) != (workspace.settings.unit == "borrower"):
+        unit = "borrower" if model.borrower else "account"
+        raise SettingsError(f'{champion.model} scores each {unit}, so it needs unit = "{unit}".')
+    for name, numeric in model.inputs.items():
+        if listed.kinds.get(name) != numeric and (name, numeric) != (product, False):
+            kind = "numeric" if numeric else "categorical"
+            raise SettingsError(f'{champion.model} uses "{name}". List it under characteristics.{kind}.')
+    return model
+
+
+def _development(workspace: Workspace, as_of: Month) -> DevelopmentSample:
+    if file := workspace.settings.development.file:
+        load_id = development_load(workspace, workspace.folder / file)
+        return from_file(workspace.engine, workspace.settings, load_id)
+    return from_cohorts(workspace.portfolio(as_of, "then"))
+
+
+def _backwards(model: Model, gini: float) -> str:
+    if isinstance(model, ScoreColumn):
+        advice = f'Check champion.higher_is, which says "{model.higher_is}".'
+    else:
+        advice = "Points must be higher, and PDs lower, for safer accounts; a score column can say higher_is."
+    return f"The champion's Gini on the development sample is negative ({gini:.1%}): it ranks backwards. {advice}"

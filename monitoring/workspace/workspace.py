@@ -1,0 +1,127 @@
+"""An open workspace: its folder, settings and locked warehouse."""
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from monitoring.engines.engine import Engine
+from monitoring.engines.spark.accounts import SparkAccounts, mixed
+from monitoring.engines.spark.engine import SparkCache
+from monitoring.engines.spark.faults import EngineError
+from monitoring.engines.spark.reading import is_registered
+from monitoring.errors import ScorewatchError, TemporaryError
+from monitoring.months import Month
+from monitoring.settings import Settings, load_settings
+from monitoring.warehouse.cache import CACHE_FOLDER, Cache
+from monitoring.warehouse.connect import open_warehouse
+from monitoring.warehouse.database import Database
+from monitoring.warehouse.snapshots import current_snapshots, loads, visible_at
+
+if TYPE_CHECKING:
+    from monitoring.portfolio.portfolio import Portfolio
+
+PathLike = str | os.PathLike[str]
+
+# Faults of the machine rather than of the work, which a retry may get past.
+MACHINE_FAULTS = (
+    EngineError,
+    OSError,
+    MemoryError,
+    duckdb.IOException,
+    duckdb.FatalException,
+    duckdb.TransactionException,
+    duckdb.OutOfMemoryException,
+)
+
+
+@dataclass(frozen=True)
+class Workspace:
+    folder: Path
+    settings: Settings
+    database: Database
+    engine: Engine
+    cache: Cache
+
+    def portfolio(self, month: Month, name: str = "now", distrusted: tuple[Month, ...] = ()) -> "Portfolio":
+        """As known at the end of a month."""
+        from monitoring.portfolio.book import Book
+        from monitoring.portfolio.portfolio import Portfolio
+
+        visible = tuple(visible_at(current_snapshots(self.database), month))
+        if isinstance(self.engine, SparkAccounts):
+            self.engine.require(visible)
+        return Portfolio.of(
+            Book(self.database, self.engine, self.cache, self.settings, month, visible, name), distrusted
+        )
+
+    def caching_in(self, folder: Path) -> "Workspace":
+        if isinstance(self.engine, SparkAccounts):
+            return replace(self, cache=SparkCache(folder, self.database, self.engine))
+        return replace(self, cache=Cache(folder, self.database))
+
+    def reports(self, month: Month) -> Path:
+        return self.folder / "reports" / str(month)
+
+
+@contextmanager
+def open_workspace(path: PathLike) -> Iterator[Workspace]:
+    folder = Path(path).absolute()
+    with plain_faults():
+        settings = load_settings(folder)
+        with open_warehouse(folder, settings.warehouse.lock_wait_seconds) as database:
+            database.limit(settings.warehouse.memory_mb, settings.warehouse.threads)
+            yield Workspace(folder, settings, database, database, Cache(folder / CACHE_FOLDER, database))
+
+
+@contextmanager
+def open_accounts(path: PathLike, spark: Any) -> Iterator[Workspace]:
+    """For a command that reads accounts. `spark` is a master URL or a session, and overrides [spark]."""
+    with open_workspace(path) as opened, with_engine(opened, spark, opened.folder / CACHE_FOLDER) as ready:
+        yield ready
+
+
+@contextmanager
+def with_engine(workspace: Workspace, spark: Any, cache: Path) -> Iterator[Workspace]:
+    """A workspace's snapshots are all one engine's, since neither can read the other's."""
+    section, database = workspace.settings.spark, workspace.database
+    chosen = section.master if spark is None else spark
+    for load in loads(database).values():
+        if load["kind"] != "development" and is_registered(load) != (chosen is not None):
+            raise EngineError(mixed(load))
+    if chosen is None:
+        yield replace(workspace, engine=database).caching_in(cache)
+        return
+    with SparkAccounts(chosen, section.options, workspace.folder, database) as engine:
+        yield replace(workspace, engine=engine).caching_in(cache)
+
+
+@contextmanager
+def plain_faults() -> Iterator[None]:
+    """Turn the machine's faults into plain words."""
+    try:
+        yield
+    except EngineError:
+        raise
+    except MACHINE_FAULTS as error:
+        lasting = (
+            errno.EACCES,
+            errno.EPERM,
+            errno.EROFS,
+            errno.ENOENT,
+            errno.EISDIR,
+            errno.ENOTDIR,
+            errno.EEXIST,
+        )
+        if isinstance(error, OSError) and error.errno in lasting:
+            raise ScorewatchError(f"{error.filename}: {error.strerror}.") from error
+        cause = str(error).partition("\n")[0] or "out of memory"
+        raise TemporaryError(
+            f"The step could not be finished, and was undone ({cause}). "
+            "Check the disk space and memory (warehouse.memory_mb), then run the same command again."
+        ) from error

@@ -1,3 +1,0 @@
--- One row that stands for all of a source's rows, in any order.
-{% from "spark/macros.sql" import fingerprint %}
-select {{ fingerprint() }} from {{ rows }}
