@@ -6,8 +6,8 @@ import numpy as np
 
 from monitoring.errors import FitError, UndefinedError
 from monitoring.measure.paired import paired_test
-from monitoring.models.documents import Model
 from monitoring.models.families import fit_family
+from monitoring.models.model import Model
 from monitoring.models.training import Recipe
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most

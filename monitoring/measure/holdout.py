@@ -2,7 +2,7 @@
 
 from monitoring.errors import FitError
 from monitoring.measure.paired import paired_test
-from monitoring.models.documents import Model
+from monitoring.models.model import Model
 from monitoring.months import Month
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.samples.sample import Sample

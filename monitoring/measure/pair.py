@@ -4,8 +4,8 @@ from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.discrimination import measure_discrimination
 from monitoring.measure.distribution import Distribution, measure_concentration
 from monitoring.measure.stability import measure_stability
-from monitoring.models.documents import Model
 from monitoring.models.external import PdColumn
+from monitoring.models.model import Model
 from monitoring.portfolio.baseline import freeze
 from monitoring.portfolio.grades import Graded
 from monitoring.portfolio.samples.curve import ranked_with_curve

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from monitoring.measure.discrimination import ranking
 from monitoring.measure.folds import FIT_FAULTS, FOLDS, fold_models, keep_scores
 from monitoring.measure.groups import MIN_GROUP_SIZE
-from monitoring.models.documents import Model
+from monitoring.models.model import Model
 from monitoring.models.training import Recipe
 from monitoring.names import heading_key
 from monitoring.portfolio.grouping import Grouping, grouping

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from monitoring.measure.discrimination import ranking
-from monitoring.models.documents import Model, model_hash
+from monitoring.models.documents import model_hash
+from monitoring.models.model import Model
 from monitoring.months import Month, span
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version

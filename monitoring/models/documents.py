@@ -5,20 +5,23 @@ import json
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import Field, GetPydanticSchema, TypeAdapter, ValidationError
 
 from monitoring.errors import InputError
 from monitoring.files import require_file
 from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.loan_trees import TwoStage
+from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.trees import BoostedTrees
 
 MODEL_FORMAT = 1
 
-Model = Annotated[
+_ANY_KIND = Annotated[
     Scorecard | BoostedTrees | TwoStage | ScoreColumn | PdColumn | Unfitted, Field(discriminator="kind")
 ]
+# A model as a field of a stored document, where "kind" says which class reads it.
+StoredModel = Annotated[Model, GetPydanticSchema(lambda _, handler: handler.generate_schema(_ANY_KIND))]
 
 
 def model_document(model: Model, statistics: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -35,7 +38,7 @@ def model_from_document(document: Any, source: str) -> Model:
     if document["format"] > MODEL_FORMAT:
         raise InputError(f"{source} is in model format {document['format']}. Upgrade Scorewatch to read it.")
     try:
-        return TypeAdapter(Model).validate_python(document["model"])
+        return TypeAdapter(StoredModel).validate_python(document["model"])
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))

@@ -1,21 +1,27 @@
 """Champions that Scorewatch knows only by a column of the lender's files."""
 
-from typing import Literal
+from typing import Any, Literal, Self
+
+import numpy as np
 
 from monitoring.intake.special import amount_sql
-from monitoring.models.binning.bins import Stored
-from monitoring.models.scorecard.model import SCORE_DECIMALS, ColumnSql, logistic_sql
+from monitoring.models.model import ColumnSql, Model
+from monitoring.models.scorecard.model import SCORE_DECIMALS, logistic_sql
 from monitoring.settings import Scale
 from monitoring.warehouse.sqltext import literal
 
 
-class _Column(Stored):
+class _Column(Model):
     column: str
     special: tuple[float, ...] = ()
 
     @property
     def inputs(self) -> dict[str, bool]:
         return {self.column: True}
+
+    @property
+    def is_external(self) -> bool:
+        return True
 
     def _value_sql(self, column: ColumnSql) -> str:
         return amount_sql(column(self.column, True), self.special)
@@ -29,6 +35,13 @@ class ScoreColumn(_Column):
     higher_is: Literal["safer", "riskier"]
     intercept: float | None = None
     slope: float | None = None
+
+    @property
+    def has_pds(self) -> bool:
+        return self.intercept is not None and self.slope is not None
+
+    def _with_calibration(self, intercept: float, slope: float) -> Self:
+        return self.model_copy(update={"intercept": intercept, "slope": slope})
 
     def score_sql(self, column: ColumnSql) -> str:
         return self._value_sql(column)
@@ -54,6 +67,20 @@ class PdColumn(_Column):
     def higher_is(self) -> str:
         return "safer" if self.scale else "riskier"
 
+    @property
+    def pd_months(self) -> int | None:
+        return self.months
+
+    def _calibration_index(self, scores: Any) -> Any:
+        if self.scale:
+            return scores
+        inside = np.clip(scores, 1e-15, 1 - 1e-15)
+        return np.log(inside / (1 - inside))
+
+    def _with_calibration(self, intercept: float, slope: float) -> Self:
+        # The new PDs are for the outcome window, whatever the column's own horizon.
+        return self.model_copy(update={"intercept": intercept, "slope": slope, "months": None})
+
     def score_sql(self, column: ColumnSql) -> str:
         pd = self._value_sql(column)
         if not self.scale:
@@ -70,7 +97,7 @@ class PdColumn(_Column):
         return logistic_sql(f"({literal(self.scale.offset)} - {score}) / {literal(self.scale.factor)}")
 
 
-class Unfitted(Stored):
+class Unfitted(Model):
     """Stands in for a first model while the development sample has no outcomes to fit it to."""
 
     kind: Literal["unfitted"] = "unfitted"
@@ -81,6 +108,14 @@ class Unfitted(Stored):
     @property
     def inputs(self) -> dict[str, bool]:
         return {}
+
+    @property
+    def unfitted_reason(self) -> str:
+        return self.reason
+
+    @property
+    def has_pds(self) -> bool:
+        return False
 
     def score_sql(self, column: ColumnSql) -> str:
         return "cast(null as double)"

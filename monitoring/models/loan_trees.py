@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 
 from monitoring.models.binning.bins import Bin, Binning, Stored, key_sql
 from monitoring.models.binning.woe import Floats
+from monitoring.models.model import ColumnSql, Model
+from monitoring.models.recalibration import scale_of
 from monitoring.models.scorecard.links import logistic_sql, pd_of
-from monitoring.models.scorecard.model import ColumnSql
 from monitoring.names import category_key
 from monitoring.settings import Scale
 from monitoring.warehouse.sqltext import literal
@@ -96,7 +97,7 @@ class LoanTree(Stored):
     root: Node
 
 
-class TwoStage(Stored):
+class TwoStage(Model):
     """A logit on shares is linear, so a borrower's score is the mean of their loans' points. Higher is safer."""
 
     kind: Literal["two-stage"] = "two-stage"
@@ -141,6 +142,13 @@ class TwoStage(Stored):
         """A bin for each tree, in their order."""
         bins = [Bin(categories=tree.types) if tree.types else Bin(kind="other") for tree in self.trees]
         return Binning(name=self.product or "", numeric=False, bins=tuple(bins))
+
+    @property
+    def borrower_column(self) -> str | None:
+        return self.borrower
+
+    def _with_calibration(self, intercept: float, slope: float) -> Self:
+        return self.model_copy(update={"scale": scale_of(intercept, slope)})
 
     def score_sql(self, column: ColumnSql) -> str:
         """One loan's points."""

@@ -1,36 +1,31 @@
-"""The champion's own ranking, with new PDs."""
+"""New PDs for scores that stay as they are."""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.documents import Model
-from monitoring.models.external import PdColumn, ScoreColumn
-from monitoring.models.loan_trees import TwoStage
-from monitoring.models.scorecard.model import Scorecard
-from monitoring.models.validation import logit_on_score
 from monitoring.settings import Scale
-from monitoring.stats.discrimination import ScoreCounts
 
 
-def recalibrated(model: Model, scores: Any, counts: ScoreCounts) -> Model:
-    """Scores stay exactly as they are, so cut-offs and grades still hold. Only the link to a PD is refitted."""
-    is_pd = isinstance(model, PdColumn) and not model.scale
-    if is_pd:
-        inside = np.clip(scores, 1e-15, 1 - 1e-15)
-        scores = np.log(inside / (1 - inside))
-    intercept, slope = logit_on_score(scores, counts.is_bad, counts.weight)
-    if (slope > 0) != (model.higher_is == "riskier") or abs(slope) * np.ptp(scores) < 1e-6:
-        raise FitError("The champion ranks these cohorts backwards, or not at all.")
-    if isinstance(model, Scorecard | TwoStage):
-        scale = Scale(points=-intercept / slope, odds=1, to_double=-math.log(2) / slope)
-        link = {"link": "logit"} if isinstance(model, Scorecard) else {}
-        return model.model_copy(update={"scale": scale, **link})
-    if isinstance(model, PdColumn):
-        # The new PDs are for the outcome window, whatever the column's own horizon.
-        return model.model_copy(update={"intercept": intercept, "slope": slope, "months": None})
-    if isinstance(model, ScoreColumn):
-        return model.model_copy(update={"intercept": intercept, "slope": slope})
-    raise FitError(f"A {model.family} model cannot be recalibrated.")
+def logit_on_score(
+    score: NDArray[np.float64], is_bad: NDArray[np.bool_], weight: NDArray[np.float64]
+) -> tuple[float, float]:
+    """Intercept and slope of the log-odds of bad on a score."""
+    from statsmodels.genmod.families import Binomial
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    goods, bads = score[~is_bad], score[is_bad]
+    if not len(goods) or not len(bads) or goods.min() >= bads.max() or bads.min() >= goods.max():
+        raise FitError("The scores of goods and bads do not overlap, so no PD can be fitted to them.")
+    centre, spread = score.mean(), score.std()
+    inputs = np.column_stack([np.ones(len(score)), (score - centre) / spread])
+    fitted = GLM(is_bad.astype(float), inputs, Binomial(), var_weights=weight / weight.mean()).fit(tol=1e-12)
+    slope = float(fitted.params[1] / spread)
+    return float(fitted.params[0] - slope * centre), slope
+
+
+def scale_of(intercept: float, slope: float) -> Scale:
+    """The scale on which a score's log-odds of bad are this line."""
+    return Scale(points=-intercept / slope, odds=1, to_double=-math.log(2) / slope)

@@ -8,8 +8,9 @@ from pydantic import model_validator
 from monitoring.errors import SettingsError
 from monitoring.models.binning.bins import Binning, Stored
 from monitoring.models.binning.woe import Floats
+from monitoring.models.model import ColumnSql, Model
 from monitoring.models.scorecard.links import pd_of
-from monitoring.models.scorecard.model import SCORE_DECIMALS, ColumnSql
+from monitoring.models.scorecard.model import SCORE_DECIMALS
 from monitoring.settings import Scale
 
 
@@ -64,7 +65,7 @@ class Tree(Stored):
             waiting += [(self.left[node], rows[goes_left]), (self.right[node], rows[~goes_left])]
 
 
-class BoostedTrees(Stored):
+class BoostedTrees(Model):
     """A benchmark of what a scorecard leaves out. Its scores are on a logit scorecard's scale."""
 
     kind: Literal["boosted trees"] = "boosted trees"

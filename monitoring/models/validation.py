@@ -35,20 +35,3 @@ def deal_folds(training: TrainingSet, folds: int) -> NDArray[np.intp]:
     fold = np.empty(len(hashes), dtype=np.intp)
     fold[order] = np.arange(len(hashes)) % folds
     return fold[borrower]
-
-
-def logit_on_score(
-    score: NDArray[np.float64], is_bad: NDArray[np.bool_], weight: NDArray[np.float64]
-) -> tuple[float, float]:
-    """Intercept and slope of the log-odds of bad on a score."""
-    from statsmodels.genmod.families import Binomial
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    goods, bads = score[~is_bad], score[is_bad]
-    if not len(goods) or not len(bads) or goods.min() >= bads.max() or bads.min() >= goods.max():
-        raise FitError("The scores of goods and bads do not overlap, so no PD can be fitted to them.")
-    centre, spread = score.mean(), score.std()
-    inputs = np.column_stack([np.ones(len(score)), (score - centre) / spread])
-    fitted = GLM(is_bad.astype(float), inputs, Binomial(), var_weights=weight / weight.mean()).fit(tol=1e-12)
-    slope = float(fitted.params[1] / spread)
-    return float(fitted.params[0] - slope * centre), slope

@@ -6,7 +6,7 @@ import numpy as np
 
 from monitoring.errors import UndefinedError
 from monitoring.models.binning.bins import Stored
-from monitoring.models.documents import Model
+from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
 from monitoring.portfolio.ageing import at_age, cumulative_bad_rates, early_ages
 from monitoring.portfolio.grades import Grades

@@ -7,8 +7,9 @@ import numpy as np
 from monitoring.errors import FitError
 from monitoring.models.external import ScoreColumn
 from monitoring.models.families import fit_family
+from monitoring.models.recalibration import logit_on_score
 from monitoring.models.training import Fit, Recipe
-from monitoring.models.validation import logit_on_score, out_of_fold_pds
+from monitoring.models.validation import out_of_fold_pds
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most, score_cells
 from monitoring.portfolio.samples.training import training_rows

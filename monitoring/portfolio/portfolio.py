@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitoring.models.documents import Model
 from monitoring.models.external import PdColumn, ScoreColumn
+from monitoring.models.model import Model
 from monitoring.months import Month
 from monitoring.portfolio.application import ApplicationCohorts
 from monitoring.portfolio.behavioural import BehaviouralCohorts

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from monitoring.models.binning.bins import Stored
-from monitoring.models.documents import MODEL_FORMAT, Model, model_from_document
+from monitoring.models.documents import MODEL_FORMAT, StoredModel, model_from_document
 from monitoring.months import Month
 from monitoring.portfolio.baseline import Baseline
 from monitoring.portfolio.samples.distribution import Distribution
@@ -23,7 +23,7 @@ class Version(Stored):
     format: int = MODEL_FORMAT
     version: str
     as_of: MonthField
-    model: Model
+    model: StoredModel
     statistics: dict[str, Any] | None = None
     baseline: Baseline
     # The cohorts of its development sample, and those that gave its development Gini.

@@ -8,9 +8,8 @@ from monitoring.errors import FitError
 from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.distribution import band_edges
 from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
-from monitoring.models.documents import Model
 from monitoring.models.external import PdColumn, Unfitted
-from monitoring.models.recalibration import recalibrated
+from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.training import Recipe
 from monitoring.months import Month, holes, span
@@ -125,7 +124,7 @@ class Challenge:
         try:
             if counts.bads < self.settings.policy.min_bads:
                 raise FitError(f"The {RECALIBRATION_COHORTS} cohorts before the hold-out have too few bads.")
-            repriced = recalibrated(model, scores, counts)
+            repriced = model.recalibrated(scores, counts)
         except FitError as error:
             return None, figures | {"reason": str(error)}
         statistics = {"recalibrated_from": self.champion.version}

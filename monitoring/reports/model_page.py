@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from monitoring.models.documents import Model, model_hash
+from monitoring.models.documents import model_hash
+from monitoring.models.model import Model
 from monitoring.models.validation import FOLDS
 from monitoring.months import in_words
 from monitoring.portfolio.baseline import Baseline, Performance

@@ -9,9 +9,10 @@ from typing import Any
 
 from monitoring.errors import SettingsError
 from monitoring.files import require_file
-from monitoring.models.documents import Model, read_model
+from monitoring.models.documents import read_model
 from monitoring.models.external import Unfitted
 from monitoring.models.loan_trees import TwoStage
+from monitoring.models.model import Model
 from monitoring.models.scorecard.points_table import read_points_table
 from monitoring.portfolio.version import load_version
 from monitoring.settings import InputFormat, Settings

@@ -4,16 +4,10 @@ import re
 from collections.abc import Callable
 
 from monitoring.models.binning.bins import Bin, Binning
-from monitoring.models.documents import Model
 from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.models.loan_trees import LoanTree, Node, TwoStage
-from monitoring.models.scorecard.model import (
-    DEFAULT_SCALE,
-    SCORE_DECIMALS,
-    Characteristic,
-    ColumnSql,
-    Scorecard,
-)
+from monitoring.models.model import ColumnSql, Model
+from monitoring.models.scorecard.model import DEFAULT_SCALE, SCORE_DECIMALS, Characteristic, Scorecard
 from monitoring.models.trees import BoostedTrees
 from monitoring.names import category_key
 from monitoring.warehouse.sqltext import quote

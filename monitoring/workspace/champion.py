@@ -4,9 +4,10 @@ from typing import Any
 
 from monitoring.errors import FitError, SettingsError
 from monitoring.jobs.ingest import development_load
-from monitoring.models.documents import Model, read_model
+from monitoring.models.documents import read_model
 from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.loan_trees import TwoStage
+from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.scorecard.points_table import read_points_table
 from monitoring.models.training import Recipe

@@ -2,7 +2,8 @@
 
 from monitoring.errors import InputError
 from monitoring.intake.layout import lacking, reading, snapshot_layout
-from monitoring.models.documents import Model, model_hash
+from monitoring.models.documents import model_hash
+from monitoring.models.model import Model
 from monitoring.months import Month, in_words, span
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version

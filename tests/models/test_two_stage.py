@@ -16,7 +16,6 @@ from sklearn.metrics import roc_auc_score
 from monitoring.errors import FitError, InputError
 from monitoring.models.documents import model_document, model_from_document
 from monitoring.models.families import fit_family
-from monitoring.models.recalibration import recalibrated
 from monitoring.models.shares import shares_of, stage_two, with_errors
 from monitoring.models.training import Recipe
 from monitoring.models.tree_growing import Grower, exported
@@ -170,7 +169,7 @@ def test_a_constant_or_a_copy_of_the_outcome_gives_no_model(values):
 def test_recalibration_keeps_the_scores_and_moves_the_pds():
     model, later = fitted().model, unseen()
     scores, weight = later.scores(model), np.where(later.is_bad, 3.0, 1.0)
-    repriced = recalibrated(model, scores, ScoreCounts.of_rows(-scores, later.is_bad, weight))
+    repriced = model.recalibrated(scores, ScoreCounts.of_rows(-scores, later.is_bad, weight))
     assert (later.scores(repriced) == scores).all()
     assert repriced.pds(scores) @ weight == pytest.approx(later.is_bad @ weight)
 

@@ -1,19 +1,17 @@
 """A scorecard: points for each bin of each characteristic, and the link from their sum to a PD."""
 
-from collections.abc import Callable
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
 
-from monitoring.models.binning.bins import Binning, Stored, key_sql
+from monitoring.models.binning.bins import Binning, key_sql
+from monitoring.models.model import ColumnSql, Model
+from monitoring.models.recalibration import scale_of
 from monitoring.models.scorecard.links import Link, logistic_sql, normal_sql, offset_and_factor, pd_of
 from monitoring.settings import Scale
 from monitoring.warehouse.sqltext import literal
-
-# Gives the SQL for a column, from its name and whether it is a number.
-ColumnSql = Callable[[str, bool], str]
 
 # Sums are rounded so that 0.1 + 0.2 and 0.3 tie, and fall in the same band.
 SCORE_DECIMALS = 8
@@ -80,7 +78,7 @@ class Characteristic(Binning):
         return points + rates * np.where(rates == 0, 0, np.asarray(values, dtype=float))
 
 
-class Scorecard(Stored):
+class Scorecard(Model):
     """Higher scores are safer: score = offset - factor x index, where the link turns the index into a PD."""
 
     kind: Literal["scorecard"] = "scorecard"
@@ -95,15 +93,20 @@ class Scorecard(Stored):
 
     @property
     def inputs(self) -> dict[str, bool]:
-        """The columns that it reads, and whether each is a number."""
         return {each.name: each.numeric for each in self.characteristics}
+
+    @property
+    def points_table(self) -> tuple[Characteristic, ...]:
+        return self.characteristics
+
+    def _with_calibration(self, intercept: float, slope: float) -> Self:
+        return self.model_copy(update={"scale": scale_of(intercept, slope), "link": "logit"})
 
     def score_sql(self, column: ColumnSql) -> str:
         terms = " + ".join(each.points_sql(column) for each in self.characteristics)
         return f"round({terms}, {SCORE_DECIMALS})"
 
     def pd_sql(self, score: str) -> str:
-        """A probit's SQL repeats `score` many times, so pass a column's name where there is one."""
         offset, factor = offset_and_factor(self.scale, self.link)
         index = f"({literal(offset)} - {score}) / {literal(factor)}"
         return logistic_sql(index) if self.link == "logit" else normal_sql(index)

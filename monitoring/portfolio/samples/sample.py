@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from monitoring.engines.engine import Engine
-from monitoring.models.documents import Model
 from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.models.loan_trees import TwoStage
+from monitoring.models.model import Model
 from monitoring.models.scorecard.model import SCORE_DECIMALS
 from monitoring.months import Month, holes
 from monitoring.settings import Settings

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from monitoring.errors import UndefinedError
-from monitoring.models.documents import Model
+from monitoring.models.model import Model
 from monitoring.portfolio.samples.sample import Sample, as_risk
 from monitoring.refresh.strategy import cutoffs, pricing, profit
 from monitoring.refresh.strategy.cutoffs import CutoffTable, goods_and_bads, ratio
