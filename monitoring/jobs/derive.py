@@ -7,7 +7,6 @@ from monitoring.engines.spark.engine import SparkEngine
 from monitoring.errors import InputError, SettingsError
 from monitoring.months import Month, in_words
 from monitoring.names import heading_key
-from monitoring.portfolio.behavioural import BehaviouralCohorts
 from monitoring.results import Figures
 from monitoring.scoring.derived_inputs import ONE_ROW_FOR
 from monitoring.scoring.model_files import refuse_to_overwrite
@@ -36,10 +35,7 @@ def derive(
         if cohort not in stored:
             raise InputError(f"No snapshot is stored for {cohort}. These are: {in_words(stored)}.")
         arrivals(opened, cohort)
-        accounts, unit = (
-            BehaviouralCohorts(opened.portfolio(cohort).book),
-            "account" if loans else settings.unit,
-        )
+        accounts, unit = opened.portfolio(cohort).behavioural, "account" if loans else settings.unit
         scored = accounts.scored_loans(cohort) if unit == "account" else accounts.open_units(cohort)
         rest = f"from {scored} as scored where not scored.in_default order by scored.account"
         columns = _columns(settings, cohort, unit)
@@ -53,7 +49,7 @@ def derive(
             "rows": rows,
             "unit": unit,
             "derived": settings.derived,
-            "short_history": accounts.scoring_counts(scored)["short_history"],
+            "short_history": accounts.scoring_counts(scored).short_history,
         }
 
 

@@ -4,8 +4,9 @@ import contextlib
 from dataclasses import asdict
 
 from monitoring.errors import UndefinedError
-from monitoring.portfolio.grades import Graded, Grades
+from monitoring.portfolio.grades import Grades
 from monitoring.portfolio.profile import Profile
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings import Policy
 from monitoring.stats import calibration as stats
@@ -17,8 +18,8 @@ MIN_BADS = 5
 _TESTS = ("actual_over_expected", "jeffreys_p_value", "binomial_p_value", "limit_bad_rate", "p_value")
 
 
-def measure_calibration(graded: Graded, bands: Profile, higher_is: str, policy: Policy) -> Figures:
-    judged = Grades.of(graded.sample, bands).with_outcomes()
+def measure_calibration(sample: Sample, bands: Profile, higher_is: str, policy: Policy) -> Figures:
+    judged = Grades.of(sample, bands).with_outcomes()
     if not judged.has_pds:
         reason = "the champion has no PDs" if judged.accounts else "no scored account has a known outcome"
         return {"reason": reason, "overall": None, "grades": [], "hosmer_lemeshow": None, "brier": None}

@@ -7,9 +7,8 @@ from monitoring.measure.information import information_values
 from monitoring.portfolio.baseline import Baseline
 from monitoring.portfolio.grades import unranked_counts
 from monitoring.portfolio.profile import Cell, Profile, bin_label, count_score_cells
-from monitoring.portfolio.samples.curve import ranked_with_curve
 from monitoring.portfolio.samples.sample import Sample
-from monitoring.results import Figures
+from monitoring.results import Figures, to_document
 from monitoring.settings import Policy
 from monitoring.stats.calibration import bad_rate, rise_p_value
 from monitoring.stats.discrimination import (
@@ -32,16 +31,16 @@ def measure_discrimination(
     ranked: tuple[ScoreCounts, Curve] | None = None,
 ) -> Figures:
     """How a scored sample is ranked, and the test against development. `ranked` saves ranking it again."""
-    counts, curve = ranked or ranked_with_curve(judged, higher_is)
+    counts, curve = ranked or judged.ranked_with_curve(higher_is)
     figures, found = ranking(counts, policy.min_bads)
     bands, cells = (
         baseline.count(judged) if found else (count_score_cells(judged, baseline.score.binning), {})
     )
-    then, exclusions = baseline.performance.gini, judged.rows("portfolio/exclusions")[0]
+    then, exclusions = baseline.performance.gini, judged.exclusions()
     roc = curve if found else []
     return {
         **figures,
-        **exclusions,
+        **to_document(exclusions),
         "auc": found.auc if found else None,
         "ks": found.ks if found else None,
         "ks_reading": ks_reading(found.ks) if found else None,
@@ -49,7 +48,7 @@ def measure_discrimination(
         "development_gini": then.value if then else None,
         "p_value": fall_p_value(then, found.gini) if then and found else None,
         "ecb_p_value": fall_p_value(Estimate(then.value, 0), found.gini) if then and found else None,
-        "gini_if_unknown": _with_unknowns(judged, higher_is) if found and exclusions["unknown"] else None,
+        "gini_if_unknown": _with_unknowns(judged, higher_is) if found and exclusions.unknown else None,
         "roc": for_drawing(roc),
         "cap": for_drawing(cap_curve(roc, bad_rate(counts).value)) if found else [],
         "bands": bad_rate_by_band(bands, baseline.score, higher_is, policy.alpha),

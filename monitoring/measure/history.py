@@ -6,7 +6,6 @@ from monitoring.models.external import Unfitted
 from monitoring.months import Month
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.profile import Profile, cell_key
-from monitoring.portfolio.samples.counting import count_bins
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.version import Version
 from monitoring.results import Figures
@@ -41,8 +40,8 @@ def stability_history(portfolio: Portfolio, champion: Version) -> Figures:
         )
     profiles = [baseline.score, *baseline.characteristics.values()]
     columns = ["score", *(stored_column(each.binning.name, each.binning.numeric) for each in profiles[1:])]
-    counted = count_bins(
-        recent, list(zip((each.binning for each in profiles), columns, strict=True)), "cohort"
+    counted = recent.count_bins(
+        list(zip((each.binning for each in profiles), columns, strict=True)), "cohort"
     )
     if isinstance(champion.model, Unfitted):
         counted[0] = []

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from monitoring.errors import UndefinedError
 from monitoring.models.external import Unfitted
 from monitoring.months import Month
-from monitoring.portfolio.behavioural import BehaviouralCohorts
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.profile import bin_label
 from monitoring.portfolio.version import Version
@@ -92,9 +91,8 @@ def _count(portfolio: Portfolio, champion: Version, start: Month, grades: dict[i
     grade, month = champion.baseline.score.binning.position_sql("score"), portfolio.month
     earlier = portfolio.sample([start], months=month - start).scored(champion.model).adding(grade=grade)
     later = portfolio.population([month]).scored(champion.model).adding(grade=grade)
-    assert isinstance(portfolio.accounts, BehaviouralCohorts), "only a behavioural score is given twice"
     cells = earlier.rows(
-        "checks/migration/moves", later=later.relation, book=portfolio.accounts.open_units(month)
+        "checks/migration/moves", later=later.relation, book=portfolio.behavioural.open_units(month)
     )
     for cell in cells:
         cell["row"] = ENTERED if cell["was"] is None else grades.get(cell["was"], NOT_SCORED)

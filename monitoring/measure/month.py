@@ -13,12 +13,10 @@ from monitoring.measure.stability import measure_stability, no_shift
 from monitoring.measure.trend import gini_by_cohort, gini_trend
 from monitoring.models.external import PdColumn, Unfitted
 from monitoring.months import Month, holes, in_words, span
-from monitoring.portfolio.behavioural import BehaviouralCohorts
-from monitoring.portfolio.grades import Graded
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.version import Version, development_scores
-from monitoring.results import Figures
+from monitoring.results import Figures, to_document
 
 
 def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version]) -> Figures:
@@ -28,7 +26,7 @@ def measure_month(portfolio: Portfolio, champion_in: Callable[[Month], Version])
     newest = portfolio.population(latest).scored(model).kept_as("newest")
     cohorts = portfolio.trusted(portfolio.judged_cohorts(champion.trained_through), model)
     judged = portfolio.sample(cohorts).scored(model).kept_as("judged")
-    scores = development_scores(portfolio.book.database, champion), Distribution.of(newest)
+    scores = development_scores(portfolio.book.database, champion), newest.distribution()
     ranked = _discrimination(portfolio, champion, judged, cohorts)
     trend = gini_trend(portfolio, champion_in, first=settings.development.last + 1 + portfolio.window)
     calibration, priced = _calibration(portfolio, champion, judged)
@@ -90,14 +88,15 @@ def cohort_states(portfolio: Portfolio, champion: Version) -> list[Figures]:
 
 def _behaviour(portfolio: Portfolio) -> Figures | None:
     """How the month's own snapshot was scored."""
-    settings, accounts = portfolio.settings, portfolio.accounts
-    if not isinstance(accounts, BehaviouralCohorts):
+    settings = portfolio.settings
+    if not settings.is_behavioural:
         return None
+    accounts = portfolio.behavioural
     return {
         "lookback_months": settings.behaviour.lookback_months,
         "recent_months": settings.behaviour.recent_months,
         "derived": settings.definitions,
-    } | accounts.scoring_counts(accounts.open_units(portfolio.month))
+    } | to_document(accounts.scoring_counts(accounts.open_units(portfolio.month)))
 
 
 def _distrust(portfolio: Portfolio, champion: Version) -> list[str]:
@@ -143,9 +142,7 @@ def _calibration(portfolio: Portfolio, champion: Version, judged: Sample) -> tup
     cohorts = portfolio.calendar.latest(policy.gini_cohorts, months, champion.trained_through)
     is_same = months == portfolio.window and not portfolio.has_later_loans
     sample = judged if is_same else portfolio.sample(portfolio.trusted(cohorts, model), months).scored(model)
-    figures = measure_calibration(
-        Graded.of(sample, model.higher_is), champion.baseline.score, model.higher_is, policy
-    )
+    figures = measure_calibration(sample, champion.baseline.score, model.higher_is, policy)
     reason = _why_not(portfolio, champion, cohorts, months) or figures["reason"]
     return figures | {"months": months, "cohorts": span(cohorts), "reason": reason}, sample
 

@@ -2,14 +2,11 @@
 
 from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.discrimination import measure_discrimination
-from monitoring.measure.distribution import Distribution, measure_concentration
+from monitoring.measure.distribution import measure_concentration
 from monitoring.measure.stability import measure_stability
 from monitoring.models.external import PdColumn
 from monitoring.models.model import Model
 from monitoring.portfolio.baseline import freeze
-from monitoring.portfolio.grades import Graded
-from monitoring.portfolio.samples.curve import ranked_with_curve
-from monitoring.portfolio.samples.in_memory import InMemorySample
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Figures
 from monitoring.settings.schema import Characteristics, Policy
@@ -20,16 +17,14 @@ def measure_pair(
 ) -> Figures:
     """Both samples are scored. `no_outcomes` says why the current one has none, if that is known."""
     # Sorting scores in memory takes one core, so it goes first, while the files are being hashed on another.
-    scores, ranked = (Distribution.of(then), Distribution.of(now)), ranked_with_curve(now, model.higher_is)
-    if isinstance(then, InMemorySample):
-        then.ranked_counts(model.higher_is)
+    scores, ranked = (then.distribution(), now.distribution()), now.ranked_with_curve(model.higher_is)
+    then.prepare_ranking(model.higher_is)
     baseline = freeze(model, then, then, listed)
     undated = {"cohorts": None} | ({"reason": no_outcomes} if no_outcomes else {})
     calibration = None
     if isinstance(model, PdColumn):
-        graded = Graded.of(now, model.higher_is)
         calibration = (
-            measure_calibration(graded, baseline.score, model.higher_is, policy) | undated | {"months": None}
+            measure_calibration(now, baseline.score, model.higher_is, policy) | undated | {"months": None}
         )
     is_backwards = baseline.performance.gini and baseline.performance.gini.value < 0
     backwards = "The development Gini is negative: the score ranks backwards. Check --higher-is."

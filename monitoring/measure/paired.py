@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from monitoring.measure.discrimination import for_drawing, ranking
-from monitoring.portfolio.samples.curve import ranked_with_curve
 from monitoring.portfolio.samples.sample import Sample, as_risk
 from monitoring.results import Figures
 from monitoring.stats.discrimination import Estimate, ScoreCounts, paired_gain, point_gini, roc_curve
@@ -22,8 +21,8 @@ def paired_test(both: Sample, higher_is: str, rival_is: str, min_bads: int) -> t
         )
         rival = replace(narrow, sql=f"select rival as score, is_bad, weight from {narrow.relation}")
         (old, old_curve), (new, new_curve) = (
-            ranked_with_curve(narrow, higher_is),
-            ranked_with_curve(rival, rival_is),
+            narrow.ranked_with_curve(higher_is),
+            rival.ranked_with_curve(rival_is),
         )
         figures, curves = _sides(old, new, min_bads), [old_curve, new_curve]
         if not figures["reason"]:

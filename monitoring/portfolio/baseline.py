@@ -1,6 +1,7 @@
 """What a model is monitored against: its development sample, counted once and frozen."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 
 import numpy as np
 
@@ -85,7 +86,7 @@ def freeze(
         characteristics=characteristics,
         performance=performance,
         in_sample=None if unseen is whole else performance_of(whole, model.higher_is),
-        exclusions=whole.rows("portfolio/exclusions")[0],
+        exclusions=asdict(whole.exclusions()),
         expected_gini=gini_of_mix(population, model.higher_is) if window else None,
         early={age: performance_of(at_age(unseen, age), model.higher_is) for age in ages},
         vintage=_vintage(whole, window) if window else None,

@@ -1,12 +1,12 @@
 """The cohorts of a behavioural score: all that are open and not in default at each month's end."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 from monitoring.months import Month
 from monitoring.portfolio.book import Book, account_columns, combined_columns
 from monitoring.portfolio.samples.sample import in_cohorts
-from monitoring.results import Figures
 from monitoring.settings.behaviour import HISTORY
 from monitoring.warehouse.database import render, subquery
 from monitoring.warehouse.snapshots import Snapshot, rows_of
@@ -20,6 +20,14 @@ _NO_FATE = (
     "cast(null as integer) as default_age, cast(null as integer) as earliest_default_age, "
     "0 as last_age, false as in_doubt, 0 as first_age, false as is_observed"
 )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoringCounts:
+    scored: int
+    in_default: int
+    # Those scored on less than the full look-back. None if months of history are not derived.
+    short_history: int | None
 
 
 class BehaviouralCohorts:
@@ -107,10 +115,10 @@ class BehaviouralCohorts:
             "portfolio/scored_loans", loans=self.open_loans(cohort), borrowers=self.open_units(cohort)
         )
 
-    def scoring_counts(self, rows: str) -> Figures:
+    def scoring_counts(self, rows: str) -> ScoringCounts:
         history = stored_column(HISTORY, True) if HISTORY in self.settings.derived else None
         parts = {"history": history, "lookback": self.settings.behaviour.lookback_months}
-        return self.book.engine.rows("portfolio/scoring_counts", sample=rows, **parts)[0]
+        return ScoringCounts(**self.book.engine.rows("portfolio/scoring_counts", sample=rows, **parts)[0])
 
     def _lookback(self, cohort: Month) -> list[Snapshot]:
         months = self.settings.behaviour.lookback_months if self.settings.derived else 1

@@ -38,13 +38,13 @@ def from_file(engine: Engine, settings: Settings, load_id: int) -> DevelopmentSa
     loans = subquery(
         "portfolio/development_file", load_id=load_id, cohort=development.last.number, columns=columns
     )
-    holdings = BorrowerLoans.of(
+    borrower_loans = BorrowerLoans.of(
         settings, lambda: loans, lambda: subquery("portfolio/outcomes", accounts=loans, months=0)
     )
     outcomes = subquery("portfolio/outcomes", accounts=as_units(loans, settings), months=0)
     # A file has no dates, so nothing can be said of earlier ages.
     sample = Sample(
-        engine, f"select * exclude (is_observed), false as is_observed from {outcomes}", (), holdings
+        engine, f"select * exclude (is_observed), false as is_observed from {outcomes}", (), borrower_loans
     )
     cohorts = development.first.through(development.last) if development.first else []
     return DevelopmentSample(sample, sample, cohorts, cohorts, load_id=load_id)

@@ -1,6 +1,6 @@
 """First models: fitted to the development sample, or given PDs from it."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def fit_with_unseen_scores(
     rows, family, scale = training_rows(drawn.sample, settings.monitored), recipe.options.family, recipe.scale
     fit = fit_family(family, rows.training, recipe)
     if drawn.sampling:
-        fit = replace(fit, statistics=fit.statistics | {"rows_drawn": drawn.sampling})
+        fit = replace(fit, statistics=fit.statistics | {"rows_drawn": asdict(drawn.sampling)})
     pds = out_of_fold_pds(rows.training, lambda part: fit_family(family, part, replace(recipe, brief=True)))
     pds = np.clip(pds, 1e-15, 1 - 1e-15)
     scores = scale.offset + scale.factor * np.log((1 - pds) / pds)

@@ -18,18 +18,6 @@ def band_edges(bands: Profile) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Graded:
-    """A scored sample, to be counted once its grades are known."""
-
-    sample: Sample
-    higher_is: str
-
-    @classmethod
-    def of(cls, sample: Sample, higher_is: str) -> "Graded":
-        return cls(sample, higher_is)
-
-
-@dataclass(frozen=True)
 class Grades:
     """Scored accounts counted by group, grade and outcome: the rows of band_counts.sql."""
 

@@ -49,6 +49,11 @@ class Portfolio:
     def window(self) -> int:
         return self.settings.outcome.window_months
 
+    @property
+    def behavioural(self) -> BehaviouralCohorts:
+        assert isinstance(self.accounts, BehaviouralCohorts), "only a behavioural score has these"
+        return self.accounts
+
     def earlier(self, month: Month) -> "Portfolio":
         """As it was known in an earlier month. Only one such can be in use at a time."""
         snapshots = tuple(visible_at(list(self.book.snapshots), month))
@@ -67,8 +72,8 @@ class Portfolio:
         sample = self._sample(cohorts, self.calendar.observed(cohorts, horizon), horizon, pooled=True)
         if months or not self.has_later_loans:
             return sample
-        assert sample.holdings
-        loans = sample.holdings.loans_with_outcomes()
+        assert sample.borrower_loans
+        loans = sample.borrower_loans.loans_with_outcomes()
         return replace(sample, sql=render("portfolio/borrower_pool", sample=sample.relation, loans=loans))
 
     @property
@@ -93,7 +98,7 @@ class Portfolio:
         )
 
     def _sample(self, cohorts: list[Month], observed: list[Month], months: int, pooled: bool) -> Sample:
-        holdings = BorrowerLoans.of(
+        borrower_loans = BorrowerLoans.of(
             self.settings,
             lambda: self.accounts.loans(cohorts, [], months),
             lambda: subquery(
@@ -105,7 +110,7 @@ class Portfolio:
             accounts=self.accounts.units(cohorts, observed, months, pooled),
             months=months,
         )
-        return Sample(self.book.engine, sql, self.distrusted, holdings)
+        return Sample(self.book.engine, sql, self.distrusted, borrower_loans)
 
     def pool_counts(
         self, pools: Sequence[list[Month]], model: Model, months: int | None = None

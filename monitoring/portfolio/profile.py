@@ -6,8 +6,7 @@ from functools import partial
 
 from monitoring.models.binning.bins import MISSING, NO_BIN, Bin, Binning, Stored, intervals
 from monitoring.models.scorecard.model import Characteristic
-from monitoring.portfolio.samples.counting import count_bins
-from monitoring.portfolio.samples.edges import Uncut, cut_in_deciles
+from monitoring.portfolio.samples.edges import Uncut
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import Row
@@ -62,7 +61,7 @@ def development_profiles(
             uncut.append(Uncut(stored_column(name, True), special, partial(_in_deciles, name, special)))
         else:
             binnings[name] = _completed(name, numeric, scored[name].bins if name in scored else (), special)
-    cut = cut_in_deciles(sample, uncut)
+    cut = sample.cut_in_deciles(uncut)
     score = _score_binning(bands) if bands else cut.pop(0)
     binnings |= {binning.name: binning for binning in cut}
     score_cells, cells = count_all(sample, score, [binnings[name] for name in listed.kinds])
@@ -78,7 +77,7 @@ def characteristic_profile(
     scored = None if scored and scored.is_raw else scored
     column = stored_column(name, numeric)
     if numeric and not scored:
-        [binning] = cut_in_deciles(sample, [Uncut(column, special, partial(_in_deciles, name, special))])
+        [binning] = sample.cut_in_deciles([Uncut(column, special, partial(_in_deciles, name, special))])
     else:
         binning = _completed(name, numeric, scored.bins if scored else (), special)
     return _profile(binning, count_cells(sample, binning, column), scored)
@@ -119,7 +118,7 @@ def count_all(
         (score, "score"),
         *((each, stored_column(each.name, each.numeric)) for each in characteristics),
     ]
-    first, *rest = count_bins(sample, columns, "is_bad")
+    first, *rest = sample.count_bins(columns, "is_bad")
     score_cells = {
         key: cell.model_copy(update={"label": "not scored"}) if cell.label == MISSING.label else cell
         for key, cell in _cells(score, first).items()
@@ -134,7 +133,7 @@ def count_score_cells(sample: Sample, binning: Binning) -> dict[str, Cell]:
 
 
 def count_cells(sample: Sample, binning: Binning, column: str) -> dict[str, Cell]:
-    return _cells(binning, count_bins(sample, [(binning, column)], "is_bad")[0])
+    return _cells(binning, sample.count_bins([(binning, column)], "is_bad")[0])
 
 
 def _cells(binning: Binning, rows: list[Row]) -> dict[str, Cell]:

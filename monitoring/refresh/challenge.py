@@ -1,7 +1,7 @@
 """Search for a challenger, test it once against the champion, and recommend."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from monitoring.errors import FitError
@@ -17,7 +17,6 @@ from monitoring.policy.colours import judge_pds
 from monitoring.policy.recommendation import recommend
 from monitoring.portfolio.baseline import freeze
 from monitoring.portfolio.development import short_lookback
-from monitoring.portfolio.grades import Graded
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.samples.files import outside_prior
 from monitoring.portfolio.samples.sample import Sample
@@ -26,7 +25,7 @@ from monitoring.portfolio.samples.training import training_rows
 from monitoring.portfolio.version import Version
 from monitoring.refresh.evidence import evidence
 from monitoring.refresh.search.measure import candidate_figures, search_before
-from monitoring.results import Figures
+from monitoring.results import Figures, to_document
 from monitoring.warehouse.registry import next_versions
 from monitoring.warehouse.snapshots import signature
 from monitoring.workspace.workspace import Workspace
@@ -61,7 +60,9 @@ class Challenge:
         searched = search_before(self.portfolio, self.held_out[0], recipe, in_full)
         chosen, names = searched.challenger, next_versions(self.workspace.database)
         assert chosen.fit
-        statistics = chosen.fit.statistics | ({"rows_drawn": searched.sampling} if searched.sampling else {})
+        statistics = chosen.fit.statistics | (
+            {"rows_drawn": asdict(searched.sampling)} if searched.sampling else {}
+        )
         challenger = self._build(next(names), chosen.fit.model, statistics, chosen.cohorts)
         test = head_to_head(self.holdout, self.champion.model, chosen.fit.model)
         calibration = {
@@ -98,7 +99,7 @@ class Challenge:
                 {"cohort": str(Month(each.cohort)), "p_value": each.p_value} for each in searched.breaks
             ],
             "candidates": candidate_figures(searched, training_rows(tried_on, listed).training),
-            "sampling": searched.sampling,
+            "sampling": to_document(searched.sampling),
             "scorecard": scorecard_rows(chosen.fit.model),
             "champion_scorecard": scorecard_rows(self.champion.model),
         }
@@ -171,8 +172,7 @@ class Challenge:
         if self.portfolio.has_later_loans:
             months = months or self.portfolio.window
         sample = self.portfolio.sample(self.held_out, months) if months else self.holdout
-        graded = Graded.of(sample.scored(model), model.higher_is)
-        figures = measure_calibration(graded, version.baseline.score, model.higher_is, policy)
+        figures = measure_calibration(sample.scored(model), version.baseline.score, model.higher_is, policy)
         judge_pds(figures, policy)
         return figures
 

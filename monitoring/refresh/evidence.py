@@ -12,7 +12,7 @@ from monitoring.portfolio.samples.sampling import at_most
 from monitoring.portfolio.version import Version
 from monitoring.refresh.search.measure import Searched
 from monitoring.refresh.strategy.measure import measure_strategy
-from monitoring.results import Figures
+from monitoring.results import Figures, to_document
 
 # These hold two scores an account rather than every characteristic, so they can take more rows than a fit.
 TIMES_MAX_ROWS = 4
@@ -45,5 +45,5 @@ def evidence(
         "strategy": measure_strategy(choosing, drawn.sample, *models, settings, len(held_out)),
         "populations": judge_populations(crossed, settings.policy),
         "in_folds": again and again | {"holds": gain_holds(again, settings.policy)},
-        "holdout_sampling": drawn.sampling,
+        "holdout_sampling": to_document(drawn.sampling),
     }

@@ -13,7 +13,7 @@ from monitoring import ScorewatchError, compare
 from monitoring.cli import main
 from monitoring.intake.reader import parquet
 from monitoring.jobs import compare as job
-from monitoring.portfolio.samples import pages, sample
+from monitoring.portfolio.samples import pages
 from tests import kit
 
 ROWS = 3_000
@@ -75,7 +75,7 @@ def test_every_path_gives_the_same_result(files, weight, monkeypatch):
     assert plain[".stability.characteristics.opened.bins.0.bin"] == "2020-01"
     assert plain[".stability.characteristics.late.bins.0.bin"] == "[-inf,202001)"
     monkeypatch.setattr(parquet, "TALLIED_FROM", 1_000)
-    monkeypatch.setattr(sample, "MAX_CELLS", 100)
+    monkeypatch.setattr(pages, "MAX_CELLS", 100)
     monkeypatch.setattr(pages, "PAGE", 700)
     assert figures(memory_mb=128, threads=1) == pytest.approx(plain, abs=1e-9)
     monkeypatch.setattr(job, "MIN_HELD", 1)

@@ -84,7 +84,7 @@ def test_a_bounded_sample_stands_for_the_whole(bad_rate, all_bads):
         drawn = at_most(Sample(database, "select * from loans"), 10_000, "drawn")
         found = database.execute(drawn.sample.sql).df()
     assert len(found) == pytest.approx(10_000, rel=0.04)
-    assert (found.is_bad.sum() == rows.is_bad.sum()) == all_bads == (drawn.sampling["bads"] == 1)
+    assert (found.is_bad.sum() == rows.is_bad.sum()) == all_bads == (drawn.sampling.bads == 1)
     totals = [each.groupby("is_bad").weight.sum().to_numpy() for each in (found, rows)]
     np.testing.assert_allclose(*totals, rtol=0.05)
 
@@ -122,7 +122,7 @@ def test_the_paired_test_in_sql_is_the_one_in_numpy(monkeypatch, seed):
     with scratch_database() as database:
         database.register("loans", rows)
         direct = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30)
-        monkeypatch.setattr("monitoring.portfolio.samples.sample.MAX_CELLS", 5)
+        monkeypatch.setattr("monitoring.portfolio.samples.pages.MAX_CELLS", 5)
         in_sql = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30)
     assert direct[0]["gain_high"] < 0
     assert same(list(in_sql), list(direct))

@@ -13,12 +13,7 @@ from sklearn.metrics import roc_auc_score
 
 from monitoring.measure.distribution import distribution_tests, gini_of_mix
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
-from monitoring.portfolio.samples import counting, edges, pages
-from monitoring.portfolio.samples import in_memory as held
-from monitoring.portfolio.samples import sample as samples
-from monitoring.portfolio.samples.counting import count_bins
-from monitoring.portfolio.samples.curve import ranked_with_curve
-from monitoring.portfolio.samples.distribution import Distribution
+from monitoring.portfolio.samples import counting, edges, in_memory, pages
 from monitoring.portfolio.samples.in_memory import InMemorySample
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.stats.calibration import bad_rate
@@ -56,12 +51,13 @@ def books(draw):
 
 @contextmanager
 def every_way(*tables):
-    """The tables as samples in SQL and held in memory, with limits so low that all of them count as large."""
+    """The tables as samples in SQL and in memory, with limits so low that all of them count as large."""
     with scratch_database() as database, pytest.MonkeyPatch.context() as patch:
-        for module, limit in ((samples, "MAX_CELLS"), (held, "BLOCK"), (pages, "PAGE")):
-            patch.setattr(module, limit, 3 if module is samples else 37)
+        patch.setattr(pages, "MAX_CELLS", 3)
+        patch.setattr(pages, "PAGE", 37)
+        patch.setattr(in_memory, "BLOCK", 37)
         patch.setattr(counting, "COLUMNS_A_PASS", 3)
-        patch.setattr(held, "MAX_NUMBERS", 200)
+        patch.setattr(in_memory, "MAX_NUMBERS", 200)
         ways = []
         for at, book in enumerate(tables):
             database.register(
@@ -115,7 +111,7 @@ def test_merging_the_goods_between_bads_changes_no_figure(book, higher_is):
     auc = roc_auc_score(rows.is_bad, rows.risk, sample_weight=rows.weight)
     with every_way(book) as ways:
         for sample in ways:
-            counts, (paged, curve) = sample.ranked_counts(higher_is), ranked_with_curve(sample, higher_is)
+            counts, (paged, curve) = sample.ranked_counts(higher_is), sample.ranked_with_curve(higher_is)
             assert len(counts.risk) <= 3 * rows.bads + 1
             assert discrimination(counts).auc == pytest.approx(auc, abs=1e-12)
             assert figures(counts) == pytest.approx(figures(rows), abs=1e-11)
@@ -150,19 +146,19 @@ def test_deciles_are_the_same_from_sql_and_from_a_sort(book):
     with every_way(book) as ways:
         assert edges.quantile_edges(ways[0], "amount", 10, [CODE]) == expected
         for sample in ways:
-            assert edges.cut_in_deciles(sample, [number])[0].bins == intervals(expected)
+            assert sample.cut_in_deciles([number])[0].bins == intervals(expected)
 
 
 @few
 @given(books())
 def test_many_columns_are_counted_as_each_would_be_alone(book):
-    ladder, code = intervals([-1.0, 0.0, 0.5]), Bin(codes=(CODE,))
-    numbers = [(*ladder, code, MISSING), (code, *ladder, OTHER), ladder, (ladder[0], ladder[2], MISSING)]
+    steps, code = intervals([-1.0, 0.0, 0.5]), Bin(codes=(CODE,))
+    numbers = [(*steps, code, MISSING), (code, *steps, OTHER), steps, (steps[0], steps[2], MISSING)]
     columns = [(Binning(name="amount", numeric=True, bins=bins), "amount") for bins in numbers]
     columns.insert(1, (Binning(name="kind", numeric=False, bins=(Bin(categories=("OWN",)), MISSING)), "kind"))
     with every_way(book) as ways:
         for sample in ways:
-            for (binning, column), rows in zip(columns, count_bins(sample, columns, "is_bad"), strict=True):
+            for (binning, column), rows in zip(columns, sample.count_bins(columns, "is_bad"), strict=True):
                 positions = binning.positions(book[column])
                 assert sum(row["accounts"] for row in rows) == len(positions)
                 for row in rows:
@@ -185,7 +181,7 @@ def test_distributions_are_compared_a_page_at_a_time(old, new):
     in_bands = np.bincount(np.searchsorted(bands, y, side="right"), v, len(bands) + 1)
     with every_way(old, new) as ways:
         for pair in ways:
-            then, now = map(Distribution.of, pair)
+            then, now = (each.distribution() for each in pair)
             found = distribution_tests(then, now, 0.05)
             assert found["ks"] == pytest.approx(gap, abs=1e-12)
             assert found["mean_score"] == pytest.approx(np.average(y, weights=v), abs=1e-12)

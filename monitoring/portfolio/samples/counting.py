@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from monitoring.models.binning.bins import Binning, key_sql
-from monitoring.portfolio.samples.in_memory import InMemorySample, count_column
-from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.samples.query import Query
 from monitoring.portfolio.samples.steps import position_sql
 from monitoring.warehouse.database import Row
 
@@ -15,24 +14,8 @@ COLUMNS_A_PASS = 24
 Binned = tuple[Binning, str]
 
 
-def count_bins(sample: Sample, columns: Sequence[Binned], *by: str) -> list[list[Row]]:
-    """For each column, a row for each bin and each value of the columns in `by`.
-
-    A row has `position`, `accounts`, `weight` and `weight_sq`. Categories have a row each, even where
-    they share a bin, with their key as `category` and their lowest `spelling`.
-    """
-    if not (isinstance(sample, InMemorySample) and by == ("is_bad",)):
-        return _in_sql(sample, columns, by)
-    numbers = [each for each in columns if each not in sample.counted and each[0].numeric]
-    texts = [each for each in columns if each not in sample.counted and not each[0].numeric]
-    found = sample.each_column(
-        [sql for _, sql in numbers], lambda at, rows: count_column(numbers[at][0], rows)
-    )
-    sample.counted.update(zip(numbers + texts, found + _in_sql(sample, texts, by), strict=True))
-    return [sample.counted[each] for each in columns]
-
-
-def _in_sql(sample: Sample, columns: Sequence[Binned], by: Sequence[str]) -> list[list[Row]]:
+def count_in_sql(sample: Query, columns: Sequence[Binned], by: Sequence[str]) -> list[list[Row]]:
+    """The rows that `Sample.count_bins` describes."""
     counted: list[list[Row]] = [[] for _ in columns]
     for start in range(0, len(columns), COLUMNS_A_PASS):
         values = [

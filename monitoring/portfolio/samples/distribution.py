@@ -9,14 +9,13 @@ import numpy as np
 
 from monitoring.engines.engine import Engine
 from monitoring.models.binning.bins import Binning, intervals
-from monitoring.portfolio.samples import sample as samples
-from monitoring.portfolio.samples.counting import count_bins
-from monitoring.portfolio.samples.in_memory import InMemorySample
+from monitoring.portfolio.samples import pages as paging
+from monitoring.portfolio.samples.counting import count_in_sql
 from monitoring.portfolio.samples.pages import Pages
-from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.samples.query import Query
+from monitoring.stats.discrimination import Floats
 from monitoring.stats.sorting import tally
 from monitoring.stats.stability import BinCounts, Page
-from monitoring.warehouse.database import render
 
 
 @dataclass(frozen=True)
@@ -27,24 +26,23 @@ class Distribution(ABC):
     mean: float | None
 
     @staticmethod
-    def of(sample: Sample) -> "Distribution":
-        if isinstance(sample, InMemorySample):
-            scores, _, weights = sample.scores
-            return _Whole.of_cells(*tally(scores, weights))
-        counts = render(
-            "portfolio/samples/score_weights", sample=sample.relation_for("portfolio/samples/score_weights")
-        )
-        if sample.shows_many_scores():
-            return _Paged.of_kept(Pages.keep(sample.engine, counts))
-        return Distribution.of_counts(sample.engine, counts)
+    def of_scores(scores: Floats, weights: Floats | None) -> "Distribution":
+        return _Whole.of_cells(*tally(scores, weights))
 
     @staticmethod
     def of_counts(engine: Engine, counts: str) -> "Distribution":
         """`counts` is a query with the columns of score_weights.sql."""
-        cells = engine.arrays("portfolio/samples/score_list", counts=counts, most=samples.MAX_CELLS + 1)
-        if len(cells["score"]) <= samples.MAX_CELLS:
+        cells = engine.arrays("portfolio/samples/score_list", counts=counts, most=paging.MAX_CELLS + 1)
+        if len(cells["score"]) <= paging.MAX_CELLS:
             return _Whole.of_cells(cells["score"], cells["accounts"], cells["weight"], cells["weight_sq"])
-        return _Paged.of_kept(Pages.keep(engine, counts))
+        return Distribution.of_pages(Pages.keep(engine, counts))
+
+    @staticmethod
+    def of_pages(kept: Pages) -> "Distribution":
+        weight, rows, weight_sq, score_weight = kept.totals(
+            "weight", "accounts", "weight_sq", "weight * score"
+        )
+        return _Paged(BinCounts(np.array([weight]), int(rows), weight_sq), score_weight / weight, kept)
 
     @abstractmethod
     def pages(self) -> Iterator[Page]:
@@ -69,8 +67,8 @@ class _Whole(Distribution):
         return cls(counts, float((weights * scores).sum() / total) if counts.rows else None, scores, weights)
 
     def pages(self) -> Iterator[Page]:
-        for start in range(0, len(self.scores), samples.MAX_CELLS):
-            page = slice(start, start + samples.MAX_CELLS)
+        for start in range(0, len(self.scores), paging.MAX_CELLS):
+            page = slice(start, start + paging.MAX_CELLS)
             yield self.scores[page], self.weights[page] / self.counts.weights[0]
 
     def _band_weights(self, edges: Sequence[float]) -> Any:
@@ -81,21 +79,13 @@ class _Whole(Distribution):
 class _Paged(Distribution):
     kept: Pages
 
-    @classmethod
-    def of_kept(cls, kept: Pages) -> "_Paged":
-        weight, rows, weight_sq, score_weight = kept.totals(
-            "weight", "accounts", "weight_sq", "weight * score"
-        )
-        return cls(BinCounts(np.array([weight]), int(rows), weight_sq), score_weight / weight, kept)
-
     def pages(self) -> Iterator[Page]:
         for cells in self.kept:
             yield cells["score"], cells["weight"] / self.counts.weights[0]
 
     def _band_weights(self, edges: Sequence[float]) -> Any:
         bands, weights = Binning(name="score", numeric=True, bins=intervals(edges)), np.zeros(len(edges) + 1)
-        for row in count_bins(
-            Sample(self.kept.engine, f"select * from {self.kept.table}"), [(bands, "score")]
-        )[0]:
+        scores = Query(self.kept.engine, f"select * from {self.kept.table}")
+        for row in count_in_sql(scores, [(bands, "score")], by=())[0]:
             weights[row["position"]] = row["weight"]
         return weights

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from monitoring.models.binning.bins import Binning
-from monitoring.portfolio.samples.in_memory import InMemorySample, NumberColumn, count_column
-from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.samples.query import Query
+from monitoring.stats.discrimination import Floats
 from monitoring.stats.sorting import cuts
 from monitoring.warehouse.database import Database
 
@@ -22,41 +22,30 @@ class Uncut(NamedTuple):
     special: Sequence[float]
     binning: Callable[[list[float]], Binning]
 
+    def cut(self, values: Floats, weights: Floats | None) -> Binning:
+        return self.binning(_edges(*cuts(values, weights, DECILES, self.special)))
 
-def cut_in_deciles(sample: Sample, numbers: Sequence[Uncut]) -> list[Binning]:
-    if isinstance(sample, InMemorySample):
-        return _cut_and_counted(sample, numbers)
+
+def decile_bins(sample: Query, numbers: Sequence[Uncut]) -> list[Binning]:
     if numbers and isinstance(sample.engine, Database):
         [(rows, weighted)] = sample.engine.fetch(
             f"select count(*), min(weight) < max(weight) from {sample.relation}"
         )
         if rows <= (MAX_SORTED_WITH_WEIGHTS if weighted else MAX_SORTED):
-            return [each.binning(_sorted_edges(sample, each, weighted)) for each in numbers]
+            return [_fetch_and_cut(sample, each, weighted) for each in numbers]
     return [each.binning(quantile_edges(sample, each.column, DECILES, each.special)) for each in numbers]
 
 
-def quantile_edges(sample: Sample, value: str, parts: int, special: Sequence[float] = ()) -> list[float]:
+def quantile_edges(sample: Query, value: str, parts: int, special: Sequence[float] = ()) -> list[float]:
     rows = sample.rows("portfolio/samples/edges", value=value, parts=parts, special=special)
     return _edges([row["edge"] for row in rows], rows[-1]["highest"] if rows else None)
 
 
-def _sorted_edges(sample: Sample, number: Uncut, weighted: bool) -> list[float]:
+def _fetch_and_cut(sample: Query, number: Uncut, weighted: bool) -> Binning:
     rows = sample.arrays(
         "portfolio/samples/numbers", columns=[number.column], outcome=False, weighted=weighted
     )
-    return _edges(*cuts(rows["value_0"], rows.get("weight"), DECILES, number.special))
-
-
-def _cut_and_counted(sample: InMemorySample, numbers: Sequence[Uncut]) -> list[Binning]:
-    """Each column is counted while it is at hand, which saves reading it again."""
-
-    def work(place: int, column: NumberColumn) -> Binning:
-        number = numbers[place]
-        binning = number.binning(_edges(*cuts(column.values, column.weights, DECILES, number.special)))
-        sample.counted[binning, number.column] = count_column(binning, column)
-        return binning
-
-    return sample.each_column([each.column for each in numbers], work)
+    return number.cut(rows["value_0"], rows.get("weight"))
 
 
 def _edges(lowest: list[float], highest: float | None) -> list[float]:

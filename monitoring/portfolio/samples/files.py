@@ -13,7 +13,8 @@ from monitoring.intake.roles import MONTH, FileSample, Roles, choose_characteris
 from monitoring.models.training import TrainingSet
 from monitoring.names import category_key
 from monitoring.portfolio.samples.in_memory import InMemorySample
-from monitoring.portfolio.samples.sample import ColumnPruner, Sample
+from monitoring.portfolio.samples.query import ColumnPruner
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.training import training_rows
 from monitoring.settings import InputFormat
 from monitoring.settings.modelling import ModelOptions
@@ -28,12 +29,10 @@ MIN_HELD, HELD_A_MEGABYTE = 20_000, 4_000
 
 def file_sample(database: Database, file: FileSample, is_weighted: bool, memory_mb: int) -> Sample:
     names = {stored_column(name, numeric): name for name, numeric in file.characteristics.items()}
-    narrowing = ColumnPruner(file.sql, names, file.only)
+    pruner = ColumnPruner(file.sql, names, file.only)
     if MIN_HELD <= file.rows <= HELD_A_MEGABYTE * memory_mb:
-        return InMemorySample(
-            database, file.sql, narrowing=narrowing, size=file.rows, is_weighted=is_weighted
-        )
-    return Sample(database, file.sql, narrowing=narrowing, size=file.rows)
+        return InMemorySample(database, file.sql, pruner=pruner, size=file.rows, is_weighted=is_weighted)
+    return Sample(database, file.sql, pruner=pruner, size=file.rows)
 
 
 def file_training(

@@ -9,10 +9,14 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from monitoring.models.binning.bins import Binning
+from monitoring.portfolio.samples.counting import Binned
+from monitoring.portfolio.samples.curve import roc_of_tallies
+from monitoring.portfolio.samples.distribution import Distribution
+from monitoring.portfolio.samples.edges import Uncut
 from monitoring.portfolio.samples.sample import Sample, as_risk
 from monitoring.portfolio.samples.steps import ladder_of
 from monitoring.stats import sorting
-from monitoring.stats.discrimination import Floats, ScoreCounts
+from monitoring.stats.discrimination import Curve, Floats, ScoreCounts
 from monitoring.warehouse.database import Row
 
 # The numbers fetched at once.
@@ -37,10 +41,46 @@ class InMemorySample(Sample):
 
     is_weighted: bool = True
     # What `count_bins` and `ranked_counts` have found so far.
-    counted: dict[Any, list[Row]] = field(default_factory=dict, init=False, compare=False)
+    counted: dict[Binned, list[Row]] = field(default_factory=dict, init=False, compare=False)
     ranked: dict[str, ScoreCounts] = field(default_factory=dict, init=False, compare=False)
 
-    def each_column(self, columns: Sequence[str], work: Callable[[int, NumberColumn], Found]) -> list[Found]:
+    def cut_in_deciles(self, numbers: Sequence[Uncut]) -> list[Binning]:
+        """Each column is counted while it is at hand, which saves reading it again."""
+
+        def work(place: int, column: NumberColumn) -> Binning:
+            binning = numbers[place].cut(column.values, column.weights)
+            self.counted[binning, numbers[place].column] = count_column(binning, column)
+            return binning
+
+        return self._each_column([each.column for each in numbers], work)
+
+    def count_bins(self, columns: Sequence[Binned], *by: str) -> list[list[Row]]:
+        if by != ("is_bad",):
+            return super().count_bins(columns, *by)
+        numbers = [each for each in columns if each not in self.counted and each[0].numeric]
+        texts = [each for each in columns if each not in self.counted and not each[0].numeric]
+        found = self._each_column(
+            [sql for _, sql in numbers], lambda at, rows: count_column(numbers[at][0], rows)
+        )
+        self.counted.update(zip(numbers + texts, found + super().count_bins(texts, *by), strict=True))
+        return [self.counted[each] for each in columns]
+
+    def distribution(self) -> Distribution:
+        return Distribution.of_scores(self._scores.values, self._scores.weights)
+
+    def ranked_counts(self, higher_is: str) -> ScoreCounts:
+        if higher_is not in self.ranked:
+            goods, bads = self._tallies(higher_is)
+            self.ranked[higher_is] = sorting.as_counts([sorting.merge_goods(goods, bads)], [bads])
+        return self.ranked[higher_is]
+
+    def prepare_ranking(self, higher_is: str) -> None:
+        self.ranked_counts(higher_is)
+
+    def ranked_with_curve(self, higher_is: str) -> tuple[ScoreCounts, Curve]:
+        return roc_of_tallies(*self._tallies(higher_is))
+
+    def _each_column(self, columns: Sequence[str], work: Callable[[int, NumberColumn], Found]) -> list[Found]:
         """`work` is given a column's place and its rows. It runs while the next columns are read."""
         at_once, found = max(MAX_NUMBERS // max(self.size, 1), 1), list[Future[Found]]()
         with ThreadPoolExecutor(
@@ -55,18 +95,12 @@ class InMemorySample(Sample):
         return [each.result() for each in found]
 
     @cached_property
-    def scores(self) -> NumberColumn:
+    def _scores(self) -> NumberColumn:
         return self._fetch(["score"])[0]
 
-    def ranked_counts(self, higher_is: str) -> ScoreCounts:
-        if higher_is not in self.ranked:
-            goods, bads = self.tallies(higher_is)
-            self.ranked[higher_is] = sorting.as_counts([sorting.merge_goods(goods, bads)], [bads])
-        return self.ranked[higher_is]
-
-    def tallies(self, higher_is: str) -> tuple[sorting.Tally, sorting.Tally]:
+    def _tallies(self, higher_is: str) -> tuple[sorting.Tally, sorting.Tally]:
         """The goods and the bads at each risk."""
-        scores, outcomes, weights = self.scores
+        scores, outcomes, weights = self._scores
         goods, bads = (
             sorting.tally(as_risk(scores[side], higher_is), None if weights is None else weights[side])
             for side in (outcomes == 0, outcomes == 1)
@@ -76,7 +110,7 @@ class InMemorySample(Sample):
     def _columns(self, columns: Sequence[str]) -> list[NumberColumn]:
         others = [column for column in columns if column != "score"]
         fetched = iter(self._fetch(others) if others else ())
-        return [self.scores if column == "score" else next(fetched) for column in columns]
+        return [self._scores if column == "score" else next(fetched) for column in columns]
 
     def _fetch(self, columns: Sequence[str]) -> list[NumberColumn]:
         rows = self.arrays(

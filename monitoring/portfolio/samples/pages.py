@@ -9,6 +9,8 @@ from typing import Any
 from monitoring.engines.engine import Engine
 from monitoring.warehouse.database import render
 
+# Up to this many cells, every distinct score comes back from the engine at once.
+MAX_CELLS = 200_000
 PAGE = 1_000_000
 
 

@@ -1,4 +1,4 @@
-"""A set of accounts, held as a query. Only counts of them reach Python."""
+"""A set of accounts, defined by a query. Only counts of them reach Python."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from monitoring.engines.engine import Engine
+from monitoring.models.binning.bins import Binning
 from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
 from monitoring.models.scorecard.model import SCORE_DECIMALS
 from monitoring.months import Month, holes
+from monitoring.portfolio.samples import pages
+from monitoring.portfolio.samples.counting import Binned, count_in_sql
+from monitoring.portfolio.samples.curve import roc_of_counts, roc_of_pages
+from monitoring.portfolio.samples.distribution import Distribution
+from monitoring.portfolio.samples.edges import Uncut, decile_bins
+from monitoring.portfolio.samples.query import Query
 from monitoring.settings import Settings
-from monitoring.stats.discrimination import ScoreCounts
+from monitoring.stats.discrimination import Curve, ScoreCounts
 from monitoring.warehouse.database import Row, render
 from monitoring.warehouse.sqltext import stored_column
-
-# Up to this many cells, every distinct score comes back from the engine.
-MAX_CELLS = 200_000
 
 
 @dataclass(frozen=True)
@@ -42,38 +45,24 @@ class BorrowerLoans:
         return cls(settings.columns.product, borrower, is_fitted_to, loans, with_outcomes)
 
 
-@dataclass(frozen=True)
-class ColumnPruner:
-    """Planning a query on a wide file can take longer than running it, so each gets only the columns it names."""
+@dataclass(frozen=True, kw_only=True)
+class Exclusions:
+    """The accounts that are left out of Gini, and the goods that were not seen to the end of their window."""
 
-    # The query for the whole file, each characteristic's name by its SQL column, and the query for some of them.
-    whole: str
-    names: dict[str, str]
-    only: Callable[[list[str]], str]
-
-    def of(self, relation: str, query: str, parts: dict[str, Any]) -> str:
-        rest = render(query, sample=relation.replace(self.whole, ""), **parts)
-        return relation.replace(
-            self.whole, self.only([name for sql, name in self.names.items() if sql in rest])
-        )
+    not_scored: int
+    unknown: int
+    left_early: int
 
 
 @dataclass(frozen=True)
-class Sample:
+class Sample(Query):
     """Rows with `weight`, `is_bad` (null if unknown), `left_early` and the lender's columns."""
 
-    engine: Engine
-    sql: str
-    # Cohorts scored while an outside champion was out of use, when its column may have held another score.
+    # Cohorts scored while an external score was out of use, when its column may have had another score in it.
     distrusted: tuple[Month, ...] = ()
-    holdings: BorrowerLoans | None = None
-    narrowing: ColumnPruner | None = None
+    borrower_loans: BorrowerLoans | None = None
     # For a table or a file, the most rows that it has. Zero if that is not known.
     size: int = 0
-
-    @property
-    def relation(self) -> str:
-        return f"(\n{self.sql}\n)"
 
     def where(self, condition: str) -> "Sample":
         return replace(self, sql=f"select * from {self.relation} where {condition}")
@@ -93,8 +82,8 @@ class Sample:
 
     def _with_score(self, name: str, model: Model) -> "Sample":
         points = model.score_sql(stored_column)
-        if isinstance(model, TwoStage) and self.holdings and self.holdings.borrower:
-            parts = {"loans": self.holdings.loans(), "points": points, "decimals": SCORE_DECIMALS}
+        if isinstance(model, TwoStage) and self.borrower_loans and self.borrower_loans.borrower:
+            parts = {"loans": self.borrower_loans.loans(), "points": points, "decimals": SCORE_DECIMALS}
             return replace(
                 self,
                 sql=render("portfolio/samples/borrower_scores", sample=self.relation, name=name, **parts),
@@ -108,17 +97,26 @@ class Sample:
         size = self.engine.keep(table, self.sql)
         return replace(self, sql=f"select * from {table}", size=size)
 
-    def is_empty(self) -> bool:
-        return not self.engine.fetch(f"select 1 from {self.relation} limit 1")
+    def exclusions(self) -> Exclusions:
+        return Exclusions(**self.rows("portfolio/exclusions")[0])
 
-    def relation_for(self, query: str, /, **parts: Any) -> str:
-        return self.narrowing.of(self.relation, query, parts) if self.narrowing else self.relation
+    def cut_in_deciles(self, numbers: Sequence[Uncut]) -> list[Binning]:
+        return decile_bins(self, numbers)
 
-    def rows(self, query: str, /, **parts: Any) -> list[Row]:
-        return self.engine.rows(query, sample=self.relation_for(query, **parts), **parts)
+    def count_bins(self, columns: Sequence[Binned], *by: str) -> list[list[Row]]:
+        """For each column, a row for each bin and each value of the columns in `by`.
 
-    def arrays(self, query: str, /, **parts: Any) -> dict[str, Any]:
-        return self.engine.arrays(query, sample=self.relation_for(query, **parts), **parts)
+        A row has `position`, `accounts`, `weight` and `weight_sq`. Categories have a row each, even where
+        they share a bin, with their key as `category` and their lowest `spelling`.
+        """
+        return count_in_sql(self, columns, by)
+
+    def distribution(self) -> Distribution:
+        """Of the scores, whatever the outcome."""
+        counts = self.render("portfolio/samples/score_weights")
+        if self.shows_many_scores():
+            return Distribution.of_pages(pages.Pages.keep(self.engine, counts))
+        return Distribution.of_counts(self.engine, counts)
 
     def score_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]]:
         """Counts by score and outcome, and each cell's values of the columns in `by`."""
@@ -127,18 +125,18 @@ class Sample:
 
     def shows_many_scores(self) -> bool:
         """Whether a large table's first rows show, far sooner than all of them would, that its scores are many."""
-        first = 2 * MAX_CELLS
+        first = 2 * pages.MAX_CELLS
         return (
             self.size > first
-            and self.rows("portfolio/samples/first_scores", first=first)[0]["scores"] > MAX_CELLS
+            and self.rows("portfolio/samples/first_scores", first=first)[0]["scores"] > pages.MAX_CELLS
         )
 
     def few_counts(self, higher_is: str, *by: str) -> tuple[ScoreCounts, dict[str, Any]] | None:
         """As `score_counts`, or None where there are too many cells to bring back."""
         if self.where("is_bad is not null").shows_many_scores():
             return None
-        cells = self.arrays("portfolio/samples/score_counts", by=by, most=MAX_CELLS + 1)
-        if len(cells["score"]) > MAX_CELLS:
+        cells = self.arrays("portfolio/samples/score_counts", by=by, most=pages.MAX_CELLS + 1)
+        if len(cells["score"]) > pages.MAX_CELLS:
             return None
         return _counts(as_risk(cells["score"], higher_is), cells), cells
 
@@ -148,6 +146,16 @@ class Sample:
         In a large sample the goods between two bads are one cell.
         """
         return (self.few_counts(higher_is) or self._runs(higher_is))[0]
+
+    def prepare_ranking(self, higher_is: str) -> None:
+        """Work `ranked_counts` out ahead of time, if this sample can remember them."""
+
+    def ranked_with_curve(self, higher_is: str) -> tuple[ScoreCounts, Curve]:
+        """Counts as from `ranked_counts`, and the ROC curve. With too few goods or bads the curve is empty."""
+        if few := self.few_counts(higher_is):
+            return roc_of_counts(few[0])
+        steps = self.render("portfolio/samples/score_steps", higher_is=higher_is)
+        return roc_of_pages(pages.Pages.keep(self.engine, steps))
 
     def ranked_within(self, higher_is: str, column: str) -> tuple[ScoreCounts, Any]:
         """The same for each value of a column, and each cell's value. The groups cannot be pooled."""

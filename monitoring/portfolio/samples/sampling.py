@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from monitoring.portfolio.samples.sample import Sample
-from monitoring.results import Figures
 from monitoring.stats.discrimination import ScoreCounts
 from monitoring.warehouse.database import render
 
@@ -12,11 +11,20 @@ from monitoring.warehouse.database import render
 DIGITS = 8
 
 
+@dataclass(frozen=True, kw_only=True)
+class Sampling:
+    """How many rows there were, and the shares of the goods and of the bads that were drawn."""
+
+    rows: int
+    goods: float
+    bads: float
+
+
 @dataclass(frozen=True)
 class Subsample:
     sample: Sample
-    # How many rows there were, and the shares of `goods` and of `bads` drawn. None if all were kept.
-    sampling: Figures | None
+    # None if every row was kept.
+    sampling: Sampling | None
 
 
 def at_most(sample: Sample, rows: int, table: str) -> Subsample:
@@ -34,7 +42,7 @@ def at_most(sample: Sample, rows: int, table: str) -> Subsample:
     shares = {name: limit / 16**DIGITS for name, limit in limits.items()}
     below = {name: f"{limit:0{DIGITS}x}" for name, limit in limits.items() if limit < 16**DIGITS}
     sql = render("portfolio/samples/drawn", sample=sample.relation, shares=shares, below=below, digits=DIGITS)
-    return Subsample(replace(sample, sql=sql).kept_as(table), {"rows": known} | shares)
+    return Subsample(replace(sample, sql=sql).kept_as(table), Sampling(rows=known, **shares))
 
 
 def score_cells(sample: Sample, higher_is: str, most: int) -> tuple[Any, ScoreCounts]:

@@ -29,7 +29,7 @@ class TrainingRows:
 
 
 def training_rows(sample: Sample, characteristics: Characteristics) -> TrainingRows:
-    kinds, holdings = characteristics.modelled, sample.holdings
+    kinds, borrower_loans = characteristics.modelled, sample.borrower_loans
     frame = _fetch(sample, "portfolio/samples/training_rows", kinds)
     training = TrainingSet(
         _typed(frame, kinds),
@@ -37,18 +37,20 @@ def training_rows(sample: Sample, characteristics: Characteristics) -> TrainingR
         frame["weight"].to_numpy(dtype=float),
         characteristics.special,
         frame["borrower"].to_numpy(),
-        loans=_loans(sample, holdings, kinds, frame) if holdings and holdings.is_fitted_to else None,
+        loans=_loans(sample, borrower_loans, kinds, frame)
+        if borrower_loans and borrower_loans.is_fitted_to
+        else None,
     )
     return TrainingRows(training, *(frame[name].to_numpy() for name in ("account", "cohort")))
 
 
-def _loans(sample: Sample, holdings: BorrowerLoans, kinds: dict[str, bool], owners: Any) -> Loans:
+def _loans(sample: Sample, borrower_loans: BorrowerLoans, kinds: dict[str, bool], owners: Any) -> Loans:
     import pandas as pd
 
-    kinds = kinds | ({holdings.product: False} if holdings.product else {})
-    if holdings.borrower:
+    kinds = kinds | ({borrower_loans.product: False} if borrower_loans.product else {})
+    if borrower_loans.borrower:
         frame = _fetch(
-            sample, "portfolio/samples/training_loans", kinds, loans=holdings.loans_with_outcomes()
+            sample, "portfolio/samples/training_loans", kinds, loans=borrower_loans.loans_with_outcomes()
         )
         wanted, known = (pd.MultiIndex.from_frame(each[["account", "cohort"]]) for each in (frame, owners))
         owner = known.get_indexer(wanted)
@@ -59,8 +61,8 @@ def _loans(sample: Sample, holdings: BorrowerLoans, kinds: dict[str, bool], owne
         is_bad=frame["is_bad"].astype("boolean").fillna(False).to_numpy(dtype=bool),
         known=frame["is_bad"].notna().to_numpy(),
         owner=owner,
-        product=holdings.product,
-        borrower=holdings.borrower,
+        product=borrower_loans.product,
+        borrower=borrower_loans.borrower,
     )
 
 

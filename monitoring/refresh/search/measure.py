@@ -8,7 +8,7 @@ from monitoring.errors import FitError
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.months import Month, holes, span
 from monitoring.portfolio.portfolio import Portfolio
-from monitoring.portfolio.samples.sampling import at_most
+from monitoring.portfolio.samples.sampling import Sampling, at_most
 from monitoring.portfolio.samples.training import TrainingRows, training_rows
 from monitoring.refresh.search.breaks import Break, find_breaks
 from monitoring.refresh.search.candidates import Candidate, Searcher
@@ -27,7 +27,7 @@ class Searched:
     candidates: list[Candidate]
     validation: list[Month]
     breaks: list[Break]
-    sampling: Figures | None
+    sampling: Sampling | None
 
 
 def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fit: bool) -> Searched:

@@ -105,7 +105,7 @@ def sample(seed, rows=3000):
 
 @pytest.mark.parametrize("most_cells", [200_000, 20], ids=["few scores", "many scores"])
 def test_compare_gives_the_same_from_a_file_and_a_view(spark, tmp_path, monkeypatch, most_cells):
-    monkeypatch.setattr("monitoring.portfolio.samples.sample.MAX_CELLS", most_cells)
+    monkeypatch.setattr("monitoring.portfolio.samples.pages.MAX_CELLS", most_cells)
     files = [
         kit.save(sample(seed), tmp_path / name)
         for seed, name in enumerate(("old [1].parquet", "new.parquet"))
