@@ -8,6 +8,9 @@ from monitoring.warehouse.database import Row
 class Engine(Protocol):
     """All SQL is in DuckDB's dialect. `snapshot_rows` and `set_aside` are tables with the warehouse's columns."""
 
+    # True for the warehouse's own DuckDB, whose queries can also read the warehouse's other tables.
+    is_local: bool
+
     def rows(self, query: str, /, **parts: Any) -> list[Row]:
         """The rows of sql/<query>.sql."""
 

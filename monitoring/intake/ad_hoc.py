@@ -4,9 +4,10 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
 from monitoring.errors import InputError
-from monitoring.intake.gate import Finding, refuse_if_broken
+from monitoring.intake.gate import refuse_if_broken
 from monitoring.intake.reader import Field, Kind, Source
-from monitoring.intake.rules import Rule, describe, value_rules
+from monitoring.intake.rules import Rule, broken_rule, value_rules
+from monitoring.results import Note
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class AdHocFile:
 
     sql: str
     rows: int
-    notes: list[str]
+    notes: list[Note]
 
 
 @dataclass(frozen=True)
@@ -57,12 +58,7 @@ def usable_rows(
 
     broken = database.rows("intake/first_faults", rules=rules, table=relation(rules)) if rules else []
     findings = [
-        Finding(
-            rules[row["rule"]].check,
-            "set aside",
-            describe(rules[row["rule"]], source.place, row["line"], row["shown"], row["accounts"], total),
-            row["accounts"],
-        )
+        broken_rule(rules[row["rule"]], source.place, row["line"], row["shown"], row["accounts"], total)
         for row in broken
     ]
     refuse_if_broken(source.name, findings, ["Correct the file."] * len(findings), total)
@@ -75,7 +71,7 @@ def usable_rows(
     return Usable(
         only(fields),
         total - sum(row["accounts"] for row in broken),
-        [f"{source.name}: {note}" for note in typed.notes]
-        + [f"Set aside from {source.name}, {finding.detail}." for finding in findings],
+        [Note(f"{source.name}: {note.text}", f"{source.name}: {note.redacted}") for note in typed.notes]
+        + [finding.within(f"Set aside from {source.name}, ") for finding in findings],
         only,
     )

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from monitoring.errors import InputError
 from monitoring.intake.expectations import own_checks
-from monitoring.intake.gate import Finding, check_rows
+from monitoring.intake.findings import GateFinding, LoadSummary, stored_summary
+from monitoring.intake.gate import check_rows
 from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Kind
 from monitoring.intake.rules import Rule, date_rules, undated_default_rule, value_rules
@@ -23,7 +24,7 @@ class Admitted:
 
     staged: Staged
     rules: list[Rule]
-    findings: list[Finding]
+    findings: list[GateFinding]
 
     @property
     def set_aside(self) -> dict[int, Rule]:
@@ -42,7 +43,7 @@ def pass_gate(staged: Staged, settings: Settings, is_snapshot: bool) -> Admitted
     champion = settings.champion
     pd_alias = stored_name(champion.pd, True) if champion.pd else None
     rules = value_rules(staged.fields, staged.typed, pd_alias, tuple(champion.special))
-    findings = [Finding("columns", "refuse")]
+    findings = [GateFinding.passing("columns", "refuse")]
     if is_snapshot:
         own_rules, own_findings = own_checks(staged, settings.quality.expectations)
         rules += [*date_rules(staged.fields), _unique_rule(staged), *own_rules]
@@ -114,12 +115,9 @@ def store(admitted: Admitted, months: list[Month], load: Figures) -> int:
     stored = database.append(
         "snapshot_rows", f"select {load_id} as load_id, * from {admitted.usable(months)}"
     )
-    summary = {
-        "rows": stored,
-        "set_aside": aside,
-        "assumed": staged.typed.notes,
-        "checks": [finding.figures for finding in admitted.findings],
-    }
+    summary = stored_summary(
+        LoadSummary(rows=stored, set_aside=aside, assumed=staged.typed.notes, checks=admitted.findings)
+    )
     database.insert("loads", load_id=load_id, stored_at=now(), summary=summary, **load)
     return load_id
 

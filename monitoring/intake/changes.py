@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from monitoring.errors import InputError
-from monitoring.intake.gate import Finding
+from monitoring.intake.findings import GateFinding
 from monitoring.intake.staging import Staged
 from monitoring.intake.validator import validate
 from monitoring.months import Month
-from monitoring.results import Figures
+from monitoring.results import Figures, Note
 from monitoring.settings.operations import Quality
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.snapshots import Snapshot, profile_of, rows_of
@@ -24,12 +24,14 @@ class _Change:
     check: str
     month: Month
     size: float
+    # It quotes no row's value.
     detail: str
+    column: str | None = None
 
 
 def check_changes(
     database: Database, staged: Staged, stored: list[Snapshot], quality: Quality
-) -> list[Finding]:
+) -> list[GateFinding]:
     """`stored` is the snapshots that will stay. A history holds closed accounts, so it is no yardstick."""
     kept = {each.month: each for each in stored if not each.is_history and each.month not in staged.months}
     order = sorted([*kept, *staged.months])
@@ -70,24 +72,25 @@ def _column_changes(
     for alias, new in now["columns"].items():
         if (old := then["columns"].get(alias)) is None:
             continue
-        column = f'column "{staged.fields[alias].heading}"'
+        heading = staged.fields[alias].heading
+        column = f'column "{heading}"'
         before, after = 1 - old["filled"] / then["rows"], 1 - new["filled"] / now["rows"]
         mean = (before + after) / 2
         noise = 3 * math.sqrt(mean * (1 - mean) * (1 / then["rows"] + 1 / now["rows"]))
         moved = abs(after - before) if abs(after - before) > noise else 0
         shares = f"{column} is {after:.0%} missing, against {before:.0%} in {previous}"
-        yield _Change("missing_share", month, moved, shares)
+        yield _Change("missing_share", month, moved, shares, heading)
         if min(old["filled"], new["filled"]) < MIN_VALUES:
             continue
         flat = new["constant"] and not old["constant"]
-        yield _Change("constant", month, flat, f"{column} has one value, but varied in {previous}")
+        yield _Change("constant", month, flat, f"{column} has one value, but varied in {previous}", heading)
         if new["size"] and old["size"]:
             ratio = new["size"] / old["size"]
             times = f"{column} is typically {ratio:,.3g} times its size in {previous}"
-            yield _Change("rescaled", month, max(ratio, 1 / ratio), times)
+            yield _Change("rescaled", month, max(ratio, 1 / ratio), times, heading)
 
 
-def _judge(name: str, changes: list[_Change], quality: Quality) -> list[Finding]:
+def _judge(name: str, changes: list[_Change], quality: Quality) -> list[GateFinding]:
     import pandas as pd
 
     limits = {
@@ -110,7 +113,10 @@ def _judge(name: str, changes: list[_Change], quality: Quality) -> list[Finding]
                 f"{name}, {failed[0].month}: {failed[0].detail}.\n"
                 f'Correct the file, or take "{check}" out of quality.refuse.'
             )
-        findings += [Finding(check, action, each.detail, month=str(each.month)) for each in failed]
+        findings += [
+            GateFinding.failing(check, action, Note.plain(each.detail), column=each.column, month=each.month)
+            for each in failed
+        ]
         # A pass is kept too, since the file's other months did not fail.
-        findings.append(Finding(check, action))
+        findings.append(GateFinding.passing(check, action))
     return findings

@@ -4,21 +4,23 @@ from collections.abc import Iterator
 from typing import Any
 
 from monitoring.errors import InputError, SettingsError
-from monitoring.intake.gate import Finding
+from monitoring.intake.findings import GateFinding
 from monitoring.intake.rules import Rule
 from monitoring.intake.staging import Staged
 from monitoring.intake.validator import judges_each_row, validate
+from monitoring.months import Month
 from monitoring.names import heading_key, suggestion
+from monitoring.results import Note
 from monitoring.settings.operations import Expectation
 from monitoring.warehouse.sqltext import quote
 
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B")
 
 
-def own_checks(staged: Staged, expectations: list[Expectation]) -> tuple[list[Rule], list[Finding]]:
+def own_checks(staged: Staged, expectations: list[Expectation]) -> tuple[list[Rule], list[GateFinding]]:
     """Rules for those that judge a row at a time, and the findings of those that need a whole column."""
     rules: list[Rule] = []
-    findings: list[Finding] = []
+    findings: list[GateFinding] = []
     for expectation in expectations:
         arguments = dict(expectation.model_extra or {})
         aliases = {key: _alias(staged, arguments[key]) for key in _COLUMN_ARGUMENTS if key in arguments}
@@ -45,7 +47,7 @@ def own_checks(staged: Staged, expectations: list[Expectation]) -> tuple[list[Ru
 
 def _on_whole_columns(
     staged: Staged, expectation: Expectation, arguments: dict[str, Any], aliases: list[str]
-) -> Iterator[Finding]:
+) -> Iterator[GateFinding]:
     """A mean or a uniqueness cannot be judged in batches, so only the columns that it names are loaded."""
     if expectation.action == "set aside":
         raise SettingsError(
@@ -63,11 +65,19 @@ def _on_whole_columns(
         if result.success:
             continue
         seen = result.result.get("observed_value", f"{result.result.get('unexpected_count')} unexpected rows")
-        detail = f"{_in_words(expectation.type, arguments)} fails: found {str(seen)[:200]}"
-        if expectation.action == "refuse":
-            raise InputError(f"{staged.source.name}, {month}: {detail}.")
-        yield Finding(expectation.type, expectation.action, detail, month=str(month))
-    yield Finding(expectation.type, expectation.action)
+        yield failed_in_month(staged.source.name, expectation, month, str(seen)[:200])
+    yield GateFinding.passing(expectation.type, expectation.action)
+
+
+def failed_in_month(name: str, expectation: Expectation, month: Month, seen: str) -> GateFinding:
+    """What was seen, such as a minimum, may be a row's value."""
+    arguments = dict(expectation.model_extra or {})
+    fails = f"{_in_words(expectation.type, arguments)} fails"
+    message = Note(f"{fails}: found {seen}", fails)
+    if expectation.action == "refuse":
+        raise InputError(f"{name}, {month}: {message.text}.")
+    column = str(arguments["column"]) if "column" in arguments else None
+    return GateFinding.failing(expectation.type, expectation.action, message, column=column, month=month)
 
 
 def _alias(staged: Staged, name: Any) -> str:

@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from monitoring.results import Document, Note
+from monitoring.months import Month
+from monitoring.results import Document, Note, to_document
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,36 @@ class GateFinding:
     # Where it concerns one month of the file.
     month: str | None = None
 
+    @classmethod
+    def passing(cls, check: str, action: str) -> "GateFinding":
+        return cls(check=check, action=action, passed=True)
+
+    @classmethod
+    def failing(
+        cls,
+        check: str,
+        action: str,
+        message: Note,
+        *,
+        rows: int | None = None,
+        column: str | None = None,
+        month: Month | None = None,
+    ) -> "GateFinding":
+        return cls(
+            check=check,
+            action=action,
+            passed=False,
+            rows=rows,
+            detail=message.text,
+            redacted=message.redacted,
+            column=column,
+            month=str(month) if month else None,
+        )
+
+    def within(self, before: str, after: str = ".") -> Note:
+        """The failure as part of a longer sentence."""
+        return Note(f"{before}{self.detail}{after}", f"{before}{self.redacted}{after}")
+
 
 @dataclass(frozen=True, kw_only=True)
 class LoadSummary:
@@ -29,6 +60,16 @@ class LoadSummary:
     # How the file was read.
     assumed: list[Note]
     checks: list[GateFinding]
+
+
+def stored_summary(summary: LoadSummary) -> Document:
+    return {
+        "rows": summary.rows,
+        "set_aside": summary.set_aside,
+        "assumed": [note.text for note in summary.assumed],
+        "assumed_redacted": [note.redacted for note in summary.assumed],
+        "checks": to_document(summary.checks),
+    }
 
 
 def load_summary(stored: Document) -> LoadSummary:
@@ -48,14 +89,16 @@ def with_fields(check: Document) -> Document:
         return check
     column = re.search(r"""column(?: "(.*?)"(?:: | is | has )| = '(.*?)'[,)])""", check["detail"])
     return check | {
-        "redacted": redact_unmarked(check["detail"]),
+        "redacted": redact_unmarked(check["detail"]).removesuffix("."),
         "column": column and (column[1] or column[2]),
     }
 
 
 def redact_unmarked(text: str) -> str:
     """Only for a message that was stored without its redacted form."""
-    text = re.sub(r'(?<=\d)(, column ".*?": )".*" (?=is |appears |fails )', r"\1a value ", text, flags=re.S)
+    # Under Spark no line number comes before the column.
+    quoted = r'((?:^|, )column ".*?": )".*" (?=is |appears |fails |shows )'
+    text = re.sub(quoted, r"\1a value ", text, flags=re.S)
     if text.startswith("Left out ") or ": Left out " in text:
         text = re.sub(r'(?<=\d) \(".*?"\)(?=, \w+ \d| and [\d,]+ more\.$|\.$)', "", text, flags=re.S)
     return re.sub(r"(?<= fails): found .*", ".", text, flags=re.S)

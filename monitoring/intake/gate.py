@@ -1,17 +1,16 @@
 """The quality gate's checks on rows, in bounded batches. It runs before anything is stored."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import InputError
+from monitoring.intake.findings import GateFinding
 from monitoring.intake.reader import Source
-from monitoring.intake.rules import MAX_SET_ASIDE, Rule, describe
+from monitoring.intake.rules import MAX_SET_ASIDE, Rule, broken_rule
 from monitoring.intake.validator import Expectation, validate
 from monitoring.progress import progress
-from monitoring.results import Figures
 from monitoring.warehouse.database import Database
 
 BATCH_CELLS = 4_000_000
@@ -23,23 +22,7 @@ Check = tuple[str, dict[str, str], dict[str, Any]]
 Rows = NDArray[np.int64]
 
 
-@dataclass(frozen=True)
-class Finding:
-    """What one check found. It is stored with the load, for the report."""
-
-    check: str
-    action: str
-    detail: str | None = None
-    rows: int | None = None
-    # Where it concerns one month of the file.
-    month: str | None = None
-
-    @property
-    def figures(self) -> Figures:
-        return vars(self) | {"passed": self.detail is None}
-
-
-def check_rows(database: Database, source: Source, rules: list[Rule], total: int) -> list[Finding]:
+def check_rows(database: Database, source: Source, rules: list[Rule], total: int) -> list[GateFinding]:
     """Run the rules over `staged`, and leave the rows to set aside in `faults`."""
     database.execute("create or replace temp table faults (line bigint, rule integer)")
     # Great Expectations spends longer on setting an expectation up than on its rows. So the rules that want a
@@ -54,18 +37,19 @@ def check_rows(database: Database, source: Source, rules: list[Rule], total: int
     findings, remedies = [], []
     for position, row in broken.items():
         rule = rules[position]
-        detail = describe(rule, source.place, row["line"], row["shown"], row["accounts"], total)
-        findings.append(Finding(rule.check, rule.action, detail, row["accounts"]))
+        findings.append(broken_rule(rule, source.place, row["line"], row["shown"], row["accounts"], total))
         remedies.append(rule.remedy)
     refuse_if_broken(source.name, findings, remedies, total)
     failed = {finding.check for finding in findings}
     passed = {
-        rule.check: Finding(rule.check, rule.action) for rule in reversed(rules) if rule.check not in failed
+        rule.check: GateFinding.passing(rule.check, rule.action)
+        for rule in reversed(rules)
+        if rule.check not in failed
     }
     return [*reversed(passed.values()), *findings]
 
 
-def refuse_if_broken(name: str, findings: list[Finding], remedies: list[str], total: int) -> None:
+def refuse_if_broken(name: str, findings: list[GateFinding], remedies: list[str], total: int) -> None:
     unusable = sum(finding.rows or 0 for finding in findings if finding.action == "set aside")
     too_many = unusable > MAX_SET_ASIDE * total
     causes = [

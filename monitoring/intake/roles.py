@@ -9,6 +9,7 @@ from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Field, Kind, Source
 from monitoring.names import suggestion
+from monitoring.results import Note
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
 
 # Text that differs in every row names accounts rather than groups them, once there are this many rows.
@@ -36,7 +37,7 @@ class FileSample:
 
     sql: str
     characteristics: dict[str, bool]
-    notes: list[str]
+    notes: list[Note]
     rows: int
     # The same query with only some of the characteristics.
     only: Callable[[Collection[str]], str]
@@ -46,7 +47,7 @@ class FileSample:
         return [name for name, numeric in self.characteristics.items() if numeric]
 
 
-def choose_characteristics(roles: Roles, *sources: Source) -> tuple[dict[str, Kind], list[str]]:
+def choose_characteristics(roles: Roles, *sources: Source) -> tuple[dict[str, Kind], list[Note]]:
     """The columns that every file has and no role takes, and a note on each that was left out."""
     first, everywhere = sources[0], [heading for source in sources for heading in source.headings]
     for name in roles.ignore:
@@ -59,7 +60,7 @@ def choose_characteristics(roles: Roles, *sources: Source) -> tuple[dict[str, Ki
         taken = {source.find(name) for name in named}
         for heading in (heading for heading in source.headings if heading not in taken):
             if not all(other.find(heading) for other in sources):
-                notes.append(f'"{heading}" was left out: only {source.name} has it.')
+                notes.append(Note.plain(f'"{heading}" was left out: only {source.name} has it.'))
             elif source is first:
                 shared.append(heading)
     kinds = first.kinds(shared)
@@ -121,7 +122,7 @@ def read_sample(
     names = _identifiers(source, {name: only([name]) for name in texts})
     characteristics = {name: kind is Kind.NUMBER for name, kind in kinds.items() if name not in names}
     said = [
-        f'"{name}" was left out: it has {count:,} different values, like an identifier.'
+        Note.plain(f'"{name}" was left out: it has {count:,} different values, like an identifier.')
         for name, count in names.items()
     ]
     return FileSample(only(kinds), characteristics, usable.notes + said, usable.rows, only)

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from monitoring.intake.findings import GateFinding
 from monitoring.intake.reader import Field, Typed
 from monitoring.intake.special import amount_sql
 from monitoring.names import category_key
+from monitoring.results import Note
 from monitoring.warehouse.sqltext import literal, quote
 
 # Above this share of unusable rows, the fault lies with the file rather than with a few rows.
@@ -128,9 +130,20 @@ def _between(
     )
 
 
-def describe(rule: Rule, place: str, line: int, shown: str | None, rows: int, total: int) -> str:
+def describe(rule: Rule, place: str, line: int | None, shown: str | None, rows: int, total: int) -> Note:
     """Where and what: 'line 4,812, column "income": "12.O00" is not a number (312 rows like it, 6%...)'."""
-    value = "the value" if shown is None else '"' + shown[:60] + ("..." if len(shown) > 60 else "") + '"'
+    where = ("" if line is None else f"{place} {line:,}, ") + f'column "{rule.heading}"'
     like_it = f"{rows:,} rows like it" if rows > 1 else "1 row"
     share = f"{100 * rows / total:.3g}%" if rows / total >= 1e-4 else "under 0.01%"
-    return f'{place} {line:,}, column "{rule.heading}": {value} {rule.fault} ({like_it}, {share} of the file)'
+    what = f"{rule.fault} ({like_it}, {share} of the file)"
+    if shown is None:
+        return Note.plain(f"{where}: the value {what}")
+    value = shown[:60] + ("..." if len(shown) > 60 else "")
+    return Note(f'{where}: "{value}" {what}', f"{where}: a value {what}")
+
+
+def broken_rule(
+    rule: Rule, place: str, line: int | None, shown: str | None, rows: int, total: int
+) -> GateFinding:
+    message = describe(rule, place, line, shown, rows, total)
+    return GateFinding.failing(rule.check, rule.action, message, rows=rows, column=rule.heading)

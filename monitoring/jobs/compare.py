@@ -16,7 +16,7 @@ from monitoring.measure.pair import measure_pair
 from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.policy.colours import judge
 from monitoring.portfolio.samples.files import characteristics_of, file_sample
-from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
+from monitoring.results import RESULT_FORMAT, Figures, Note, rounded, to_json
 from monitoring.settings import InputFormat, Policy
 from monitoring.settings.load import input_format
 from monitoring.warehouse.database import scratch_database
@@ -61,7 +61,7 @@ def compare(
         if not new.has_target:
             no_outcomes = f'{new.name} has no column "{target}"' if target else "no --target was given"
         figures = measure_pair(model, then, now, characteristics_of(old.read, special), policy, no_outcomes)
-        figures["warnings"] += warnings + old.read.notes + new.read.notes
+        figures["warnings"] += [note.text for note in warnings + old.read.notes + new.read.notes]
         files = [{"name": side.name, "sha256": side.digest(), "months": None} for side in (old, new)]
         result = rounded(
             {
@@ -84,7 +84,7 @@ def compare(
 @contextmanager
 def _file_sides(
     sources: Sequence[PathLike], roles: Roles, formats: InputFormat, memory_mb: int, threads: int | None
-) -> Iterator[tuple[Side, Side, list[str]]]:
+) -> Iterator[tuple[Side, Side, list[Note]]]:
     paths = [Path(each) for each in sources]
     with (
         ThreadPoolExecutor(1) as meanwhile,

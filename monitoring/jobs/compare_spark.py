@@ -11,6 +11,7 @@ from monitoring.engines.spark.engine import SparkEngine
 from monitoring.engines.spark.source import SparkSource
 from monitoring.intake.roles import FileSample, Roles, choose_characteristics
 from monitoring.portfolio.samples.sample import Sample
+from monitoring.results import Note
 from monitoring.settings import InputFormat
 from monitoring.workspace.workspace import PathLike
 
@@ -30,7 +31,7 @@ class Side:
 @contextmanager
 def spark_sides(
     spark: Any, sources: Sequence[PathLike], roles: Roles, formats: InputFormat
-) -> Iterator[tuple[Side, Side, list[str]]]:
+) -> Iterator[tuple[Side, Side, list[Note]]]:
     """The development sample, the current one, and a note on each column that was left out."""
     # It brings the quality gate with it, which comparing two files does not wait for.
     from monitoring.engines.spark.pair import read_sample

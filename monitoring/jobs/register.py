@@ -16,6 +16,7 @@ from monitoring.intake.arrival import still_arriving
 from monitoring.intake.changes import check_changes
 from monitoring.intake.corrections import displaced, months_to_store
 from monitoring.intake.dating import declared_month
+from monitoring.intake.findings import LoadSummary, stored_summary
 from monitoring.intake.layout import lacking, reading, snapshot_layout
 from monitoring.months import Month
 from monitoring.progress import progress
@@ -152,13 +153,14 @@ class _Source:
             "listing": listing,
             "fingerprints": {str(month): staged.fingerprints[month] for month in months},
         }
-        summary = {
-            "rows": sum(staged.months[month]["rows"] - aside[month] for month in months),
-            "set_aside": sum(aside.values()) + passed.set_aside.get(None, 0),
-            "assumed": staged.typed.notes,
-            "checks": [finding.figures for finding in passed.findings],
-            "source": source,
-        }
+        summary = stored_summary(
+            LoadSummary(
+                rows=sum(staged.months[month]["rows"] - aside[month] for month in months),
+                set_aside=sum(aside.values()) + passed.set_aside.get(None, 0),
+                assumed=staged.typed.notes,
+                checks=passed.findings,
+            )
+        ) | {"source": source}
         load = {
             "kind": self.kind,
             "name": self.address.name,

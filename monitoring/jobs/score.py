@@ -86,7 +86,7 @@ def score(
         "as_other": as_other,
         "other_loan_types": others,
         "warnings": [
-            *(note.replace("Set aside from", "Not scored in", 1) for note in inputs.notes),
+            *(note.text.replace("Set aside from", "Not scored in", 1) for note in inputs.notes),
             *(f'The file\'s own "{old}" is kept as "{new}".' for old, new in headings.items() if old != new),
             *notes,
             *_outside_notes(scorer),

@@ -49,6 +49,8 @@ def now() -> datetime:
 
 
 class Database:
+    is_local = True
+
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         self._in_transaction = False

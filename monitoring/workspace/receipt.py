@@ -50,7 +50,16 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Figures:
             log.warning(
                 "  The results for %s are now out of date. Restate them: %s", in_words(stale), command
             )
-    return {"file": load["name"], "months": list(map(str, months)), "stored": is_new} | summary
+    return {
+        "file": load["name"],
+        "months": list(map(str, months)),
+        "stored": is_new,
+        **{key: summary[key] for key in ("rows", "set_aside", "assumed")},
+        "checks": [
+            {key: check[key] for key in ("check", "action", "detail", "rows", "month", "passed")}
+            for check in summary["checks"]
+        ],
+    }
 
 
 def _warn(checks: list[Figures]) -> None:

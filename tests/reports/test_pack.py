@@ -166,7 +166,7 @@ def test_a_comparison_quotes_no_value_that_it_set_aside(compare):
 @given(st.text(max_size=30))
 def test_a_quoted_value_is_dropped_whatever_it_holds(value):
     rule = Rule("types", "income", "", {}, "", "is not a number")
-    said = without_values(describe(rule, "line", 12, f"{value}LN-1", 1, 100))
+    said = without_values(describe(rule, "line", 12, f"{value}LN-1", 1, 100).text)
     assert said == 'line 12, column "income": a value is not a number (1 row, 1% of the file)'
 
 

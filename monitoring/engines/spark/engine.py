@@ -19,6 +19,8 @@ from monitoring.warehouse.seals import digest
 class SparkEngine:
     """Spark starts with the first query, so a command that reads no account needs neither it nor Java."""
 
+    is_local = False
+
     def __init__(self, spark: Any, options: Mapping[str, Any] | None = None) -> None:
         check_choice(spark)
         self._spark, self._options, self._stack = spark, options or {}, ExitStack()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from monitoring.engines.spark import checks
 from monitoring.engines.spark.address import Address
@@ -11,22 +10,24 @@ from monitoring.engines.spark.reading import Reading
 from monitoring.engines.spark.source import SparkSource, as_typed
 from monitoring.errors import InputError, SettingsError
 from monitoring.intake.dating import check_months
-from monitoring.intake.expectations import _COLUMN_ARGUMENTS, _alias, _in_words
-from monitoring.intake.gate import Finding, refuse_if_broken
+from monitoring.intake.expectations import _COLUMN_ARGUMENTS, _alias, _in_words, failed_in_month
+from monitoring.intake.findings import GateFinding
+from monitoring.intake.gate import refuse_if_broken
 from monitoring.intake.layout import match_columns, snapshot_layout
 from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Field, Kind
-from monitoring.intake.rules import Rule, date_rules, describe, undated_default_rule, value_rules
+from monitoring.intake.rules import Rule, broken_rule, date_rules, undated_default_rule, value_rules
 from monitoring.intake.special import amount_sql
 from monitoring.intake.staging import Staged
 from monitoring.intake.validator import judges_each_row
 from monitoring.months import Month
+from monitoring.results import Note
 from monitoring.settings import Settings
 from monitoring.settings.operations import Expectation
 from monitoring.warehouse.database import Row
 from monitoring.warehouse.sqltext import literal, quote, stored_name
 
-NOT_CHECKED = (
+NOT_CHECKED = Note.plain(
     "Read in place by Spark: dates and numbers stored as text must be plain (2024-03-31, 1234.5), the length of "
     "values is not checked, and rows that are set aside are counted but not listed."
 )
@@ -49,7 +50,7 @@ class Surveyed(Staged):
 @dataclass(frozen=True)
 class Passed:
     staged: Surveyed
-    findings: list[Finding]
+    findings: list[GateFinding]
     # For each month, and under None for rows with no month.
     set_aside: dict[str | None, int]
 
@@ -109,15 +110,22 @@ def pass_gate(engine: SparkEngine, staged: Surveyed, settings: Settings) -> Pass
     findings, set_aside, unusable = judge_rows(engine, staged.source.name, reading.rows, rules, staged.rows)
     failed = {finding.check for finding in findings}
     passed = {
-        rule.check: Finding(rule.check, rule.action) for rule in reversed(rules) if rule.check not in failed
+        rule.check: GateFinding.passing(rule.check, rule.action)
+        for rule in reversed(rules)
+        if rule.check not in failed
     }
-    findings = [Finding("columns", "refuse"), *own_findings, *reversed(passed.values()), *findings]
+    findings = [
+        GateFinding.passing("columns", "refuse"),
+        *own_findings,
+        *reversed(passed.values()),
+        *findings,
+    ]
     return Passed(replace(staged, reading=replace(reading, unusable=unusable)), findings, set_aside)
 
 
 def judge_rows(
     engine: SparkEngine, name: str, rows: str, rules: list[Rule], total: int, by_month: bool = True
-) -> tuple[list[Finding], dict[str | None, int], str]:
+) -> tuple[list[GateFinding], dict[str | None, int], str]:
     """The rules that were broken, how many rows each month loses, and the SQL that is true of those rows."""
     counted = engine.rows("engines/spark/faults", rows=rows, rules=rules, by_month=by_month)
     findings, broken = [], []
@@ -126,8 +134,7 @@ def judge_rows(
             examples = [row[f"shown_{position}"] for row in counted]
             # Rows have no order here, so there is no line to name, and an account's name is kept out of reports.
             shown = min(filter(None, examples), default=None) if rule.shown != quote("account") else None
-            detail = describe(rule, "row", 0, shown, accounts, total).partition(", ")[2]
-            findings.append(Finding(rule.check, rule.action, detail, accounts))
+            findings.append(broken_rule(rule, "row", None, shown, accounts, total))
             broken.append(rule)
     refuse_if_broken(name, findings, [_remedy(rule) for rule in broken], total)
     unusable = " or ".join(f"({rule.failing})" for rule in broken if rule.action == "set aside") or "false"
@@ -208,9 +215,9 @@ def _has_copies(engine: SparkEngine, staged: Surveyed) -> bool:
 
 def _own_checks(
     engine: SparkEngine, staged: Surveyed, expectations: list[Expectation]
-) -> tuple[list[Rule], list[Finding]]:
+) -> tuple[list[Rule], list[GateFinding]]:
     rules: list[Rule] = []
-    findings: list[Finding] = []
+    findings: list[GateFinding] = []
     for expectation in expectations:
         arguments, kind = dict(expectation.model_extra or {}), expectation.type
         is_by_row = judges_each_row((kind, arguments))
@@ -244,15 +251,13 @@ def _own_checks(
 
 def _on_whole_columns(
     engine: SparkEngine, staged: Surveyed, expectation: Expectation, aggregate: str, fails: str, seen: str
-) -> Iterator[Finding]:
+) -> Iterator[GateFinding]:
     if expectation.action == "set aside":
         raise SettingsError(
             f"{expectation.type} judges a whole column, so its action must be refuse or warn."
         )
-    arguments: dict[str, Any] = dict(expectation.model_extra or {})
     for row in engine.rows("engines/spark/whole_column", aggregate=aggregate, fails=fails):
-        detail = f"{_in_words(expectation.type, arguments)} fails: found {seen.format(row['seen'])}"
-        if expectation.action == "refuse":
-            raise InputError(f"{staged.source.name}, {row['month']}: {detail}.")
-        yield Finding(expectation.type, expectation.action, detail, month=row["month"])
-    yield Finding(expectation.type, expectation.action)
+        yield failed_in_month(
+            staged.source.name, expectation, Month.parse(row["month"]), seen.format(row["seen"])
+        )
+    yield GateFinding.passing(expectation.type, expectation.action)

@@ -9,6 +9,7 @@ from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Field, Kind
 from monitoring.intake.roles import MIN_IDENTIFIERS, FileSample, Roles
 from monitoring.intake.rules import value_rules
+from monitoring.results import Note
 from monitoring.warehouse.database import render
 from monitoring.warehouse.seals import digest
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
@@ -55,9 +56,9 @@ def read_sample(
         for name, (distinct, values) in zip(texts, counts, strict=True)
         if distinct > MAX_CATEGORIES or distinct == values >= MIN_IDENTIFIERS
     }
-    notes = [f"Set aside from {source.name}, {finding.detail}." for finding in findings]
+    notes = [finding.within(f"Set aside from {source.name}, ") for finding in findings]
     notes += [
-        f'"{name}" was left out: it has {count:,} different values, like an identifier.'
+        Note.plain(f'"{name}" was left out: it has {count:,} different values, like an identifier.')
         for name, count in identifiers.items()
         if needs_target
     ]

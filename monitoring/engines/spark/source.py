@@ -10,6 +10,7 @@ from monitoring.engines.spark.faults import plain_spark_faults
 from monitoring.errors import InputError
 from monitoring.intake.reader import Field, Kind, Source, Typed
 from monitoring.intake.reader.headings import check_width
+from monitoring.results import Note
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import Database
 
@@ -91,7 +92,7 @@ class SparkSource(Source):
         return stored_as
 
 
-def as_typed(table: str, fields: Mapping[str, Field], notes: list[str]) -> Typed:
+def as_typed(table: str, fields: Mapping[str, Field], notes: list[Note]) -> Typed:
     """What the gate's rules need to know of a table that holds `read`'s rows. Spark prunes its columns itself."""
     sql = f"select * from {table}"
     return Typed(sql, unread_columns(fields), notes, lambda _: sql)

@@ -81,7 +81,7 @@ def read_cells(source: Source) -> Cells:
         parts = {"unread": typed.unread.get(alias, "null"), "is_number": field.kind is Kind.NUMBER}
         counts = database.rows("intake/guess/column", column=alias, **parts)[0]
         columns.append(Column(field.heading, field.kind, alias, **counts))
-    return Cells(database, rows, columns, unusable, list(typed.notes))
+    return Cells(database, rows, columns, unusable, [note.text for note in typed.notes])
 
 
 def _kind(source: Source, heading: str, seems: Kind) -> Kind:

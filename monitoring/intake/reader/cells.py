@@ -13,6 +13,7 @@ from monitoring.intake.limits import LONGEST_LINE, LONGEST_VALUE
 from monitoring.intake.reader.footers import MAX_FOOTERS, TOTAL, footer, is_total
 from monitoring.intake.reader.headings import Header, check_width, is_figure
 from monitoring.intake.reader.records import Row
+from monitoring.results import Note
 from monitoring.warehouse.database import Database, render
 
 
@@ -25,7 +26,7 @@ class Cells:
     name: str
     place: str
     folder: Path
-    notes: list[str]
+    notes: list[Note]
     # A small table that a person typed: its short rows end in blanks, and no row below the headings is left out.
     is_typed_in: bool = False
     headings: list[str] = field(default_factory=list)
@@ -92,7 +93,7 @@ class Cells:
                         raise self._wrong_width(self.ragged[0], is_cut=False)
         parts = {"path": str(path), "columns": self.columns, "longest": 4 * LONGEST_LINE}
         self.database.execute(
-            f"create or replace temp table {self.table} as {render('reader/rows', **parts)}"
+            f"create or replace temp table {self.table} as {render('intake/reader/rows', **parts)}"
         )
         path.unlink()
 
@@ -105,7 +106,7 @@ class Cells:
         if blanks:
             self.conditions.append(f"not ({blank})")
             self.notes.append(
-                f"Left out {blanks:,} {'row' if blanks == 1 else 'rows'} with every value blank."
+                Note.plain(f"Left out {blanks:,} {'row' if blanks == 1 else 'rows'} with every value blank.")
             )
         stored = self._rows(f"line > {(last or 0) - 5 * MAX_FOOTERS}")
         tail = sorted(stored + self.ragged)
@@ -169,9 +170,11 @@ class Cells:
 
     def _say(self, rows: list[Row], why: str) -> None:
         if rows:
-            shown = [f'{self.place} {row.line:,} ("{_excerpt(row)}")' for row in rows[:5]]
+            places = [f"{self.place} {row.line:,}" for row in rows[:5]]
+            shown = [f'{place} ("{_excerpt(row)}")' for place, row in zip(places, rows, strict=False)]
             more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-            self.notes.append(f"Left out {why}: {', '.join(shown)}{more}.")
+            text, redacted = (f"Left out {why}: {', '.join(each)}{more}." for each in (shown, places))
+            self.notes.append(Note(text, redacted))
 
     def _wrong_width(self, row: Row, is_cut: bool) -> InputError:
         count, width = len(row.cells), len(self.headings)

@@ -8,6 +8,7 @@ from pathlib import Path
 from monitoring.errors import InputError
 from monitoring.intake.limits import LONGEST_LINE
 from monitoring.intake.reader.code_pages import code_page
+from monitoring.results import Note
 
 _CHUNK = 2**18
 _MARKS = {
@@ -34,14 +35,14 @@ class _UndecodableError(Exception):
         self.line, self.at_end = line, at_end
 
 
-def as_utf8(path: Path, name: str, given: str | None, folder: Path, notes: list[str]) -> Text:
+def as_utf8(path: Path, name: str, given: str | None, folder: Path, notes: list[Note]) -> Text:
     with path.open("rb") as file:
         start = file.read(4096)
     encoding = next((each for mark, each in _MARKS.items() if start.startswith(mark)), None)
     if given:
         _check_name(given, name)
     if not encoding and (encoding := _unmarked(start)):
-        notes.append(f"The text was read as {encoding.upper()} (input.encoding).")
+        notes.append(Note.plain(f"The text was read as {encoding.upper()} (input.encoding)."))
     if not encoding:
         try:
             # No code page forms valid UTF-8 by chance, so the setting is for the files that need it.
@@ -58,7 +59,7 @@ def as_utf8(path: Path, name: str, given: str | None, folder: Path, notes: list[
             if fault.at_end and not given and not _ends_in_letter(path):
                 raise _refusal(name, "UTF-8", fault) from None
         if not given:
-            notes.append(f"The text is not UTF-8, and was read as {encoding} (input.encoding).")
+            notes.append(Note.plain(f"The text is not UTF-8, and was read as {encoding} (input.encoding)."))
     try:
         return _survey(path, name, encoding, folder / "utf-8")
     except _UndecodableError as fault:

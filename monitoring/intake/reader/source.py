@@ -23,6 +23,7 @@ from monitoring.intake.reader.unpack import unpack
 from monitoring.intake.reader.workbook import load_workbook
 from monitoring.months import Month
 from monitoring.names import heading_key
+from monitoring.results import Note
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import Database
 
@@ -72,7 +73,7 @@ def open_source(
     In a small table that `is_typed_in`, short rows end in blanks and no row is taken for a total.
     """
     name, separator, known = path.name, None, Known()
-    notes: list[str] = []
+    notes: list[Note] = []
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="scorewatch-")))
         data, form = unpack(_plainly_named(path, folder), name, folder, notes)
@@ -98,7 +99,7 @@ def open_source(
             if renamed.get(heading) != "" or at in filled
         }
         if shown := ", ".join(f'"{heading}"' for heading in columns if heading in renamed):
-            notes.append(f"Columns with a blank or repeated heading are called {shown}.")
+            notes.append(Note.plain(f"Columns with a blank or repeated heading are called {shown}."))
         yield Source(
             database,
             name,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from monitoring.months import Month
+from monitoring.results import Note
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import Database
 
@@ -35,7 +36,7 @@ class Typed:
 
     sql: str
     unread: dict[str, str]
-    notes: list[str]
+    notes: list[Note]
     # The same query for some of the aliases.
     only: Callable[[Collection[str]], str]
 
@@ -68,5 +69,5 @@ class Table:
     # The snapshot's month and the file's separator, where known, are evidence of how values are written.
     month: Month | None = None
     separator: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     known: Known = field(default_factory=Known)

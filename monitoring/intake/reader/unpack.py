@@ -10,6 +10,7 @@ from typing import IO, Literal
 
 from monitoring.errors import InputError
 from monitoring.intake import limits
+from monitoring.results import Note
 
 Form = Literal["text", "parquet", "workbook"]
 
@@ -31,7 +32,7 @@ _NOT_READ = {
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError, ValueError)
 
 
-def unpack(path: Path, name: str, folder: Path, notes: list[str]) -> tuple[Path, Form]:
+def unpack(path: Path, name: str, folder: Path, notes: list[Note]) -> tuple[Path, Form]:
     """The data file and its form. Anything unpacked goes in `folder`."""
     size = path.stat().st_size
     for depth in range(_DEEPEST + 1):
@@ -72,7 +73,7 @@ def _form(start: bytes, name: str) -> Form:
     return "text"
 
 
-def _data_file(archive: zipfile.ZipFile, name: str, notes: list[str]) -> zipfile.ZipInfo:
+def _data_file(archive: zipfile.ZipFile, name: str, notes: list[Note]) -> zipfile.ZipInfo:
     files = [each for each in archive.infolist() if not _LITTER.search(each.filename)]
     data = [each for each in files if not _PAPERS.search(each.filename)] or files
     if not data:
@@ -81,7 +82,9 @@ def _data_file(archive: zipfile.ZipFile, name: str, notes: list[str]) -> zipfile
         listed = ", ".join(each.filename for each in data[:5]) + (", ..." if len(data) > 5 else "")
         raise InputError(f"{name} holds {len(data):,} files ({listed}). Unpack it, and give one at a time.")
     if len(files) > 1:
-        notes.append(f'Of the {len(files):,} files in the archive, "{data[0].filename}" was read.')
+        notes.append(
+            Note.plain(f'Of the {len(files):,} files in the archive, "{data[0].filename}" was read.')
+        )
     return data[0]
 
 

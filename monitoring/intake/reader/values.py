@@ -7,6 +7,7 @@ from monitoring.intake.reader import dates, dates_order, numbers, numbers_stored
 from monitoring.intake.reader.table import Field, Kind, Table, Typed
 from monitoring.intake.reader.words import CELL, NO_VALUE, VALUE, Reading
 from monitoring.intake.reader.words_survey import Survey
+from monitoring.results import Note
 from monitoring.warehouse.sqltext import literal, quote
 
 # As databases, R and SAS write a missing value. A plain cast makes each of them null.
@@ -78,7 +79,7 @@ def typed(table: Table, fields: Mapping[str, Field]) -> Typed:
         return f"select {', '.join(columns)} from (select {', '.join(values)} from ({sql}))"
 
     notes = dict.fromkeys(note for alias in fields for note in readings[alias].notes)
-    return Typed(only(fields), unread, [*table.notes, *notes], only)
+    return Typed(only(fields), unread, [*table.notes, *map(Note.plain, notes)], only)
 
 
 def _fill(sql: str, cell: str, value: str) -> str:

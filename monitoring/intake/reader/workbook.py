@@ -14,6 +14,7 @@ from monitoring.intake.reader.cells import Cells, too_long
 from monitoring.intake.reader.dialect import first_rows
 from monitoring.intake.reader.headings import check_width, find_header
 from monitoring.intake.reader.records import Row
+from monitoring.results import Note
 from monitoring.settings import InputFormat
 
 
@@ -93,5 +94,7 @@ def _choose(sheets: list[dict[str, Any]], cells: Cells, wanted: str | None) -> d
             f"{cells.name} has several sheets ({listed}). Name the one to read under input.sheet."
         )
     if not wanted and any(sheet.get("width", 1) for sheet in sheets if sheet is not tables[0]):
-        cells.notes.append(f'Of the sheets {listed}, "{tables[0]["name"]}" was read (input.sheet).')
+        cells.notes.append(
+            Note.plain(f'Of the sheets {listed}, "{tables[0]["name"]}" was read (input.sheet).')
+        )
     return tables[0]

@@ -16,6 +16,7 @@ from monitoring.portfolio.samples.in_memory import InMemorySample
 from monitoring.portfolio.samples.query import ColumnPruner
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.training import training_rows
+from monitoring.results import Note
 from monitoring.settings import InputFormat
 from monitoring.settings.modelling import ModelOptions
 from monitoring.settings.schema import Characteristics
@@ -64,8 +65,14 @@ def file_training(
         roles.within
         and (months := database.execute(f"select max(cohort) from ({read.sql})").fetchall()[0][0]) > 1
     ):
-        notes.append(f'A borrower counts once for each of the {months:,} values of "{roles.within}".')
-    return Sample(database, read.sql), characteristics_of(read, roles.special), notes + read.notes
+        notes.append(
+            Note.plain(f'A borrower counts once for each of the {months:,} values of "{roles.within}".')
+        )
+    return (
+        Sample(database, read.sql),
+        characteristics_of(read, roles.special),
+        [note.text for note in notes + read.notes],
+    )
 
 
 def file_rows(database: Database, sample: Sample, listed: Characteristics) -> tuple[TrainingSet, int]:

@@ -37,7 +37,7 @@ def read(database, tmp_path):
         path.parent.mkdir(exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         with open_source(database, path, InputFormat(**formats)) as source:
-            read.source, read.notes = source, " ".join(source.notes)
+            read.source, read.notes = source, " ".join(note.text for note in source.notes)
             columns = ", ".join(column for column, _ in source.columns.values())
             query = f"select {source.line}, {columns} from {source.relation} order by 1"
             return database.execute(query).fetchall()

@@ -47,7 +47,11 @@ def read_table(table, kind, alias="x"):
     rows = DATABASE.execute(
         f"select {alias}, {typed.unread.get(alias, 'null')} from ({typed.sql})"
     ).fetchall()
-    return Read([row[0] for row in rows], [row[1] for row in rows if row[1] is not None], typed.notes)
+    return Read(
+        [row[0] for row in rows],
+        [row[1] for row in rows if row[1] is not None],
+        [note.text for note in typed.notes],
+    )
 
 
 def read(kind, cells, alias="x", **options):
