@@ -78,7 +78,7 @@ def test_every_path_gives_the_same_result(files, weight, monkeypatch):
     monkeypatch.setattr(pages, "MAX_CELLS", 100)
     monkeypatch.setattr(pages, "PAGE", 700)
     assert figures(memory_mb=128, threads=1) == pytest.approx(plain, abs=1e-9)
-    monkeypatch.setattr(job, "MIN_HELD", 1)
+    monkeypatch.setattr("monitoring.portfolio.samples.files.MIN_IN_MEMORY", 1)
     assert figures() == pytest.approx(plain, abs=1e-9)
 
 

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from scipy.stats import ks_2samp
 from sklearn.metrics import roc_auc_score
 
-from monitoring.measure.distribution import distribution_tests, gini_of_mix
+from monitoring.measure.distribution import distribution_tests
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
+from monitoring.portfolio.baseline import gini_of_mix
 from monitoring.portfolio.samples import counting, edges, in_memory, pages
 from monitoring.portfolio.samples.in_memory import InMemorySample
 from monitoring.portfolio.samples.sample import Sample

@@ -25,13 +25,13 @@ from monitoring.warehouse.sqltext import stored_column
 
 BATCH_ROWS = 65_536
 # A file's numbers are sorted and counted in NumPy, a few columns at a time, if that is worth it and they fit.
-MIN_HELD, HELD_A_MEGABYTE = 20_000, 4_000
+MIN_IN_MEMORY, ROWS_PER_MEGABYTE = 20_000, 4_000
 
 
 def file_sample(database: Database, file: FileSample, is_weighted: bool, memory_mb: int) -> Sample:
     names = {stored_column(name, numeric): name for name, numeric in file.characteristics.items()}
     pruner = ColumnPruner(file.sql, names, file.only)
-    if MIN_HELD <= file.rows <= HELD_A_MEGABYTE * memory_mb:
+    if MIN_IN_MEMORY <= file.rows <= ROWS_PER_MEGABYTE * memory_mb:
         return InMemorySample(database, file.sql, pruner=pruner, size=file.rows, is_weighted=is_weighted)
     return Sample(database, file.sql, pruner=pruner, size=file.rows)
 
