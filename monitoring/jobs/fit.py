@@ -81,7 +81,7 @@ def fit(
         in_sample = _performance(database, training, training.scores(fitted.model))
         unseen = None if report is None else _cross_validated(database, training, recipe)
         if report is not None:
-            from monitoring.reports.model_page import Described, model_page
+            from monitoring.reports.model_document.page import Described, model_page
 
             described = Described(
                 name=path.name,

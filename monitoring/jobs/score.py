@@ -9,11 +9,11 @@ from monitoring.intake.ad_hoc import AdHocFile, usable_rows
 from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.reader import Field, Kind, Source, open_source
 from monitoring.models.binning.bins import NO_BIN, key_sql
+from monitoring.models.boosted_trees import BoostedTrees
 from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
-from monitoring.models.trees import BoostedTrees
 from monitoring.names import heading_key
 from monitoring.results import Figures
 from monitoring.scoring.borrowers import (

@@ -9,11 +9,11 @@ from pydantic import Field, GetPydanticSchema, TypeAdapter, ValidationError
 
 from monitoring.errors import InputError
 from monitoring.files import require_file
+from monitoring.models.boosted_trees import BoostedTrees
 from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
-from monitoring.models.trees import BoostedTrees
 
 MODEL_FORMAT = 1
 

@@ -1,4 +1,4 @@
-"""Champions that Scorewatch knows only by a column of the lender's files."""
+"""Models that Scorewatch knows only by a column of the lender's files, and one that is yet to be fitted."""
 
 from typing import Any, Literal, Self
 
@@ -28,7 +28,7 @@ class _Column(Model):
 
 
 class ScoreColumn(_Column):
-    """An outside score. Its PDs come from a logit of the development outcome on it."""
+    """An external score. Its PDs come from a logit of the development outcome on it."""
 
     kind: Literal["score column"] = "score column"
     family: str = "score column"
@@ -53,7 +53,7 @@ class ScoreColumn(_Column):
 
 
 class PdColumn(_Column):
-    """An outside PD. It is its own score, unless the rating grades are in points on a `scale`."""
+    """An external PD. It is its own score, unless the rating grades are in points on a `scale`."""
 
     kind: Literal["pd column"] = "pd column"
     family: str = "PD column"

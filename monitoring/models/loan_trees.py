@@ -19,7 +19,7 @@ from monitoring.warehouse.sqltext import literal
 LOAN_SCORES = 7
 
 
-class Question(Stored):
+class TreeSplit(Stored):
     """Yes for a `listed` value, or for an amount from `low` and below `high`. Codes `apart` are not amounts."""
 
     name: str
@@ -55,9 +55,10 @@ class Question(Stored):
 
 
 class Node(Stored):
-    """A question with its two branches, or a leaf with its loan score."""
+    """A split with its two branches, or a leaf with its loan score."""
 
-    question: Question | None = None
+    # Stored models call a split by this name.
+    question: TreeSplit | None = None
     yes: "Node | None" = None
     no: "Node | None" = None
     loan_score: int | None = Field(default=None, ge=1, le=LOAN_SCORES)
@@ -119,7 +120,7 @@ class TwoStage(Model):
             raise ValueError("loan types need a product column, a name and one tree each")
         if any((node.loan_score or 0) > len(self.points) for tree in self.trees for node in tree.root.walk()):
             raise ValueError("each loan score needs its points")
-        if any(self.inputs[each.name] != each.numeric for each in self.questions):
+        if any(self.inputs[each.name] != each.numeric for each in self.splits):
             raise ValueError("a column cannot be both a number and a category")
         return self
 
@@ -128,14 +129,14 @@ class TwoStage(Model):
         return "safer"
 
     @property
-    def questions(self) -> list[Question]:
+    def splits(self) -> list[TreeSplit]:
         return [node.question for tree in self.trees for node in tree.root.walk() if node.question]
 
     @property
     def inputs(self) -> dict[str, bool]:
         """The columns that a loan's points depend on, and whether each is a number."""
-        asked = {each.name: each.numeric for each in self.questions}
-        return asked | ({self.product: False} if self.product else {})
+        used = {each.name: each.numeric for each in self.splits}
+        return used | ({self.product: False} if self.product else {})
 
     @property
     def loan_types(self) -> Binning:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from monitoring.models.boosted_trees import BoostedTrees
 from monitoring.models.loan_trees import TwoStage
 from monitoring.models.parallel import THREADED_ROWS, each_of
 from monitoring.models.scorecard.model import Scorecard, rounded_scores
-from monitoring.models.trees import BoostedTrees
 from monitoring.settings import Scale
 from monitoring.settings.modelling import ModelOptions
 

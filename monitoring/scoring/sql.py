@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 
 from monitoring.models.binning.bins import Bin, Binning
+from monitoring.models.boosted_trees import BoostedTrees
 from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.models.loan_trees import LoanTree, Node, TwoStage
 from monitoring.models.model import ColumnSql, Model
 from monitoring.models.scorecard.model import DEFAULT_SCALE, SCORE_DECIMALS, Characteristic, Scorecard
-from monitoring.models.trees import BoostedTrees
 from monitoring.names import category_key
 from monitoring.warehouse.sqltext import quote
 
@@ -23,7 +23,7 @@ def binnings(model: Model) -> tuple[Binning, ...]:
         return tuple(each for each in model.features if each.codes)
     if isinstance(model, TwoStage):
         asked: dict[str, list[Bin]] = {}
-        for each in (each for each in model.questions if not each.numeric):
+        for each in (each for each in model.splits if not each.numeric):
             asked.setdefault(each.name, []).append(each.listed)
         types = [model.loan_types] if model.product else []
         return (

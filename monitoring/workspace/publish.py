@@ -3,7 +3,7 @@
 from monitoring.files import write_whole
 from monitoring.portfolio.version import load_version
 from monitoring.reports.mail import MailServer
-from monitoring.reports.model_page import version_page
+from monitoring.reports.model_document.page import version_page
 from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.reports.workbook import workbook
 from monitoring.results import Figures, to_json

@@ -16,11 +16,11 @@ from monitoring.models.binning.bins import FEW_EDGES, MISSING, NO_BIN, OTHER, Bi
 from monitoring.models.binning.merging import best_merges
 from monitoring.models.binning.supervised import fine_edges
 from monitoring.models.binning.woe import Counts, Totals
-from monitoring.models.design import Design
 from monitoring.models.families import fit_family
-from monitoring.models.regression import estimate_regression
+from monitoring.models.families.regression.design import Design
+from monitoring.models.families.regression.fitting import estimate_regression
+from monitoring.models.families.regression.stepwise import select
 from monitoring.models.scorecard.coding import why_uninformative
-from monitoring.models.stepwise import select
 from monitoring.models.training import Recipe
 from monitoring.portfolio.samples import files as samples
 from monitoring.portfolio.samples.training import training_rows

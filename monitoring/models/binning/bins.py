@@ -76,10 +76,10 @@ class Binning(Stored):
             (i, bin) for kind in ("values", "interval") for i, bin in enumerate(self.bins) if bin.kind == kind
         ]
 
-    def case_sql(self, value: str, answers: Sequence[str], otherwise: str) -> str:
-        """SQL for the answer of the bin that takes `value`: a number, or a category's key."""
-        last = otherwise if self.fallback == NO_BIN else answers[self.fallback]
-        whens = [f"when {bin.condition_sql(value)} then {answers[i]}" for i, bin in self._by_precedence()]
+    def case_sql(self, value: str, results: Sequence[str], otherwise: str) -> str:
+        """SQL for the result of the bin that takes `value`: a number, or a category's key."""
+        last = otherwise if self.fallback == NO_BIN else results[self.fallback]
+        whens = [f"when {bin.condition_sql(value)} then {results[i]}" for i, bin in self._by_precedence()]
         return f"case {' '.join(whens)} else {last} end" if whens else last
 
     def position_sql(self, value: str) -> str:

@@ -83,8 +83,8 @@ class Totals:
 
     def can_be_read(self, counts: Counts) -> NDArray[np.bool_]:
         """Whether a bin has enough rows, and holds or should hold enough of the rarer outcome."""
-        held = counts.bad / self.bad if self.effective_bads == self.events else counts.good / self.good
-        events = np.maximum(held, self.share(counts)) * self.events
+        observed = counts.bad / self.bad if self.effective_bads == self.events else counts.good / self.good
+        events = np.maximum(observed, self.share(counts)) * self.events
         return (counts.rows >= MIN_ROWS) & (events.round(6) >= MIN_EVENTS)
 
     def large_enough(self, counts: Counts) -> NDArray[np.bool_]:

@@ -62,12 +62,12 @@ class Characteristic(Binning):
 
     def points_sql(self, column: ColumnSql) -> str:
         value = column(self.name, self.numeric)
-        answers = [
+        results = [
             f"{literal(points)} + {literal(rate)} * {value}" if rate else literal(points)
             for points, rate in zip(self.points, self.rates, strict=True)
         ]
         lowest = literal(self.points_range[0])
-        return self.case_sql(value if self.numeric else key_sql(value), answers, lowest)
+        return self.case_sql(value if self.numeric else key_sql(value), results, lowest)
 
     def points_for(self, values: Any) -> NDArray[np.float64]:
         positions = self.positions(values)

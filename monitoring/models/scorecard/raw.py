@@ -8,8 +8,7 @@ from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, interva
 from monitoring.models.binning.supervised import MAX_CATEGORIES
 from monitoring.models.binning.woe import Counts, Floats, Totals
 from monitoring.models.scorecard.coding import Coded, code_training_set, coding_key, why_uninformative
-from monitoring.models.scorecard.terms import Inputs, Term
-from monitoring.models.stepwise import REDUNDANT
+from monitoring.models.scorecard.terms import REDUNDANT, Inputs, Term
 from monitoring.models.training import TrainingSet
 from monitoring.names import category_key
 from monitoring.settings.modelling import ModelOptions

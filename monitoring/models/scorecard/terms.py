@@ -11,6 +11,9 @@ from monitoring.models.binning.bins import Binning
 from monitoring.models.binning.woe import Floats
 from monitoring.models.training import TrainingSet
 
+# Below this tolerance, a column repeats those in the model.
+REDUNDANT = 1e-6
+
 
 @dataclass(frozen=True)
 class Term:

@@ -87,13 +87,13 @@ class Searcher:
         """One window at a time, so that its families share bins and counts, which are then let go."""
         inside = self._within(cohorts)
         whole, recipe = self._window(cohorts)
-        held, fold = self._held, self._folds
+        validating, fold = self._is_validation, self._folds
         # Each fit lacks only half of the validation accounts, so even a short window is tried much as it will be used.
         parts = [
             self.training.take(inside & (fold != k)) if (inside & (fold == k)).any() else whole
             for k in range(FOLDS)
         ]
-        checks = [self.training.take(held & (fold == k)) for k in range(FOLDS)]
+        checks = [self.training.take(validating & (fold == k)) for k in range(FOLDS)]
         for family in (family for family in families if (family == BENCHMARK) == benchmark):
             if twin := self._candidates.get((family, tuple(cohorts))):
                 yield replace(twin, window=window)
@@ -101,7 +101,7 @@ class Searcher:
             candidate = Candidate(family, window, cohorts, len(whole.is_bad), int(whole.is_bad.sum()))
             self._candidates[family, tuple(cohorts)] = candidate
             if not benchmark:
-                self._validate(candidate, parts, checks, fold[held], recipe)
+                self._validate(candidate, parts, checks, fold[validating], recipe)
             if every_fit and not candidate.reason:
                 self._fit(candidate, whole, recipe, brief=True)
             yield candidate
@@ -158,17 +158,19 @@ class Searcher:
         return None
 
     def _ranked(self, pds: Any) -> ScoreCounts:
-        return ScoreCounts.of_rows(pds, self.training.is_bad[self._held], self.training.weight[self._held])
+        return ScoreCounts.of_rows(
+            pds, self.training.is_bad[self._is_validation], self.training.weight[self._is_validation]
+        )
 
     @functools.cached_property
-    def _held(self) -> NDArray[np.bool_]:
+    def _is_validation(self) -> NDArray[np.bool_]:
         """Each account's first row in the validation cohorts."""
-        held = self._within(self.validation)
+        validating = self._within(self.validation)
         if self.accounts is not None:
-            rows = np.flatnonzero(held)
-            held[rows] = False
-            held[rows[np.unique(self.accounts[rows], return_index=True)[1]]] = True
-        return held
+            rows = np.flatnonzero(validating)
+            validating[rows] = False
+            validating[rows[np.unique(self.accounts[rows], return_index=True)[1]]] = True
+        return validating
 
     @functools.cached_property
     def _folds(self) -> NDArray[np.intp]:
@@ -176,12 +178,12 @@ class Searcher:
         import pandas as pd
 
         fold, subjects = np.full(len(self.cohorts), -1), self.training.subjects
-        fold[self._held] = deal_folds(self.training.take(self._held), FOLDS)
+        fold[self._is_validation] = deal_folds(self.training.take(self._is_validation), FOLDS)
         if subjects is None or not self.repeats:
             return fold
         subject, names = pd.factorize(subjects)
         fold_of = np.full(len(names), -1)
-        fold_of[subject[self._held]] = fold[self._held]
+        fold_of[subject[self._is_validation]] = fold[self._is_validation]
         return fold_of[subject]
 
     def _window(self, cohorts: list[Month]) -> tuple[TrainingSet, Recipe]:

@@ -1,0 +1,8 @@
+"""The weight-of-evidence stepwise logit."""
+
+from monitoring.models.families.regression.fitting import fit_regression
+from monitoring.models.training import Fit, Recipe, TrainingSet
+
+
+def fit(training: TrainingSet, recipe: Recipe) -> Fit:
+    return fit_regression(training, recipe, "logit")

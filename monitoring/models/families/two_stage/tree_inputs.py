@@ -1,0 +1,98 @@
+"""Characteristics as a tree sees them: numbered fine classes.
+
+scikit-learn splits in float32. Small whole numbers are exact in it, so each split maps back to an exact edge.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
+from monitoring.models.binning.overrides import bin_characteristic
+from monitoring.models.binning.supervised import MAX_CATEGORIES, fine_edges
+from monitoring.models.binning.woe import MIN_ROWS, Counts, Floats, Totals, weight_of_evidence
+from monitoring.models.loan_trees import TreeSplit
+from monitoring.models.training import TrainingSet
+from monitoring.names import category_key
+from monitoring.settings.modelling import ModelOptions
+
+DIRECTIONS = {"rising": 1, "falling": -1}
+
+
+@dataclass(frozen=True)
+class TreeInput:
+    """One input of a tree: a code for each class of a characteristic. NaN goes where the tree finds best."""
+
+    classes: Binning
+    codes: Floats
+    # Whether the codes number a characteristic's intervals, rather than rank or flag its values.
+    is_amount: bool = False
+
+    def split(self, threshold: float) -> tuple[TreeSplit, bool]:
+        """The split at a threshold, and whether yes is the left branch. A value that no class lists answers no."""
+        name, numeric, bins = self.classes.name, self.classes.numeric, self.classes.bins
+        if self.is_amount:
+            chosen, is_left = np.isnan(self.codes), False
+        else:
+            is_left = bool(self.codes[0 if numeric else -1] > threshold)
+            chosen = (self.codes <= threshold) == is_left
+        listed = Bin(
+            categories=tuple(each for i in np.flatnonzero(chosen) for each in bins[i].categories),
+            codes=tuple(each for i in np.flatnonzero(chosen) for each in bins[i].codes),
+            missing=any(bins[i].missing for i in np.flatnonzero(chosen)),
+        )
+        return TreeSplit(name=name, numeric=numeric, listed=listed), is_left
+
+    def cut(self, threshold: float, missing_left: bool) -> tuple[TreeSplit, bool]:
+        """The same for a split of amounts, put so that missing values and special codes answer no."""
+        edge = self.classes.bins[math.floor(threshold)].high or 0.0
+        codes = [code for bin in self.classes.bins for code in bin.codes]
+        apart = tuple(code for code in codes if (code >= edge) == missing_left)
+        low, high = (edge, None) if missing_left else (None, edge)
+        return TreeSplit(
+            name=self.classes.name, numeric=True, low=low, high=high, apart=apart
+        ), not missing_left
+
+
+def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> Binning:
+    """Classes that ignore the outcome: the user's bins, or round edges, or each common category."""
+    values = loans.rows[name]
+    if name in options.bins or (name in options.trends and hasattr(values, "cat")):
+        # This also refuses bins or a trend of the wrong kind.
+        numeric_trend = not hasattr(values, "cat")
+        free = options.model_copy(update={"trends": {}}) if numeric_trend else options
+        fixed = bin_characteristic(loans, name, free).binning
+        if name in options.bins:
+            return fixed
+    if hasattr(values, "cat"):
+        counts = values.value_counts()
+        common = sorted(
+            (each for each in counts.index[counts >= MIN_ROWS] if category_key(each)),
+            key=lambda each: (-counts[each], category_key(each)),
+        )[:MAX_CATEGORIES]
+        singles = (Bin(categories=(each,)) for each in sorted(common, key=category_key))
+        return Binning(name=name, numeric=False, bins=(*singles, MISSING, OTHER))
+    numbers, codes = values.to_numpy(dtype=float), sorted(set(loans.special.get(name, ())))
+    is_amount = ~np.isin(numbers, codes)
+    edges = fine_edges(numbers[is_amount], loans.weight[is_amount])
+    apart = (Bin(codes=(code,)) for code in codes)
+    return Binning(name=name, numeric=True, bins=(*intervals(edges), *apart, MISSING))
+
+
+def columns_of(
+    classes: Binning, positions: NDArray[Any], is_bad: NDArray[np.bool_], weight: Floats
+) -> list[TreeInput]:
+    """Categories are ranked by risk, with the rare and unseen as average. Special codes also get flags."""
+    size = len(classes.bins)
+    if not classes.numeric:
+        counts = Counts.of(positions.astype(np.intp), is_bad, weight, size)
+        woe = weight_of_evidence(counts, Totals.of(is_bad, weight), steady=True).round(9)
+        woe[counts.rows < MIN_ROWS] = woe[classes.fallback] = 0
+        return [TreeInput(classes, np.unique(woe, return_inverse=True)[1].astype(float))]
+    is_interval = np.array([bin.kind == "interval" for bin in classes.bins])
+    columns = [TreeInput(classes, np.where(is_interval, np.arange(size), np.nan), is_amount=True)]
+    present = np.flatnonzero(~is_interval & (np.bincount(positions, minlength=size) > 0))
+    return columns + [TreeInput(classes, np.eye(size)[i]) for i in present if len(present) > 1]

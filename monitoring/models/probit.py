@@ -1,8 +1,0 @@
-"""The weight-of-evidence stepwise probit."""
-
-from monitoring.models.regression import fit_regression
-from monitoring.models.training import Fit, Recipe, TrainingSet
-
-
-def fit(training: TrainingSet, recipe: Recipe) -> Fit:
-    return fit_regression(training, recipe, "probit")

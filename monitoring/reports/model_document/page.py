@@ -1,0 +1,116 @@
+"""The page, for a model fitted to a file or for a version in a workspace."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from monitoring.models.documents import model_hash
+from monitoring.models.model import Model
+from monitoring.models.validation import FOLDS
+from monitoring.months import in_words
+from monitoring.portfolio.baseline import Baseline, Performance
+from monitoring.portfolio.profile import Profile
+from monitoring.portfolio.version import Version
+from monitoring.reports.model_document import figures, trees
+from monitoring.reports.rendering import environment
+from monitoring.settings.modelling import ModelOptions
+from monitoring.version import VERSION
+from monitoring.warehouse.registry import FIRST_VERSION
+
+
+@dataclass(frozen=True)
+class Described:
+    """What is known of a model. One from outside has no `statistics`, and no `unseen` performance."""
+
+    name: str
+    title: str
+    model: Model
+    statistics: dict[str, Any] | None
+    in_sample: Performance | None
+    unseen: Performance | None
+    accounts: int
+    exclusions: Mapping[str, int]
+    # Finishes the sentence "A bad is an account ...".
+    bad: str
+    weight: str | None
+    options: Mapping[str, Any]
+    sources: Mapping[str, str]
+    warnings: Sequence[str]
+    simulated: bool = False
+    unit: str = "account"
+    is_behavioural: bool = False
+    cohorts: str | None = None
+    # The cohorts behind `unseen`. Without them it is cross-validated.
+    holdout: str | None = None
+    as_of: str | None = None
+    bands: Profile | None = None
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+
+
+def model_page(described: Described) -> str:
+    return (
+        environment()
+        .get_template("model.html")
+        .render(
+            about=described,
+            model=described.model,
+            statistics=described.statistics or {},
+            figures=figures,
+            trees=trees,
+            fingerprint=model_hash(described.model),
+            folds=FOLDS,
+            version=VERSION,
+        )
+    )
+
+
+def version_page(version: Version) -> str:
+    """From what was stored with the version, so that later settings do not change it."""
+    settings, baseline = version.settings, version.baseline
+    is_outside = version.statistics is None
+    options = ModelOptions.model_validate(settings.get("model", {})).model_dump(exclude_defaults=True)
+    return model_page(
+        Described(
+            name=settings["name"],
+            title=version.version,
+            model=version.model,
+            statistics=version.statistics,
+            in_sample=baseline.performance if is_outside else baseline.in_sample,
+            unseen=None if is_outside else baseline.performance,
+            accounts=_accounts(baseline),
+            exclusions=baseline.exclusions,
+            bad=_bad(version),
+            weight=settings["columns"].get("weight"),
+            # The family is the search's choice, whatever the settings say of the first model.
+            options={} if is_outside else {key: value for key, value in options.items() if key != "family"},
+            sources=version.sources,
+            warnings=version.warnings,
+            simulated=settings["simulated"],
+            unit=settings.get("unit", "account"),
+            is_behavioural=settings.get("kind") == "behavioural",
+            cohorts=in_words(list(version.development_cohorts)) or None,
+            holdout=None if version.version == FIRST_VERSION else in_words(list(version.gini_cohorts)),
+            as_of=str(version.as_of),
+            bands=baseline.score,
+            profiles=baseline.characteristics,
+        )
+    )
+
+
+def _accounts(baseline: Baseline) -> int:
+    """In the whole sample, of which a behavioural PSI baseline is only a part."""
+    judged = baseline.in_sample or baseline.performance
+    return judged.accounts + sum(baseline.exclusions.get(key, 0) for key in ("not_scored", "unknown"))
+
+
+def _bad(version: Version) -> str:
+    outcome = version.settings["outcome"]
+    if version.development_load is not None:
+        return f'that the column "{version.settings["development"]["target"]}" marks as one'
+    signs = {
+        "days_past_due": f"reaches {outcome['bad_from']} days past due",
+        "default_date": "has a default date",
+        "status": f"has the status {' or '.join(outcome['bad_values'])}",
+    }
+    shown = " or ".join(words for key, words in signs.items() if outcome[key])
+    return f"that {shown} within {outcome['window_months']} months"
