@@ -31,14 +31,44 @@ def test_the_readmes_commands_reach_a_report(crisis_book, tmp_path, monkeypatch)
     assert (tmp_path / "report/monitoring.html").exists()
 
 
+def prose_of(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+
+
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def broken_links(page):
+    for link in re.findall(r"\]\(([^):]+)\)", prose_of(page)):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors_in(target)):
+            yield link
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text(encoding="utf-8")):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+    assert list(broken_links(page)) == []
+
+
+def test_a_broken_link_is_found(tmp_path):
+    page = tmp_path / "page.md"
+    links = "[a](#the-policy) [b](page.md#the-policy) [c](https://example.com) [d](gone.md) [e](#a-comment)"
+    page.write_text(f"# The `[policy]`\n{links}\n```sh\n# A comment\n```\n", encoding="utf-8")
+    assert list(broken_links(page)) == ["gone.md", "#a-comment"]
+
+
+def test_the_readmes_table_lists_every_page():
+    listed = re.findall(r"\(docs/([\w-]+\.md)\)", prose_of(ROOT / "README.md").split("## Documentation")[1])
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_path_into_the_code_exists(page):
+    paths = re.findall(r"[` ]((?:monitoring|tests|sql|benchmarks)/[\w/.]*[\w/])[` ]", prose_of(page))
+    assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
 def test_the_commands_page_lists_every_command():
