@@ -6,8 +6,6 @@ from pathlib import Path
 from monitoring.errors import SettingsError
 from monitoring.files import write_whole
 from monitoring.models.documents import model_document
-from monitoring.models.loan_trees import TwoStage
-from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.scorecard.points_table import points_table_csv
 from monitoring.rendering.wording import one_line
 from monitoring.results import to_json
@@ -50,12 +48,12 @@ def _text(found: ResolvedModel, format: str, within: str | None) -> str:
     if format == "sql":
         comments = "".join(f"-- {one_line(line, 1000)}\n" for line in _expected(found, within))
         return comments + select_sql(found.model, within)
-    if not isinstance(found.model, Scorecard):
-        others = "json or sql" if isinstance(found.model, TwoStage) else "json"
+    if (table := points_table_csv(found.model)) is None:
+        others = "json or sql" if found.model.has_sql and not found.model.is_external else "json"
         raise SettingsError(
             f"{found.name} is a {found.model.family} model, which has no points table. Export it as {others}."
         )
-    return points_table_csv(found.model)
+    return table
 
 
 def _expected(found: ResolvedModel, within: str | None) -> list[str]:
@@ -63,7 +61,7 @@ def _expected(found: ResolvedModel, within: str | None) -> list[str]:
     lines = derived_notice(found)
     if found.takes_borrowers:
         lines.append("accounts must have one row a borrower.")
-    elif isinstance(found.model, TwoStage) and found.model.borrower:
+    elif found.model.borrower_column:
         months = "" if within else ", and one month only: for several, export with --within COL"
         lines.append(f"accounts must have one row a loan, all of each borrower's loans{months}.")
     return lines

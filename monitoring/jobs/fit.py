@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from pydantic import ValidationError
 
@@ -19,13 +19,30 @@ from monitoring.portfolio.baseline import Performance, performance_of
 from monitoring.portfolio.samples.borrower_files import borrower_training
 from monitoring.portfolio.samples.files import file_rows, file_training, outside_prior
 from monitoring.portfolio.samples.sample import Sample
-from monitoring.results import Figures, rounded, to_json
+from monitoring.results import rounded, to_json
 from monitoring.scoring.model_files import refuse_to_overwrite
 from monitoring.settings.load import explain, input_format
 from monitoring.settings.modelling import TWO_STAGE, ModelOptions
 from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import Database, scratch_database
 from monitoring.workspace.workspace import PathLike, plain_faults
+
+
+class FitResult(TypedDict):
+    file: str
+    out: str
+    report: str | None
+    family: str
+    unit: str
+    accounts: int
+    bads: int
+    unknown_outcomes: int
+    characteristics: list[str]
+    # Why each of the others is not in the model.
+    dropped: dict[str, str]
+    in_sample_gini: float | None
+    cross_validated_gini: float | None
+    warnings: list[str]
 
 
 def fit(
@@ -43,7 +60,7 @@ def fit(
     borrower: str | None = None,
     product: str | None = None,
     within: str | None = None,
-) -> Figures:
+) -> FitResult:
     """Write the model to `out`, and its document to `report`. `options` are [model] settings."""
     path, chosen, formats = Path(file), _options(options, family, target), input_format(input)
     roles = Roles(
@@ -101,10 +118,10 @@ def fit(
             )
             write_whole(Path(report), model_page(described))
         write_whole(Path(out), to_json(model_document(fitted.model, fitted.statistics)))
-    figures = {
+    result: FitResult = {
         "file": path.name,
         "out": str(out),
-        "report": report and str(report),
+        "report": None if report is None else str(report),
         "family": chosen.family,
         "unit": unit,
         "accounts": in_sample.accounts,
@@ -116,7 +133,7 @@ def fit(
         "cross_validated_gini": unseen.gini.value if unseen and unseen.gini else None,
         "warnings": warnings,
     }
-    return dict(rounded(figures))
+    return rounded(result)
 
 
 def _options(options: Mapping[str, Any] | None, family: str | None, target: str) -> ModelOptions:

@@ -1,21 +1,16 @@
 """A file again, row for row, with each account's score and PD."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from monitoring.errors import SettingsError
 from monitoring.intake.ad_hoc import AdHocFile, usable_rows
 from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.reader import Field, Kind, Source, open_source
 from monitoring.models.binning.bins import NO_BIN, key_sql
-from monitoring.models.boosted_trees import BoostedTrees
-from monitoring.models.external import PdColumn, ScoreColumn
-from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
-from monitoring.models.scorecard.model import Scorecard
 from monitoring.names import heading_key
-from monitoring.results import Figures
 from monitoring.scoring.borrowers import (
     borrower_fields,
     other_loan_types,
@@ -24,7 +19,8 @@ from monitoring.scoring.borrowers import (
 )
 from monitoring.scoring.derived_inputs import require_derived
 from monitoring.scoring.model_files import find_model, refuse_to_overwrite, require_borrowers
-from monitoring.scoring.sql import binnings, month_inputs, safer_sql, with_stored_spellings
+from monitoring.scoring.reasons import reason_codes
+from monitoring.scoring.spellings import month_inputs, with_stored_spellings
 from monitoring.scoring.table_files import table_format, write_table
 from monitoring.settings.load import input_format
 from monitoring.warehouse.database import Database, scratch_database
@@ -33,6 +29,19 @@ from monitoring.workspace.workspace import PathLike, plain_faults
 
 MEMORY_MB = 1024
 BATCH_ROWS = 100_000
+
+
+class ScoreResult(TypedDict):
+    file: str
+    model: str
+    out: str
+    rows: int
+    scored: int
+    # By characteristic: how many values matched no bin, and how many matched only `other`.
+    unmatched: dict[str, int]
+    as_other: dict[str, int]
+    other_loan_types: int
+    warnings: list[str]
 
 
 def score(
@@ -44,7 +53,7 @@ def score(
     workspace: PathLike = ".",
     input: Mapping[str, Any] | None = None,
     within: str | None = None,
-) -> Figures:
+) -> ScoreResult:
     """Write `file` to `out` with `score` (higher is safer) and `pd`. Only a version needs the `workspace`."""
     path, target = Path(file), Path(out)
     table_format(target)
@@ -54,7 +63,7 @@ def score(
         found = find_model(model, workspace)
         refuse_to_overwrite(target, path, found.path)
         require_borrowers(found, within)
-        if reasons and not isinstance(found.model, Scorecard):
+        if reasons and not found.model.points_table:
             raise SettingsError(
                 f"--reasons needs a scorecard, and {found.name} is a {found.model.family} model."
             )
@@ -66,7 +75,7 @@ def score(
             require_derived(found, source)
             whose = borrower_fields(source, found, within)
             inputs = _inputs(source, scorer, whose)
-            if whose and isinstance(scorer, TwoStage):
+            if whose:
                 notes = score_borrowers(database, scorer, inputs.sql, whose)
             else:
                 _score(database, scorer, inputs.sql, added[2:])
@@ -74,8 +83,8 @@ def score(
             headings = _headings(source, added)
             rows = _write(source, headings, added, target)
             scored = database.execute("select count(score) from scores").fetchall()[0][0]
-            unmatched, as_other = _without_a_row(database, scorer, inputs.sql)
-            others = other_loan_types(database, scorer, inputs.sql) if isinstance(scorer, TwoStage) else 0
+            unmatched, as_other = _without_a_bin(database, scorer, inputs.sql)
+            others = other_loan_types(database, scorer, inputs.sql)
     return {
         "file": path.name,
         "model": found.name,
@@ -89,7 +98,7 @@ def score(
             *(note.text.replace("Set aside from", "Not scored in", 1) for note in inputs.notes),
             *(f'The file\'s own "{old}" is kept as "{new}".' for old, new in headings.items() if old != new),
             *notes,
-            *_outside_notes(scorer),
+            *scorer.score_notes,
         ],
     }
 
@@ -106,25 +115,23 @@ def _inputs(source: Source, model: Model, whose: dict[str, Field]) -> AdHocFile:
         heading = fields[alias].heading
         if source.kinds([heading])[heading] is Kind.DATE:
             fields[alias], columns[alias] = Field(heading, Kind.DATE), f"strftime({quote(alias)}, '%Y-%m')"
-    pd = (stored_name(model.column, True), model.special) if isinstance(model, PdColumn) else (None, ())
-    usable = usable_rows(source, fields | whose, "inputs", *pd)
+    pd, special = model.pd_column or (None, ())
+    usable = usable_rows(source, fields | whose, "inputs", pd and stored_name(pd, True), special)
     listed = ", ".join(f"{sql} as {quote(alias)}" for alias, sql in columns.items())
     return AdHocFile(f"select line, {listed} from ({usable.sql})", usable.rows, usable.notes)
 
 
 def _score(database: Database, model: Model, inputs: str, reasons: Sequence[str]) -> None:
     """Fill the table `scores`, which has a row for each line that can be read."""
-    if isinstance(model, BoostedTrees) or (reasons and isinstance(model, Scorecard)):
+    if reasons or not model.has_sql:
         _score_in_batches(database, model, inputs, reasons)
         return
-    safer = "own" if model.higher_is == "safer" else safer_sql(model, stored_column)
+    safer = "own" if model.higher_is == "safer" else model.safer_sql(stored_column)
     own = f"select *, {model.score_sql(stored_column)} as own from ({inputs})"
     database.keep("scores", f"select line, {safer} as score, {model.pd_sql('own')} as pd from ({own})")
 
 
-def _score_in_batches(
-    database: Database, model: Scorecard | BoostedTrees, inputs: str, reasons: Sequence[str]
-) -> None:
+def _score_in_batches(database: Database, model: Model, inputs: str, reasons: Sequence[str]) -> None:
     import pyarrow as pa
 
     texts = "".join(f", {name} varchar" for name in reasons)
@@ -136,8 +143,8 @@ def _score_in_batches(
         rows = frame.iloc[:, 1:].set_axis(list(model.inputs), axis=1)
         scores = model.scores(rows)
         columns = {"line": frame["line"].to_numpy(), "score": scores, "pd": model.pds(scores)}
-        if isinstance(model, Scorecard):
-            given = model.reasons(rows, len(reasons))
+        if reasons:
+            given = reason_codes(model.points_table, rows, len(reasons))
             for n, name in enumerate(reasons):
                 columns[name] = pa.array([each[n] if n < len(each) else None for each in given], pa.string())
         database.connection.register("batch", pa.table(columns))
@@ -168,24 +175,14 @@ def _write(source: Source, headings: dict[str, str], added: Sequence[str], out: 
     return write_table(source.database, columns, f"from {joined} order by joined.line", out)
 
 
-def _without_a_row(database: Database, model: Model, inputs: str) -> tuple[dict[str, int], dict[str, int]]:
-    """By characteristic: the values that no row takes, and those that only `other` takes."""
+def _without_a_bin(database: Database, model: Model, inputs: str) -> tuple[dict[str, int], dict[str, int]]:
+    """By characteristic: the values that match no bin, and those that match only `other`."""
     unmatched: dict[str, int] = {}
     as_other: dict[str, int] = {}
-    # A tree's questions take every value.
-    for each in () if isinstance(model, TwoStage) else binnings(model):
+    for each in model.binnings:
         column = stored_column(each.name, each.numeric)
         position = each.position_sql(column if each.numeric else key_sql(column))
         query = f"select count(*) from ({inputs}) where {position} = {each.fallback}"
         if count := database.execute(query).fetchall()[0][0]:
             (unmatched if each.fallback == NO_BIN else as_other)[each.name] = count
     return unmatched, as_other
-
-
-def _outside_notes(model: Model) -> Iterator[str]:
-    if isinstance(model, ScoreColumn) and model.higher_is == "riskier":
-        yield f'"{model.column}" is higher for riskier accounts, so the score is minus its value.'
-    if isinstance(model, ScoreColumn) and model.slope is None:
-        yield "The PDs are blank: the development outcomes could not give this score any."
-    if isinstance(model, PdColumn):
-        yield f'The score is "{model.column}" turned into points, so that higher is safer.'

@@ -1,6 +1,6 @@
 """Boosted trees as they are stored and scored, with no need of the library that grew them."""
 
-from typing import Any, Literal, NoReturn, Self
+from typing import Any, ClassVar, Literal, NoReturn, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -8,9 +8,10 @@ from pydantic import model_validator
 from monitoring.errors import SettingsError
 from monitoring.models.binning.bins import Binning, Stored
 from monitoring.models.binning.woe import Floats
-from monitoring.models.model import ColumnSql, Model
+from monitoring.models.model import Model
 from monitoring.models.scorecard.links import pd_of
 from monitoring.models.scorecard.model import SCORE_DECIMALS
+from monitoring.models.sql import ColumnSql
 from monitoring.settings import Scale
 
 
@@ -68,6 +69,8 @@ class Tree(Stored):
 class BoostedTrees(Model):
     """A benchmark of what a scorecard leaves out. Its scores are on a logit scorecard's scale."""
 
+    section: ClassVar[str] = "boosted_trees"
+
     kind: Literal["boosted trees"] = "boosted trees"
     family: str = "boosting"
     features: tuple[Feature, ...]
@@ -82,6 +85,14 @@ class BoostedTrees(Model):
     @property
     def inputs(self) -> dict[str, bool]:
         return {each.name: each.numeric for each in self.features}
+
+    @property
+    def binnings(self) -> tuple[Binning, ...]:
+        return tuple(each for each in self.features if each.codes)
+
+    @property
+    def has_sql(self) -> bool:
+        return False
 
     def scores(self, rows: Any) -> Floats:
         columns = [each.column(rows[each.name]) for each in self.features]

@@ -1,17 +1,22 @@
 """Models that Scorewatch knows only by a column of the lender's files, and one that is yet to be fitted."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from monitoring.intake.special import amount_sql
-from monitoring.models.model import ColumnSql, Model
-from monitoring.models.scorecard.model import SCORE_DECIMALS, logistic_sql
+from monitoring.models.binning.woe import Floats
+from monitoring.models.model import Model
+from monitoring.models.scorecard.links import logistic_sql, pd_of
+from monitoring.models.scorecard.model import DEFAULT_SCALE, SCORE_DECIMALS, rounded_scores
+from monitoring.models.sql import NULL, ColumnSql
 from monitoring.settings import Scale
 from monitoring.warehouse.sqltext import literal
 
+# A PD of exactly 0 or 1 has no odds.
+MIN_PD = 1e-15
 
-class _Column(Model):
+
+class _External(Model):
     column: str
     special: tuple[float, ...] = ()
 
@@ -23,12 +28,19 @@ class _Column(Model):
     def is_external(self) -> bool:
         return True
 
+    def _values(self, rows: Any) -> Floats:
+        values = np.asarray(rows[self.column], dtype=float)
+        return np.where(np.isin(values, self.special), np.nan, values)
+
     def _value_sql(self, column: ColumnSql) -> str:
-        return amount_sql(column(self.column, True), self.special)
+        value, codes = column(self.column, True), ", ".join(map(literal, self.special))
+        return f"CASE WHEN {value} NOT IN ({codes}) THEN {value} END" if codes else value
 
 
-class ScoreColumn(_Column):
+class ScoreColumn(_External):
     """An external score. Its PDs come from a logit of the development outcome on it."""
+
+    section: ClassVar[str] = "score_column"
 
     kind: Literal["score column"] = "score column"
     family: str = "score column"
@@ -36,24 +48,47 @@ class ScoreColumn(_Column):
     intercept: float | None = None
     slope: float | None = None
 
-    @property
-    def has_pds(self) -> bool:
-        return self.intercept is not None and self.slope is not None
-
-    def _with_calibration(self, intercept: float, slope: float) -> Self:
-        return self.model_copy(update={"intercept": intercept, "slope": slope})
+    def scores(self, rows: Any) -> Floats:
+        return self._values(rows)
 
     def score_sql(self, column: ColumnSql) -> str:
         return self._value_sql(column)
 
+    def safer_sql(self, column: ColumnSql) -> str:
+        score = self.score_sql(column)
+        return score if self.higher_is == "safer" else f"0e0 - ({score})"
+
+    @property
+    def score_notes(self) -> tuple[str, ...]:
+        notes = []
+        if self.higher_is == "riskier":
+            notes.append(f'"{self.column}" is higher for riskier accounts, so the score is minus its value.')
+        if not self.has_pds:
+            notes.append("The PDs are blank: the development outcomes could not give this score any.")
+        return tuple(notes)
+
+    def pds(self, scores: Floats) -> Floats:
+        if self.intercept is None or self.slope is None:
+            return np.full(len(scores), np.nan)
+        return _logistic(self.intercept + self.slope * scores)
+
     def pd_sql(self, score: str) -> str:
         if self.intercept is None or self.slope is None:
-            return "cast(null as double)"
+            return NULL
         return logistic_sql(f"{literal(self.intercept)} + {literal(self.slope)} * {score}")
 
+    @property
+    def has_pds(self) -> bool:
+        return self.intercept is not None and self.slope is not None
 
-class PdColumn(_Column):
+    def with_calibration(self, intercept: float, slope: float) -> Self:
+        return self.model_copy(update={"intercept": intercept, "slope": slope})
+
+
+class PdColumn(_External):
     """An external PD. It is its own score, unless the rating grades are in points on a `scale`."""
+
+    section: ClassVar[str] = "pd_column"
 
     kind: Literal["pd column"] = "pd column"
     family: str = "PD column"
@@ -68,33 +103,47 @@ class PdColumn(_Column):
         return "safer" if self.scale else "riskier"
 
     @property
-    def pd_months(self) -> int | None:
-        return self.months
+    def pd_column(self) -> tuple[str, tuple[float, ...]]:
+        return self.column, self.special
 
-    def _calibration_index(self, scores: Any) -> Any:
-        if self.scale:
-            return scores
-        inside = np.clip(scores, 1e-15, 1 - 1e-15)
-        return np.log(inside / (1 - inside))
-
-    def _with_calibration(self, intercept: float, slope: float) -> Self:
-        # The new PDs are for the outcome window, whatever the column's own horizon.
-        return self.model_copy(update={"intercept": intercept, "slope": slope, "months": None})
+    def scores(self, rows: Any) -> Floats:
+        pds = self._values(rows)
+        return rounded_scores(self.scale.offset - self.scale.factor * _log_odds(pds)) if self.scale else pds
 
     def score_sql(self, column: ColumnSql) -> str:
-        pd = self._value_sql(column)
-        if not self.scale:
-            return pd
-        points = f"{literal(self.scale.offset)} + {literal(self.scale.factor)} * {_log_odds_of_good(pd)}"
-        return f"round({points}, {SCORE_DECIMALS})"
+        return self.safer_sql(column) if self.scale else self._value_sql(column)
+
+    def safer_sql(self, column: ColumnSql) -> str:
+        scale, log_odds = self.scale or DEFAULT_SCALE, _log_odds_of_good_sql(self._value_sql(column))
+        return f"ROUND({literal(scale.offset)} + {literal(scale.factor)} * {log_odds}, {SCORE_DECIMALS})"
+
+    @property
+    def score_notes(self) -> tuple[str, ...]:
+        return (f'The score is "{self.column}" turned into points, so that higher is safer.',)
+
+    def pds(self, scores: Floats) -> Floats:
+        if self.intercept is not None and self.slope is not None:
+            return _logistic(self.intercept + self.slope * self._calibration_index(scores))
+        return _logistic((self.scale.offset - scores) / self.scale.factor) if self.scale else scores
 
     def pd_sql(self, score: str) -> str:
         if self.intercept is not None and self.slope is not None:
-            index = score if self.scale else f"-{_log_odds_of_good(score)}"
+            index = score if self.scale else f"-{_log_odds_of_good_sql(score)}"
             return logistic_sql(f"{literal(self.intercept)} + {literal(self.slope)} * ({index})")
         if not self.scale:
             return score
         return logistic_sql(f"({literal(self.scale.offset)} - {score}) / {literal(self.scale.factor)}")
+
+    @property
+    def pd_months(self) -> int | None:
+        return self.months
+
+    def with_calibration(self, intercept: float, slope: float) -> Self:
+        # The new PDs are for the outcome window, whatever the column's own horizon.
+        return self.model_copy(update={"intercept": intercept, "slope": slope, "months": None})
+
+    def _calibration_index(self, scores: Any) -> Any:
+        return scores if self.scale else _log_odds(scores)
 
 
 class Unfitted(Model):
@@ -109,22 +158,39 @@ class Unfitted(Model):
     def inputs(self) -> dict[str, bool]:
         return {}
 
+    def scores(self, rows: Any) -> Floats:
+        return np.full(len(rows), np.nan)
+
+    def score_sql(self, column: ColumnSql) -> str:
+        return NULL
+
     @property
     def unfitted_reason(self) -> str:
         return self.reason
+
+    def pds(self, scores: Floats) -> Floats:
+        return np.full(len(scores), np.nan)
+
+    def pd_sql(self, score: str) -> str:
+        return NULL
 
     @property
     def has_pds(self) -> bool:
         return False
 
-    def score_sql(self, column: ColumnSql) -> str:
-        return "cast(null as double)"
 
-    def pd_sql(self, score: str) -> str:
-        return "cast(null as double)"
+def _logistic(log_odds: Floats) -> Floats:
+    # An account that has no score is NaN.
+    with np.errstate(invalid="ignore"):
+        return pd_of(log_odds, "logit")
 
 
-def _log_odds_of_good(pd: str) -> str:
-    # A PD of exactly 0 or 1 has no odds. least() and greatest() skip nulls, hence the case.
-    inside = f"least(greatest({pd}, 1e-15), 1 - 1e-15)"
-    return f"(case when {pd} is not null then ln((1 - {inside}) / {inside}) end)"
+def _log_odds(pds: Floats) -> Floats:
+    inside = np.clip(pds, MIN_PD, 1 - MIN_PD)
+    return np.log(inside / (1 - inside))
+
+
+def _log_odds_of_good_sql(pd: str) -> str:
+    # LEAST and GREATEST skip nulls, hence the CASE.
+    inside = f"LEAST(GREATEST({pd}, {MIN_PD}), 1 - {MIN_PD})"
+    return f"(CASE WHEN {pd} IS NOT NULL THEN LN((1 - {inside}) / {inside}) END)"

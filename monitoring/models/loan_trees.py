@@ -1,7 +1,7 @@
 """A two-stage model as it is stored and scored: a tree for each loan type, and points for each loan score."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +9,10 @@ from pydantic import Field, model_validator
 
 from monitoring.models.binning.bins import Bin, Binning, Stored, key_sql
 from monitoring.models.binning.woe import Floats
-from monitoring.models.model import ColumnSql, Model
+from monitoring.models.model import Model, Speller
 from monitoring.models.recalibration import scale_of
 from monitoring.models.scorecard.links import logistic_sql, pd_of
+from monitoring.models.sql import ColumnSql, case
 from monitoring.names import category_key
 from monitoring.settings import Scale
 from monitoring.warehouse.sqltext import literal
@@ -45,9 +46,9 @@ class TreeSplit(Stored):
         value = column(self.name, True) if self.numeric else key_sql(column(self.name, False))
         tests = [self.listed.condition_sql(value)]
         if self.amounts:
-            codes = "".join(f" and {value} <> {literal(code)}" for code in self.apart)
+            codes = "".join(f" AND {value} <> {literal(code)}" for code in self.apart)
             tests.append(self.amounts.condition_sql(value) + codes)
-        return " or ".join(filter(None, tests))
+        return " OR ".join(filter(None, tests))
 
     def answers(self, values: Any) -> NDArray[np.bool_]:
         bins = (self.listed, *([self.amounts, Bin(codes=self.apart)] if self.amounts else []))
@@ -84,11 +85,22 @@ class Node(Stored):
         yield from self.yes.leaves(rows, among[is_yes])
         yield from self.no.leaves(rows, among[~is_yes])
 
-    def sql(self, column: ColumnSql, points: Sequence[float]) -> str:
+    def sql(self, column: ColumnSql, points: Sequence[float], depth: int) -> str:
         if not (self.question and self.yes and self.no):
             return literal(points[(self.loan_score or 0) - 1])
-        yes, no = self.yes.sql(column, points), self.no.sql(column, points)
-        return f"case when {self.question.sql(column)} then {yes} else {no} end"
+        yes, no = self.yes.sql(column, points, depth + 1), self.no.sql(column, points, depth + 1)
+        return case([(self.question.sql(column), yes)], no, depth)
+
+    def with_spellings(self, spell: Speller) -> "Node":
+        if not (self.question and self.yes and self.no):
+            return self
+        split = self.question
+        listed = split.listed.with_categories(spell(split.name, split.listed.categories))
+        return Node(
+            question=split.model_copy(update={"listed": listed}),
+            yes=self.yes.with_spellings(spell),
+            no=self.no.with_spellings(spell),
+        )
 
 
 class LoanTree(Stored):
@@ -100,6 +112,8 @@ class LoanTree(Stored):
 
 class TwoStage(Model):
     """A logit on shares is linear, so a borrower's score is the mean of their loans' points. Higher is safer."""
+
+    section: ClassVar[str] = "two_stage"
 
     kind: Literal["two-stage"] = "two-stage"
     family: str = "two-stage"
@@ -139,31 +153,55 @@ class TwoStage(Model):
         return used | ({self.product: False} if self.product else {})
 
     @property
-    def loan_types(self) -> Binning:
+    def categories(self) -> dict[str, set[str]]:
+        listed = [(each.name, each.listed.categories) for each in self.splits if not each.numeric]
+        listed += [(self.product, tree.types) for tree in self.trees if self.product]
+        keys: dict[str, set[str]] = {}
+        for name, categories in listed:
+            keys.setdefault(name, set()).update(map(category_key, categories))
+        return keys
+
+    def with_spellings(self, spell: Speller) -> Self:
+        trees = tuple(
+            LoanTree(types=spell(self.product or "", tree.types), root=tree.root.with_spellings(spell))
+            for tree in self.trees
+        )
+        return self.model_copy(update={"trees": trees})
+
+    @property
+    def scores_loans(self) -> bool:
+        return True
+
+    @property
+    def loan_types(self) -> Binning | None:
         """A bin for each tree, in their order."""
+        if not self.product:
+            return None
         bins = [Bin(categories=tree.types) if tree.types else Bin(kind="other") for tree in self.trees]
-        return Binning(name=self.product or "", numeric=False, bins=tuple(bins))
+        return Binning(name=self.product, numeric=False, bins=tuple(bins))
 
     @property
     def borrower_column(self) -> str | None:
         return self.borrower
 
-    def _with_calibration(self, intercept: float, slope: float) -> Self:
+    def with_calibration(self, intercept: float, slope: float) -> Self:
         return self.model_copy(update={"scale": scale_of(intercept, slope)})
 
     def score_sql(self, column: ColumnSql) -> str:
         """One loan's points."""
-        trees = [tree.root.sql(column, self.points) for tree in self.trees]
-        if not self.product:
-            return trees[-1]
-        return self.loan_types.case_sql(key_sql(column(self.product, False)), trees, trees[-1])
+        # It is indented to fit inside an export's mean over a borrower's loans.
+        depth, types = 2 if self.borrower else 1, self.loan_types
+        if not types or len(self.trees) == 1:
+            return self.trees[0].root.sql(column, self.points, depth)
+        trees = [tree.root.sql(column, self.points, depth + 1) for tree in self.trees]
+        return types.case_sql(key_sql(column(types.name, False)), trees, trees[-1], depth)
 
     def pd_sql(self, score: str) -> str:
         return logistic_sql(f"({literal(self.scale.offset)} - {score}) / {literal(self.scale.factor)}")
 
     def loan_scores(self, rows: Any) -> NDArray[np.intp]:
         found = np.zeros(len(rows), dtype=np.intp)
-        tree_of = self.loan_types.positions(rows[self.product]) if self.product else found.copy()
+        tree_of = self.loan_types.positions(rows[self.product]) if self.loan_types else found.copy()
         for position, tree in enumerate(self.trees):
             for loan_score, reached in tree.root.leaves(rows, np.flatnonzero(tree_of == position)):
                 found[reached] = loan_score

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.boosted_trees import BoostedTrees
-from monitoring.models.loan_trees import TwoStage
+from monitoring.models.model import Model
 from monitoring.models.parallel import THREADED_ROWS, each_of
-from monitoring.models.scorecard.model import Scorecard, rounded_scores
+from monitoring.models.scorecard.model import rounded_scores
 from monitoring.settings import Scale
 from monitoring.settings.modelling import ModelOptions
 
@@ -85,9 +84,9 @@ class TrainingSet:
             loans=self.loans and self.loans.of_owners(chosen, len(self.is_bad)),
         )
 
-    def scores(self, model: Scorecard | BoostedTrees | TwoStage) -> NDArray[np.float64]:
+    def scores(self, model: Model) -> NDArray[np.float64]:
         """A score for each row. Under a two-stage model it is the mean of the points of the row's loans."""
-        if not isinstance(model, TwoStage) or self.loans is None:
+        if not model.scores_loans or self.loans is None:
             return model.scores(self.rows)
         owner, size = self.loans.owner, len(self.is_bad)
         total = np.bincount(owner, model.scores(self.loans.rows), size)
@@ -121,5 +120,5 @@ class Recipe:
 class Fit:
     """A model, and the JSON-ready account of how it came about."""
 
-    model: Scorecard | BoostedTrees | TwoStage
+    model: Model
     statistics: dict[str, Any]

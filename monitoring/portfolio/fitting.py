@@ -5,8 +5,8 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from monitoring.errors import FitError
-from monitoring.models.external import ScoreColumn
 from monitoring.models.families import fit_family
+from monitoring.models.model import Model
 from monitoring.models.recalibration import logit_on_score
 from monitoring.models.training import Fit, Recipe
 from monitoring.models.validation import out_of_fold_pds
@@ -36,11 +36,11 @@ def fit_with_unseen_scores(
     return fit, Sample(sample.engine, f"select * from {unweighted} join out_of_fold using (account, cohort)")
 
 
-def calibrated(model: ScoreColumn, sample: Sample, most: int) -> ScoreColumn:
+def calibrated(model: Model, sample: Sample, most: int) -> Model:
     """With PDs, where the development outcomes can give them."""
     scores, counts = score_cells(sample.scored(model), model.higher_is, most)
     try:
         intercept, slope = logit_on_score(scores, counts.is_bad, counts.weight)
     except FitError:
         return model
-    return model.model_copy(update={"intercept": intercept, "slope": slope})
+    return model.with_calibration(intercept, slope)

@@ -4,7 +4,7 @@ from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.reader import Field, Kind, Source
 from monitoring.intake.roles import month_field, month_sql
 from monitoring.models.binning.bins import key_sql
-from monitoring.models.loan_trees import TwoStage
+from monitoring.models.model import Model
 from monitoring.models.scorecard.model import SCORE_DECIMALS
 from monitoring.scoring.model_files import ResolvedModel
 from monitoring.warehouse.database import Database
@@ -13,13 +13,15 @@ from monitoring.warehouse.sqltext import stored_column
 
 def borrower_fields(source: Source, found: ResolvedModel, within: str | None) -> dict[str, Field]:
     """The columns that say whose each loan is, and in which month, if the model takes a borrower's mean."""
-    if not isinstance(found.model, TwoStage) or not found.model.borrower:
+    if not found.model.borrower_column:
         return {}
-    wanted = Wanted(found.model.borrower, Kind.IDENTIFIER, "the model scores a borrower's loans together")
+    wanted = Wanted(
+        found.model.borrower_column, Kind.IDENTIFIER, "the model scores a borrower's loans together"
+    )
     return match_columns(source, {"borrower": wanted}) | month_field(source, within, _month(found))
 
 
-def score_borrowers(database: Database, model: TwoStage, usable: str, fields: dict[str, Field]) -> list[str]:
+def score_borrowers(database: Database, model: Model, usable: str, fields: dict[str, Field]) -> list[str]:
     """Fill `scores` from the table `inputs` and its `usable` rows, and say what a reader should know."""
     database.keep(
         "loan_points",
@@ -41,18 +43,20 @@ def score_borrowers(database: Database, model: TwoStage, usable: str, fields: di
             f'A borrower is scored apart for each of the {months:,} values of "{fields["month"].heading}".'
         )
     if alone:
-        notes.append(f'Loans with a blank "{model.borrower}", each scored as a borrower alone: {alone:,}.')
+        notes.append(
+            f'Loans with a blank "{model.borrower_column}", each scored as a borrower alone: {alone:,}.'
+        )
     if spoilt:
         notes.append(f"Loans not scored because another of the borrower's cannot be read: {spoilt:,}.")
     return notes
 
 
-def other_loan_types(database: Database, model: TwoStage, usable: str) -> int:
+def other_loan_types(database: Database, model: Model, usable: str) -> int:
     """How many loans are of a type that has no tree of its own."""
-    if not model.product:
+    if not (types := model.loan_types):
         return 0
-    position = model.loan_types.position_sql(key_sql(stored_column(model.product, False)))
-    query = f"select count(*) from ({usable}) where {position} = {model.loan_types.fallback}"
+    position = types.position_sql(key_sql(stored_column(types.name, False)))
+    query = f"select count(*) from ({usable}) where {position} = {types.fallback}"
     return int(database.execute(query).fetchall()[0][0])
 
 

@@ -4,7 +4,6 @@ import shlex
 
 from monitoring.errors import InputError
 from monitoring.intake.reader import Source
-from monitoring.models.loan_trees import TwoStage
 from monitoring.scoring.model_files import ResolvedModel
 from monitoring.settings.behaviour import DERIVED, Behaviour
 
@@ -26,7 +25,7 @@ def definitions(found: ResolvedModel) -> dict[str, str]:
 
 
 def require_derived(found: ResolvedModel, source: Source) -> None:
-    if isinstance(found.model, TwoStage) and source.find(ONE_ROW_FOR):
+    if found.model.scores_loans and source.find(ONE_ROW_FOR):
         raise InputError(
             f"{source.name} has one row for each borrower, and {found.name} scores each of their loans. "
             f"Write those with this command, and score that file:\n  {_command(found)}"
@@ -54,5 +53,5 @@ def derived_notice(found: ResolvedModel) -> list[str]:
 
 def _command(found: ResolvedModel) -> str:
     folder = "WORKSPACE" if found.folder is None else shlex.quote(str(found.folder))
-    loans = " --loans" if isinstance(found.model, TwoStage) and found.model.borrower else ""
+    loans = " --loans" if found.model.borrower_column else ""
     return f"scorewatch derive{'' if folder == '.' else f' -w {folder}'} --out derived.csv{loans}"

@@ -10,8 +10,6 @@ from typing import Any
 from monitoring.errors import SettingsError
 from monitoring.files import require_file
 from monitoring.models.documents import read_model
-from monitoring.models.external import Unfitted
-from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
 from monitoring.models.scorecard.points_table import read_points_table
 from monitoring.portfolio.version import load_version
@@ -35,9 +33,7 @@ class ResolvedModel:
     @property
     def takes_borrowers(self) -> bool:
         """Whether it expects one row a borrower, with their loans rolled up."""
-        return bool(self.settings and self.settings.unit == "borrower") and not isinstance(
-            self.model, TwoStage
-        )
+        return bool(self.settings and self.settings.unit == "borrower") and not self.model.scores_loans
 
 
 def find_model(model: PathLike, workspace: PathLike) -> ResolvedModel:
@@ -48,13 +44,13 @@ def find_model(model: PathLike, workspace: PathLike) -> ResolvedModel:
     if not _is_json(path):
         return ResolvedModel(path.name, read_points_table(path), path=path)
     read = read_model(path)
-    if isinstance(read, Unfitted):
+    if read.unfitted_reason is not None:
         raise SettingsError(f"{path.name} holds no fitted model.")
     return ResolvedModel(path.name, read, json.loads(path.read_bytes()).get("statistics"), path)
 
 
 def require_borrowers(found: ResolvedModel, within: str | None) -> None:
-    if within and not (isinstance(found.model, TwoStage) and found.model.borrower):
+    if within and not found.model.borrower_column:
         raise SettingsError(
             f"--within is for a two-stage model of borrowers, and {found.name} scores each row alone."
         )

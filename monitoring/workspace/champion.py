@@ -6,9 +6,7 @@ from monitoring.errors import FitError, SettingsError
 from monitoring.jobs.ingest import development_load
 from monitoring.models.documents import read_model
 from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
-from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
-from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.scorecard.points_table import read_points_table
 from monitoring.models.training import Recipe
 from monitoring.months import Month
@@ -17,6 +15,7 @@ from monitoring.portfolio.development import DevelopmentSample, from_cohorts, fr
 from monitoring.portfolio.fitting import calibrated, fit_with_unseen_scores
 from monitoring.portfolio.samples.files import outside_prior
 from monitoring.portfolio.version import Version, load_version, save_version
+from monitoring.settings import Settings
 from monitoring.warehouse.registry import FIRST_VERSION, versions
 from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.workspace.settings_changes import source_hashes
@@ -79,10 +78,10 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
                 "Widen [development], or describe your own model under [champion]."
             ) from None
         model, statistics = fit.model, fit.statistics
-    elif isinstance(model, ScoreColumn):
+    elif not model.has_pds:
         model = calibrated(model, development.every, settings.refresh.max_rows)
     population = sample.scored(model).kept_as("development_scored")
-    bands = () if isinstance(model, Unfitted) else settings.champion.bands
+    bands = () if model.unfitted_reason else settings.champion.bands
     listed, window = settings.monitored, settings.outcome.window_months
     typical = development.typical and development.typical.scored(model).kept_as("typical_scored")
     baseline = freeze(model, population, unseen or population, listed, bands, window, typical)
@@ -90,9 +89,9 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         # A few early bads can rank backwards by chance, and once frozen the direction cannot be corrected.
         is_telling = not development.not_ready or baseline.performance.bads >= settings.policy.min_bads
         if is_telling and not versions(workspace.database):
-            raise SettingsError(_backwards(model, gini.value))
+            raise SettingsError(_backwards(settings, gini.value))
         if is_telling:
-            warnings += (f"{_backwards(model, gini.value)} A change to it needs a new workspace.",)
+            warnings += (f"{_backwards(settings, gini.value)} A change to it needs a new workspace.",)
     version = Version(
         version=FIRST_VERSION,
         as_of=as_of,
@@ -109,7 +108,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         sources=source_hashes(workspace.folder, settings),
         warnings=warnings,
     )
-    if not isinstance(model, Unfitted):
+    if not model.unfitted_reason:
         save_version(workspace.database, version, typical or population)
     return version
 
@@ -127,13 +126,13 @@ def _declared_model(workspace: Workspace) -> Model | None:
     if not champion.model:
         return None
     model = read_model(workspace.folder / champion.model)
-    if not isinstance(model, Scorecard | TwoStage):
+    if model.is_external or model.unfitted_reason is not None or not model.has_sql:
         raise SettingsError(
             f"{champion.model} is a {model.family} model, and champion.model must be a scorecard or a two-stage model."
         )
     product = workspace.settings.columns.product
-    if isinstance(model, TwoStage) and bool(model.borrower) != (workspace.settings.unit == "borrower"):
-        unit = "borrower" if model.borrower else "account"
+    if model.scores_loans and bool(model.borrower_column) != (workspace.settings.unit == "borrower"):
+        unit = "borrower" if model.borrower_column else "account"
         raise SettingsError(f'{champion.model} scores each {unit}, so it needs unit = "{unit}".')
     for name, numeric in model.inputs.items():
         if listed.kinds.get(name) != numeric and (name, numeric) != (product, False):
@@ -149,9 +148,9 @@ def _development(workspace: Workspace, as_of: Month) -> DevelopmentSample:
     return from_cohorts(workspace.portfolio(as_of, "then"))
 
 
-def _backwards(model: Model, gini: float) -> str:
-    if isinstance(model, ScoreColumn):
-        advice = f'Check champion.higher_is, which says "{model.higher_is}".'
+def _backwards(settings: Settings, gini: float) -> str:
+    if settings.champion.score:
+        advice = f'Check champion.higher_is, which says "{settings.champion.higher_is}".'
     else:
         advice = "Points must be higher, and PDs lower, for safer accounts; a score column can say higher_is."
     return f"The champion's Gini on the development sample is negative ({gini:.1%}): it ranks backwards. {advice}"

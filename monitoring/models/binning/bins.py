@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
+from monitoring.models.sql import case
 from monitoring.names import category_key
 from monitoring.warehouse.sqltext import literal
 
@@ -45,14 +46,17 @@ class Bin(Stored):
         values = [*map(category_text, self.categories), *map(number_text, self.codes)]
         return "|".join(values + ["missing"] * self.missing)
 
+    def with_categories(self, categories: tuple[str, ...]) -> "Bin":
+        return self.model_copy(update={"categories": categories})
+
     def condition_sql(self, value: str) -> str:
         if self.kind == "interval":
             limits = [(">=", self.low), ("<", self.high)]
             tests = [f"{value} {sign} {literal(edge)}" for sign, edge in limits if edge is not None]
-            return " and ".join(tests) or f"{value} is not null"
+            return " AND ".join(tests) or f"{value} IS NOT NULL"
         listed = [literal(category_key(name)) for name in self.categories] + [*map(literal, self.codes)]
-        tests = [f"{value} in ({', '.join(listed)})"] if listed else []
-        return " or ".join(tests + [f"{value} is null"] * self.missing)
+        tests = [f"{value} IN ({', '.join(listed)})"] if listed else []
+        return " OR ".join(tests + [f"{value} IS NULL"] * self.missing)
 
 
 MISSING = Bin(missing=True)
@@ -76,11 +80,11 @@ class Binning(Stored):
             (i, bin) for kind in ("values", "interval") for i, bin in enumerate(self.bins) if bin.kind == kind
         ]
 
-    def case_sql(self, value: str, results: Sequence[str], otherwise: str) -> str:
+    def case_sql(self, value: str, results: Sequence[str], otherwise: str, depth: int = 0) -> str:
         """SQL for the result of the bin that takes `value`: a number, or a category's key."""
         last = otherwise if self.fallback == NO_BIN else results[self.fallback]
-        whens = [f"when {bin.condition_sql(value)} then {results[i]}" for i, bin in self._by_precedence()]
-        return f"case {' '.join(whens)} else {last} end" if whens else last
+        whens = [(bin.condition_sql(value), results[i]) for i, bin in self._by_precedence()]
+        return case(whens, last, depth)
 
     def position_sql(self, value: str) -> str:
         return self.case_sql(value, [str(i) for i in range(len(self.bins))], str(NO_BIN))
@@ -138,7 +142,7 @@ def intervals(edges: Sequence[float]) -> tuple[Bin, ...]:
 
 def key_sql(column: str) -> str:
     """A category as `Binning` matches it: without case or surrounding spaces, and null if blank."""
-    return f"nullif(lower(trim({column})), '')"
+    return f"NULLIF(LOWER(TRIM({column})), '')"
 
 
 def number_text(number: float) -> str:

@@ -68,14 +68,14 @@ def score_and_information(index: Floats, is_bad: NDArray[np.bool_], link: Link) 
 
 
 def logistic_sql(log_odds: str) -> str:
-    return f"1 / (1 + exp(-({log_odds})))"
+    return f"1 / (1 + EXP(-({log_odds})))"
 
 
 def normal_sql(index: str) -> str:
     """The normal distribution function in plain arithmetic, since few databases have erf."""
-    size = f"abs({index})"
+    size = f"ABS({index})"
     ratio = f"{_polynomial_sql(TAIL_NUMERATOR, size)} / {_polynomial_sql(TAIL_DENOMINATOR, size)}"
-    return f"abs(case when {index} > 0 then 1 else 0 end - exp(-{size} * {size} / 2) * {ratio})"
+    return f"ABS(CASE WHEN {index} > 0 THEN 1 ELSE 0 END - EXP(-{size} * {size} / 2) * {ratio})"
 
 
 def _polynomial_sql(coefficients: tuple[float, ...], value: str) -> str:

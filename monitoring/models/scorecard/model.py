@@ -1,15 +1,16 @@
 """A scorecard: points for each bin of each characteristic, and the link from their sum to a PD."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
 
 from monitoring.models.binning.bins import Binning, key_sql
-from monitoring.models.model import ColumnSql, Model
+from monitoring.models.model import Model, Speller
 from monitoring.models.recalibration import scale_of
 from monitoring.models.scorecard.links import Link, logistic_sql, normal_sql, offset_and_factor, pd_of
+from monitoring.models.sql import ColumnSql, new_line
 from monitoring.settings import Scale
 from monitoring.warehouse.sqltext import literal
 
@@ -25,7 +26,7 @@ def rounded_scores(scores: NDArray[Any]) -> NDArray[np.float64]:
 
 
 class Characteristic(Binning):
-    """A binning with points for each bin. A value that no bin takes gets the lowest.
+    """A binning with points for each bin. A value that matches no bin gets the lowest.
 
     A raw number also has `per_unit` for each bin, and scores points + per_unit x value.
     """
@@ -60,14 +61,14 @@ class Characteristic(Binning):
         ]
         return min(ends), max(ends)
 
-    def points_sql(self, column: ColumnSql) -> str:
+    def points_sql(self, column: ColumnSql, depth: int) -> str:
         value = column(self.name, self.numeric)
         results = [
             f"{literal(points)} + {literal(rate)} * {value}" if rate else literal(points)
             for points, rate in zip(self.points, self.rates, strict=True)
         ]
         lowest = literal(self.points_range[0])
-        return self.case_sql(value if self.numeric else key_sql(value), results, lowest)
+        return self.case_sql(value if self.numeric else key_sql(value), results, lowest, depth)
 
     def points_for(self, values: Any) -> NDArray[np.float64]:
         positions = self.positions(values)
@@ -80,6 +81,8 @@ class Characteristic(Binning):
 
 class Scorecard(Model):
     """Higher scores are safer: score = offset - factor x index, where the link turns the index into a PD."""
+
+    section: ClassVar[str] = "scorecard"
 
     kind: Literal["scorecard"] = "scorecard"
     family: str = "points table"
@@ -99,12 +102,19 @@ class Scorecard(Model):
     def points_table(self) -> tuple[Characteristic, ...]:
         return self.characteristics
 
-    def _with_calibration(self, intercept: float, slope: float) -> Self:
+    def with_spellings(self, spell: Speller) -> Self:
+        def respelt(each: Characteristic) -> Characteristic:
+            bins = tuple(bin.with_categories(spell(each.name, bin.categories)) for bin in each.bins)
+            return each.model_copy(update={"bins": bins})
+
+        return self.model_copy(update={"characteristics": tuple(map(respelt, self.characteristics))})
+
+    def with_calibration(self, intercept: float, slope: float) -> Self:
         return self.model_copy(update={"scale": scale_of(intercept, slope), "link": "logit"})
 
     def score_sql(self, column: ColumnSql) -> str:
-        terms = " + ".join(each.points_sql(column) for each in self.characteristics)
-        return f"round({terms}, {SCORE_DECIMALS})"
+        terms = f"{new_line(2)}+ ".join(each.points_sql(column, 2) for each in self.characteristics)
+        return f"ROUND({new_line(2)}{terms}, {SCORE_DECIMALS})"
 
     def pd_sql(self, score: str) -> str:
         offset, factor = offset_and_factor(self.scale, self.link)
@@ -112,7 +122,6 @@ class Scorecard(Model):
         return logistic_sql(index) if self.link == "logit" else normal_sql(index)
 
     def scores(self, rows: Any) -> NDArray[np.float64]:
-        """The score of each row of a data frame."""
         total = np.zeros(len(rows))
         for each in self.characteristics:
             total += each.points_for(rows[each.name])
@@ -121,13 +130,3 @@ class Scorecard(Model):
     def pds(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         offset, factor = offset_and_factor(self.scale, self.link)
         return pd_of((offset - scores) / factor, self.link)
-
-    def reasons(self, rows: Any, most: int) -> list[list[str]]:
-        """For each row, up to `most` characteristics that cost it points against their best, costliest first."""
-        names = [each.name for each in self.characteristics]
-        lost = np.column_stack(
-            [each.points_range[1] - each.points_for(rows[each.name]) for each in self.characteristics]
-        ).round(SCORE_DECIMALS)
-        order = np.argsort(-lost, axis=1, kind="stable")[:, :most]
-        counts = (lost > 0).sum(axis=1).tolist()
-        return [[names[i] for i in row[:count]] for row, count in zip(order.tolist(), counts, strict=True)]

@@ -11,6 +11,7 @@ from monitoring.errors import InputError
 from monitoring.intake.reader import Field, Kind, Source, open_source
 from monitoring.models.binning.bin_text import clash, is_interval, parse_bin, parse_number, unquoted
 from monitoring.models.binning.bins import Bin, category_text, number_text
+from monitoring.models.model import Model
 from monitoring.models.scorecard.links import Link
 from monitoring.models.scorecard.model import DEFAULT_SCALE, Characteristic, Scorecard
 from monitoring.names import heading_key, suggestion
@@ -55,8 +56,10 @@ def read_points_table(
     )
 
 
-def points_table_csv(model: Scorecard) -> str:
-    """The table as CSV, with the scale and link on every row so that it can be sorted or filtered."""
+def points_table_csv(model: Model) -> str | None:
+    """The table, if it has one, with the scale and link on every row so that it can be sorted or filtered."""
+    if not isinstance(model, Scorecard):
+        return None
     text = io.StringIO()
     # The writer may otherwise leave a carriage return inside a name unquoted.
     has_return = any("\r" in each.name + bin.label for each in model.characteristics for bin in each.bins)
