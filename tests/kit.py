@@ -15,7 +15,7 @@ import pandas as pd
 from aiosmtpd.controller import Controller
 
 from monitoring.months import Month
-from monitoring.simulation import loan_book
+from monitoring.simulation import credit_bureau, loan_book
 
 SCOREWATCH = str(Path(sys.executable).with_name("scorewatch"))
 
@@ -40,6 +40,27 @@ SIMULATED = {
     "email": {"to": ["risk@example.com"], "sender": "scorewatch@example.com"},
     # Most tests are not about the search, and should not wait for all of it.
     "refresh": {"families": ["logit"]},
+}
+
+BUREAU = {
+    "name": "Test bureau",
+    "simulated": True,
+    "kind": "behavioural",
+    "columns": {
+        **{"account": "loan_id", "borrower": "borrower_id", "month": "month", "opened": "opened_on"},
+        **{"balance": "balance", "limit": "credit_limit", "payment": "payment"},
+    },
+    "characteristics": {"numeric": list(credit_bureau.NUMERIC), "segments": ["region"]},
+    "behaviour": {"lookback_months": 4},
+    "outcome": {"window_months": 4, "days_past_due": "days_past_due"},
+    "development": {"from": "2021-04", "to": "2021-06"},
+    "refresh": {"families": ["logit"]},
+}
+
+ECONOMICS = {
+    **{"currency": "EUR", "average_loan": 1000, "margin": 0.05, "years": 2, "cost_of_bad": 600},
+    **{"target_bad_rate": 0.06, "cost_of_funds": 0.04, "overheads": [0.01, 0.015, 0.02]},
+    "loss_given_default": 0.6,
 }
 
 # For hand-written books: a two-month window, and a score column as the champion.

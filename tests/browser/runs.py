@@ -12,7 +12,6 @@ import monitoring
 from monitoring.months import Month
 from monitoring.simulation import credit_bureau, loan_book
 from tests import kit
-from tests.refresh.strategy.books import ECONOMICS
 
 SMALL = loan_book.Scenario(first=Month.of(2018, 1), months=10, new_accounts=500, bad_rate=0.2)
 SETTINGS = kit.SIMULATED | {
@@ -39,7 +38,7 @@ def last_month(folder, loans, **changes):
 
 def crisis(folder):
     loans = kit.book(replace(kit.CRISIS, months=49))
-    kit.workspace(folder, kit.SIMULATED, email=None, economics=ECONOMICS)
+    kit.workspace(folder, kit.SIMULATED, email=None, economics=kit.ECONOMICS)
     monitoring.ingest(folder, kit.save(loans, folder / "book.parquet"))
     challenger = monitoring.run(folder, month="2021-12")["refresh"]["challenger"]
     monitoring.promote(folder, challenger, by="Model risk", reason="It ranks recent loans better.")
@@ -104,26 +103,10 @@ def two_files(folder):
     return sorted((folder / "reports").glob("*.html")), pd.concat(frames)
 
 
-BUREAU = {
-    "name": "Test bureau",
-    "simulated": True,
-    "kind": "behavioural",
-    "columns": {
-        **{"account": "loan_id", "borrower": "borrower_id", "month": "month", "opened": "opened_on"},
-        **{"balance": "balance", "limit": "credit_limit", "payment": "payment"},
-    },
-    "characteristics": {"numeric": list(credit_bureau.NUMERIC), "segments": ["region"]},
-    "behaviour": {"lookback_months": 4},
-    "outcome": {"window_months": 4, "days_past_due": "days_past_due"},
-    "development": {"from": "2021-04", "to": "2021-06"},
-    "refresh": {"families": ["logit"]},
-}
-
-
 def bureau(folder, score=None, **changes):
     months = credit_bureau.snapshots(credit_bureau.Bureau(months=14, borrowers=3000, trouble=0.01))
     loans = pd.concat([table.to_pandas() for _, table in months], ignore_index=True)
-    kit.workspace(folder, BUREAU, **changes)
+    kit.workspace(folder, kit.BUREAU, **changes)
     monitoring.ingest(folder, kit.save(loans.assign(score=score), folder / "book.parquet"))
     monitoring.run(folder)
     monitoring.backtest(folder, first="2021-10", last="2022-02")

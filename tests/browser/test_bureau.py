@@ -4,9 +4,8 @@ import pytest
 
 import monitoring
 from monitoring.errors import ScorewatchError
-from monitoring.reports.pages import comparison_page
 from tests.browser.checks import faults
-from tests.reports.test_population_section import with_populations
+from tests.reports import render
 
 pytestmark = pytest.mark.slow
 
@@ -43,7 +42,7 @@ def test_every_page_reads_on_a_desk_screen_a_phone_and_paper(browser, story, fol
         assert not re.findall(r"\b(?:None(?! of)|nan|NaN|inf|[BL]\d{9})\b", text), path.name
 
 
-def test_long_population_names_fit(browser, tmp_path):
-    html = comparison_page(with_populations()).replace("mortgage", "W" * 40).replace("By type", "W" * 90)
+def test_long_population_names_fit(browser, made, tmp_path):
+    html = render.comparison(made("populations")).replace("mortgage", "W" * 40).replace("By type", "W" * 90)
     (tmp_path / "comparison.html").write_text(html, encoding="utf-8")
     assert faults(browser, tmp_path / "comparison.html") == []

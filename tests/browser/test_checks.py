@@ -2,9 +2,8 @@
 
 import pytest
 
-from monitoring.reports.pages import monitoring_page
 from tests.browser.checks import MAX_BYTES, faults
-from tests.reports.examples import result
+from tests.reports import render
 
 pytestmark = pytest.mark.slow
 
@@ -25,17 +24,21 @@ SPOILT = {
 }
 
 
-def page_with(markup, folder):
-    # Without its content policy, which would stop the script and the image before the checks saw them.
-    html = monitoring_page(result()).replace("Content-Security-Policy", "unused")
-    (folder / "page.html").write_text(html.replace("</main>", f"{markup}</main>"), encoding="utf-8")
-    return folder / "page.html"
+@pytest.fixture
+def page_with(made, tmp_path):
+    def write(markup):
+        # Without its content policy, which would stop the script and the image before the checks saw them.
+        html = render.pack(made("compare")).replace("Content-Security-Policy", "unused")
+        (tmp_path / "page.html").write_text(html.replace("</main>", f"{markup}</main>"), encoding="utf-8")
+        return tmp_path / "page.html"
+
+    return write
 
 
 @pytest.mark.parametrize("fault", SPOILT)
-def test_a_spoilt_page_is_caught(browser, fault, tmp_path):
-    assert any(found.startswith(fault) for found in faults(browser, page_with(SPOILT[fault], tmp_path)))
+def test_a_spoilt_page_is_caught(browser, page_with, fault):
+    assert any(found.startswith(fault) for found in faults(browser, page_with(SPOILT[fault])))
 
 
-def test_the_style_sheet_moves_a_low_chart_to_the_next_sheet(browser, tmp_path):
-    assert faults(browser, page_with(LOW_CHART.format(""), tmp_path)) == []
+def test_the_style_sheet_moves_a_low_chart_to_the_next_sheet(browser, page_with):
+    assert faults(browser, page_with(LOW_CHART.format(""))) == []

@@ -8,7 +8,7 @@ from monitoring.cli import main
 from monitoring.workspace.alerts import deliver, mail_server, queue_alert, send_notice
 from monitoring.workspace.workspace import open_workspace
 from tests import kit
-from tests.reports.examples import STATES
+from tests.reports.render import typed
 
 RISK, HEAD, AUDIT = "risk@example.com", "head@example.com", "audit@example.com"
 STATE_OF = {"red": "waiting", "amber": "fallen", "green": "green", "grey": "no outcomes"}
@@ -56,17 +56,21 @@ def address(folder, **lists):
     kit.workspace(folder, kit.TINY, email=lists)
 
 
-def publish(folder, url, *colours, month="2009-12"):
-    """Publish a month, restate it in each further colour, and publish each revision twice."""
-    server = mail_server(url)
-    with open_workspace(folder) as opened:
-        for revision, colour in enumerate(colours, start=1):
-            restated = {"revision": revision, "first_reported": {"status": colours[0]}}
-            figures = STATES[STATE_OF[colour]]() | {"month": month}
-            figures["restatement"] = restated if revision > 1 else None
-            for _ in range(2):
-                queue_alert(opened, figures, {"monitoring.html": b"report"}, server)
-                deliver(opened, server)
+@pytest.fixture
+def publish(made):
+    def run(folder, url, *colours, month="2009-12"):
+        """Publish a month, restate it in each further colour, and publish each revision twice."""
+        server, restated = mail_server(url), made("restated")["restatement"]
+        restated["first_reported"]["status"] = colours[0]
+        with open_workspace(folder) as opened:
+            for revision, colour in enumerate(colours, start=1):
+                result = made(STATE_OF[colour]) | {"month": month, "simulated": False}
+                result["restatement"] = restated | {"revision": revision} if revision > 1 else None
+                for _ in range(2):
+                    queue_alert(opened, typed(result), {"monitoring.html": b"report"}, server)
+                    deliver(opened, server)
+
+    return run
 
 
 def subjects(mailbox):
@@ -84,7 +88,7 @@ def subjects(mailbox):
         ),
     ],
 )
-def test_each_colour_goes_to_its_own_list(folder, mailbox, lists, expected):
+def test_each_colour_goes_to_its_own_list(publish, folder, mailbox, lists, expected):
     address(folder, to=[RISK], **lists)
     for number, colour in enumerate(("red", "amber", "green", "grey"), start=1):
         publish(folder, mailbox.url, colour, month=f"2009-0{number}")
@@ -101,12 +105,12 @@ def test_each_colour_goes_to_its_own_list(folder, mailbox, lists, expected):
         (["red", "green", "green", "red"], ["Red", "[Restatement] Green", "[Restatement] Red"]),
     ],
 )
-def test_a_restatement_writes_again_only_when_the_colour_changes(folder, mailbox, colours, expected):
+def test_a_restatement_writes_again_only_when_the_colour_changes(publish, folder, mailbox, colours, expected):
     publish(folder, mailbox.url, *colours)
     assert subjects(mailbox) == expected
 
 
-def test_those_told_of_the_old_colour_hear_of_the_new(folder, mailbox):
+def test_those_told_of_the_old_colour_hear_of_the_new(publish, folder, mailbox):
     address(folder, to=[RISK], red=[HEAD])
     publish(folder, mailbox.url, "red", "amber")
     assert mailbox.recipients == [[HEAD], [RISK, HEAD]]
@@ -115,7 +119,7 @@ def test_those_told_of_the_old_colour_hear_of_the_new(folder, mailbox):
         assert "This is a restatement. December 2009 was first reported as red" in body
 
 
-def test_a_month_run_before_mail_was_set_up_is_sent_only_when_run_again(folder, mailbox):
+def test_a_month_run_before_mail_was_set_up_is_sent_only_when_run_again(publish, folder, mailbox):
     address(folder, to=[])
     publish(folder, mailbox.url, "red")
     address(folder, to=[RISK])
@@ -128,7 +132,7 @@ def test_a_month_run_before_mail_was_set_up_is_sent_only_when_run_again(folder, 
     assert mailbox.recipients == [[RISK]]
 
 
-def test_after_an_outage_each_alert_arrives_once_and_in_order(folder, caplog):
+def test_after_an_outage_each_alert_arrives_once_and_in_order(publish, folder, caplog):
     port = kit.free_port()
     publish(folder, f"smtp://127.0.0.1:{port}", "red", "green")
     assert "the next run sends it" in caplog.text
@@ -138,7 +142,7 @@ def test_after_an_outage_each_alert_arrives_once_and_in_order(folder, caplog):
     assert subjects(mailbox) == ["Red", "[Restatement] Green"]
 
 
-def test_a_5xx_is_final_a_4xx_is_retried_and_nobody_gets_it_twice(folder, mailbox, caplog):
+def test_a_5xx_is_final_a_4xx_is_retried_and_nobody_gets_it_twice(publish, folder, mailbox, caplog):
     address(folder, to=[RISK, HEAD, AUDIT])
     mailbox.answers = {HEAD: "550 No such user", AUDIT: "450 Try later"}
     publish(folder, mailbox.url, "red")
@@ -151,7 +155,7 @@ def test_a_5xx_is_final_a_4xx_is_retried_and_nobody_gets_it_twice(folder, mailbo
 
 
 @pytest.mark.parametrize("answer", ["421 Closing down", "530 Log in first"])
-def test_a_session_cut_short_or_a_missing_login_loses_nobody(folder, mailbox, answer):
+def test_a_session_cut_short_or_a_missing_login_loses_nobody(publish, folder, mailbox, answer):
     address(folder, to=[RISK, HEAD, AUDIT])
     mailbox.answers = {HEAD: answer}
     publish(folder, mailbox.url, "red")
@@ -163,7 +167,7 @@ def test_a_session_cut_short_or_a_missing_login_loses_nobody(folder, mailbox, an
 @pytest.mark.parametrize(
     ("answer", "expected"), [("552 Too big", ["Amber"]), ("451 Try later", ["Amber", "Red"])]
 )
-def test_a_refused_message_does_not_block_the_next(folder, mailbox, answer, expected):
+def test_a_refused_message_does_not_block_the_next(publish, folder, mailbox, answer, expected):
     mailbox.answers = {"Subject: Red": answer}
     publish(folder, mailbox.url, "red")
     publish(folder, mailbox.url, "amber", month="2010-01")

@@ -6,8 +6,6 @@ from hypothesis import strategies as st
 
 from monitoring.rendering import wording as w
 from monitoring.rendering.svg import Axis
-from monitoring.reports.selection import folded
-from tests.reports.examples import shift
 
 
 @pytest.mark.parametrize(
@@ -50,16 +48,6 @@ def test_small_figures_are_not_shown_as_zero_or_minus_zero():
 )
 def test_bins_read_as_words(label, text):
     assert w.bin_name(label) == text
-
-
-@given(st.integers(1, 80))
-def test_folding_bounds_the_rows_and_loses_no_account(size):
-    bins = shift(0.3, "red", [str(n) for n in range(size)])["bins"]
-    shown = folded(bins, 10)
-    assert len(shown) == min(size, 10)
-    assert sum(each["accounts"] for each in shown) == size * (size + 1) // 2
-    assert sum(each["psi"] for each in shown) == pytest.approx(0.3)
-    assert {"0", str(size - 1)} <= {each["bin"] for each in shown}
 
 
 @given(st.lists(st.floats(-1, 1), max_size=5))

@@ -1,37 +1,18 @@
 """The pack, the email and the workbook of a behavioural score for borrowers."""
 
-import io
 import re
+from datetime import UTC, datetime
 
-import openpyxl
-import pandas as pd
 import pytest
 
-import monitoring
-from monitoring.reports import migration
-from monitoring.reports.pages import monitoring_page
-from monitoring.reports.rendering import render
-from monitoring.reports.terms import reworded
-from monitoring.reports.workbook import workbook
-from monitoring.simulation import credit_bureau
-from tests import kit
-from tests.browser.runs import BUREAU
-from tests.reports import examples
+from tests.reports import render
+from tests.reports.reading import opened, section, table
 
 
-@pytest.fixture(scope="module")
-def results(tmp_path_factory):
+@pytest.fixture
+def results(made):
     """The first month, and one with outcomes. There are 45 grades."""
-    months = credit_bureau.snapshots(credit_bureau.Bureau(months=11, borrowers=1200, trouble=0.015))
-    loans = pd.concat([table.to_pandas() for _, table in months])
-    loans["score"] = (700 - 200 * loans.debt_to_income - 4 * loans.enquiries - loans.days_past_due).round()
-    champion = {"score": "score", "higher_is": "safer", "bands": list(range(580, 668, 2))}
-    development = {"from": "2021-01", "to": "2021-01"}
-    folder = kit.workspace(
-        tmp_path_factory.mktemp("bureau"), BUREAU, unit="borrower", champion=champion, development=development
-    )
-    monitoring.ingest(folder, kit.save(loans, folder / "book.parquet"))
-    return [monitoring.run(folder, month=month, defer_refresh=True) for month in ("2021-01", "2021-11")]
+    return [made("borrowers at first"), made("borrowers")]
 
 
 def text(html):
@@ -39,12 +20,18 @@ def text(html):
 
 
 def sheet(result, name):
-    return list(openpyxl.load_workbook(io.BytesIO(workbook(result)))[name].values)[3:]
+    return list(opened(result)[name].values)[3:]
+
+
+def email(result):
+    envelope = {"sender": "scorewatch@example.com", "recipients": [], "attachments": {}}
+    message = render.alert(result, **envelope, sent_at=datetime(2022, 1, 5, tzinfo=UTC))
+    return message.get_body(["plain"]).get_content()
 
 
 def test_nothing_speaks_of_accounts_opened_or_of_time_on_book(results):
     for result in results:
-        said = text(monitoring_page(result)) + render("alert.txt", result, attached=[], restated="")
+        said = text(render.pack(result)) + email(result)
         # The gate reads loans, and history is counted loan by loan.
         said = re.sub("(Each|absent|show the) account", "", said)
         assert not re.findall(r".{30}(?:[Aa]ccount|(?<!tables were )opened|on book|rejected).{30}", said)
@@ -53,7 +40,7 @@ def test_nothing_speaks_of_accounts_opened_or_of_time_on_book(results):
 
 def test_the_pack_gives_the_results_own_figures(results):
     said, found, behaviour = (
-        text(monitoring_page(results[1])),
+        text(render.pack(results[1])),
         results[1]["migration"],
         results[1]["behaviour"],
     )
@@ -69,7 +56,7 @@ def test_the_pack_gives_the_results_own_figures(results):
 
 
 def test_a_month_with_no_matrix_says_why(results):
-    assert "cannot be measured. There is no snapshot from" in text(monitoring_page(results[0]))
+    assert "cannot be measured. There is no snapshot from" in text(render.pack(results[0]))
     assert ("Migration", "Rating migration", 0, results[0]["migration"]["reason"]) in sheet(
         results[0], "Contents"
     )
@@ -77,13 +64,18 @@ def test_a_month_with_no_matrix_says_why(results):
 
 def test_many_grades_are_drawn_together_and_lose_nobody(results):
     found = results[1]["migration"]
-    drawn = migration.matrix(found)
-    assert [each["name"] for each in drawn["columns"]][-3:] == ["43 to 45", "Defaulted", "Left"]
-    assert (
-        sum(row["accounts"] for row in drawn["rows"]) == found["totals"]["start"] + found["totals"]["entered"]
-    )
-    corner = sum(sum(row["counts"][:3]) for row in found["rows"][:3]) / drawn["rows"][0]["accounts"]
-    assert drawn["rows"][0]["cells"][0]["text"] == f"{100 * corner:.0f}"
+    markup = section(render.pack(results[1]), "rating-migration")
+    headings, *rows = table(markup, '<table class="migration')
+    # Each heading is there twice: in full, and cut short for a phone.
+    assert headings[-3:] == ["43 to 45 43", "Defaulted D", "Left L"]
+    lines = [found["rows"][first : first + 3] for first in range(0, 45, 3)] + [found["rows"][-1:]]
+    everyone = found["totals"]["start"] + found["totals"]["entered"]
+    assert sum(line["accounts"] for drawn in lines for line in drawn) == everyone
+    for (_, *cells), drawn in zip(rows, lines, strict=True):
+        counts = [sum(each) for each in zip(*(line["counts"] for line in drawn), strict=True)]
+        merged = [sum(counts[first : first + 3]) for first in range(0, 45, 3)] + counts[-2:]
+        shown = [0 if cell in ("·", "<1") else int(cell) for cell in cells]
+        assert shown == pytest.approx([100 * count / (sum(counts) or 1) for count in merged], abs=0.501)
 
 
 def test_the_workbook_holds_the_whole_matrix_and_says_what_it_counts(results):
@@ -95,13 +87,13 @@ def test_the_workbook_holds_the_whole_matrix_and_says_what_it_counts(results):
     assert sheet(results[1], "Early Gini")[0][:3] == ("Months after scoring", "Cohorts", "Borrowers")
 
 
-def test_a_statistics_reason_is_put_in_the_results_own_terms(results):
-    result = results[0] | {"concentration": {"reason": "no new account has a score"}}
-    assert reworded(result)["concentration"]["reason"] == "no borrower has a score"
+def test_a_statistics_reason_is_put_in_the_results_own_terms(made):
+    markup = section(render.pack(made("borrowers unscored")), "concentration")
+    assert "Concentration cannot be measured. No borrower has a score." in markup
 
 
-def test_a_result_from_before_these_parts_renders_without_them():
-    older = {key: part for key, part in examples.result().items() if key not in ("behaviour", "migration")}
-    said = text(monitoring_page(older))
+def test_a_result_from_before_these_parts_renders_without_them(made):
+    older = {key: part for key, part in made("green").items() if key not in ("behaviour", "migration")}
+    said = text(render.pack(older))
     assert "A cohort is the accounts opened in one month" in said
     assert "migration" not in said

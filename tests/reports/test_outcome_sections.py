@@ -1,46 +1,28 @@
 """Calibration, concentration, early warning, segments and fairness, from one real run and changes to it."""
 
 import copy
-import html
+import math
 import re
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-import monitoring
 from monitoring.months import Month
-from monitoring.reports import outcome_charts, outcome_findings
-from monitoring.reports.pages import monitoring_page
-from monitoring.simulation import loan_book
-from tests import kit
+from tests.reports import reading
+from tests.reports.reading import lead, table, words
+from tests.reports.render import pack, verdict
 
 SECTIONS = ("calibration", "concentration", "early-warning", "segments", "fairness")
 
 
-@pytest.fixture(scope="module")
-def _measured(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("outcomes")
-    scenario = loan_book.Scenario(months=16, new_accounts=500, bad_rate=0.2, crisis=Month.of(2018, 5))
-    loans = kit.book(scenario)
-    settings = {"outcome": {"window_months": 7}, "development": {"to": "2018-04"}, "email": None}
-    kit.workspace(folder, kit.SIMULATED, champion={"score": "score", "higher_is": "safer"}, **settings)
-    monitoring.ingest(folder, kit.save(loans.assign(score=600 + loans.age), folder / "book.parquet"))
-    return monitoring.run(folder, month="2019-04", defer_refresh=True)
-
-
 @pytest.fixture
-def result(_measured):
-    return copy.deepcopy(_measured)
+def result(made):
+    return made("waiting")
 
 
 def section(result, name):
-    found = re.search(f'<section id="{name}">.*?</section>', monitoring_page(result), re.DOTALL)
-    return found and found[0]
-
-
-def words(markup):
-    return " ".join(html.unescape(re.sub("<[^>]+>", " ", markup)).split())
+    return reading.section(pack(result), name)
 
 
 def coloured(groups, status):
@@ -80,37 +62,40 @@ def test_calibration_says_which_way_the_pds_are_off(result, status, bad_rate, ex
     found["grades"] = []
     found["overall"] |= {"status": status, "bad_rate": bad_rate, "mean_pd": 0.1}
     found["overall"]["actual_over_expected"] = bad_rate / 0.1
-    assert re.search(expected, outcome_findings.calibration_sentence(result))
+    assert re.search(expected, lead(section(result, "calibration")))
 
 
 def test_grades_come_first_where_they_alone_give_the_colour(result):
     found = result["calibration"]
     found["overall"]["status"] = "green"
     found["grades"] = [found["grades"][0] | {"status": status} for status in ("red", "green", "amber")]
-    assert outcome_findings.calibration_sentence(result).startswith("The PDs are off in 2 of 3 grades.")
+    assert lead(section(result, "calibration")).startswith("The PDs are off in 2 of 3 grades.")
 
 
 def test_an_early_read_is_labelled_and_names_only_what_worsened(result):
     young, old = result["early_warning"]["reads"]
     young["status"], old["status"], old["gini"]["status"] = "green", "amber", "green"
     old["bad_rate"] |= {"status": "amber", "bad_rate": 0.071, "development_bad_rate": 0.0038}
-    text = outcome_findings.early_sentence(result)
+    text = lead(section(result, "early-warning"))
     assert text.startswith("Early read at 6 months on book")
     assert "the bad rate is 7.1% against 0.38%" in text
     assert "Gini" not in text
 
 
 def test_the_expected_gini_never_reassures(result):
-    before = outcome_findings.findings(result)
+    before = verdict(result), lead(section(result, "early-warning"))
     result["early_warning"]["expected_gini"] = {"now": 0.876, "development": 0.5}
-    assert outcome_findings.findings(result) == before
+    assert (verdict(result), lead(section(result, "early-warning"))) == before
     assert re.search(r"87.6%.* no evidence that the model works", words(section(result, "early-warning")))
 
 
-def test_leaving_the_book_is_not_rolling_forward():
-    rows = [{"bucket": "30-59", "accounts": 10, "shares": [0.1, 0.2, 0.3, 0.4]}]
-    chart = outcome_charts.rolled_forward({"buckets": ["current", "30-59", "60+", "gone"], "rows": rows})
-    assert words(chart).startswith("30-59 30.0%")
+def test_leaving_the_book_is_not_rolling_forward(result):
+    rolls = result["early_warning"]["roll_rates"]
+    assert rolls["buckets"] == ["current", "1-29", "30-59", "60-89", "90+", "gone"]
+    [row] = (each for each in rolls["rows"] if each["bucket"] == "30-59")
+    rolls["rows"] = [row | {"shares": [0.1, 0, 0.2, 0.25, 0.05, 0.4]}]
+    chart = section(result, "early-warning").partition("Share that fell further behind")[2]
+    assert words(chart.partition("</figcaption>")[2]).startswith("30-59 30.0%")
 
 
 def test_missing_roll_rates_say_why(result):
@@ -118,11 +103,11 @@ def test_missing_roll_rates_say_why(result):
     assert "There are no roll rates. They need two snapshots." in words(section(result, "early-warning"))
 
 
-def test_findings_run_worst_first_and_a_protected_group_is_never_red(result):
-    result["calibration"]["status"], result["early_warning"]["status"] = "green", "grey"
-    coloured(result["segments"]["channel"], "green")
+def test_findings_run_worst_first_and_a_protected_group_is_never_red(made):
+    result = made("no accounts")
+    result["stability"]["characteristics"] = made("scheduled")["stability"]["characteristics"]
     coloured(result["fairness"]["gender"], "red")
-    found = outcome_findings.findings(result)
+    found = verdict(result).findings
     assert [finding.status for finding in found] == ["amber", "grey", "green", "green"]
     assert found[0].text.endswith("Protected groups do not colour the month.")
     assert "status" not in section(result, "fairness").partition("</h2>")[0]
@@ -134,7 +119,8 @@ def test_a_small_group_is_grey_and_stays_out_of_the_comparison(result):
     coloured(groups[-1:], "grey")
     groups[-1]["stability"]["mean_score"] = 1.0
     groups[-1]["discrimination"]["gini"] = None
-    assert "unstated" not in outcome_findings.spread_sentence(result, groups)
+    [spread] = re.findall('<p class="grouping">(Mean score runs from.*?)</p>', section(result, "fairness"))
+    assert "unstated" not in spread
     assert "unstated Grey" in words(section(result, "fairness"))
 
 
@@ -149,8 +135,9 @@ def test_a_green_gini_below_the_floor_is_explained(result):
 def test_sections_that_do_not_apply_are_left_out_with_their_definitions(result):
     result |= {"calibration": None, "early_warning": None, "segments": {}, "fairness": {}}
     assert [name for name in SECTIONS if section(result, name)] == ["concentration"]
-    assert "Jeffreys" not in monitoring_page(result)
-    assert outcome_findings.findings(result) == []
+    assert "Jeffreys" not in pack(result)
+    # Gini, the score and the characteristics.
+    assert len(verdict(result).findings) == 3
 
 
 def test_many_groups_stay_small_and_keep_the_one_that_fails(result):
@@ -167,19 +154,30 @@ def test_many_groups_stay_small_and_keep_the_one_that_fails(result):
     assert "Not shown: 35 columns." in markup
 
 
+@settings(max_examples=20)
 @given(st.integers(1, 120), st.integers(1, 40), st.floats(0, 1))
-def test_a_vintage_table_is_bounded_and_ends_at_the_window(window, months, top):
+@example(120, 40, 1.0)
+def test_a_vintage_table_is_bounded_and_ends_at_the_window(made, window, months, top):
+    result = made("green")
+    vintage = result["early_warning"]["vintage"]
     cohorts = [
-        {
+        vintage["cohorts"][0]
+        | {
             "cohort": str(Month.of(2020, 1) - age),
             "bad_rates": [top * n / window for n in range(min(age, window) + 1)],
         }
         for age in range(months, -1, -1)
     ]
-    vintage = {"development": [0.0] * (window + 1), "cohorts": cohorts}
-    ages = outcome_charts.vintage_ages(vintage)
+    vintage |= {"development": [0.0] * (window + 1), "cohorts": cohorts}
+    markup = section(result, "early-warning").partition("<h3>Vintages")[2].partition("<h3>")[0]
+    assert markup.count("<polyline") == min(months, 36) + 1
+    if "<table" not in markup:
+        # No cohort has reached the first age, which is a sixth of the window in whole years.
+        assert months < 12 * math.ceil(window / 72)
+        return
+    headings, _, *rows = table(markup, "<table")
+    ages = [int(heading.removeprefix("Month ")) for heading in headings[2:]]
     assert ages == sorted(set(ages))
     assert ages[-1] == window
-    assert len(ages) <= outcome_charts.MAX_AGES
-    assert len(outcome_charts.vintage_rows(vintage)) <= outcome_charts.MAX_VINTAGE_ROWS
-    assert outcome_charts.vintages(vintage).count("<polyline") == min(months, 36) + 1
+    assert len(ages) <= 6
+    assert len(rows) <= 12

@@ -1,28 +1,23 @@
 """The pack, from real runs."""
 
-import copy
 import re
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import monitoring
 from monitoring.intake.rules import Rule, describe
-from monitoring.reports.data import without_values
-from monitoring.reports.pages import monitoring_page
-from monitoring.reports.stability import points_shifts
-from monitoring.reports.verdict import verdict
 from tests import kit
-from tests.reports.examples import result, shift
-from tests.reports.test_pages import Page
+from tests.reports.edits import RED_SHIFT, with_bins, with_characteristics
+from tests.reports.reading import Page, number, opened, table
+from tests.reports.render import pack, verdict
 
 
 def text_of(figures):
-    return Page(monitoring_page(figures)).text
+    return Page(pack(figures)).text
 
 
 def first_screen(figures):
@@ -76,7 +71,7 @@ def test_the_sba_first_screen_says_that_it_failed_since_when_and_why(shared, tmp
     assert "low_doc" in stopped
     assert "amount" not in stopped
 
-    page = Page(monitoring_page(figures))
+    page = Page(pack(figures))
     links = [tag["href"][1:] for tag in page.tags if tag.get("href", "").startswith("#")]
     assert links == [tag["id"] for tag in page.tags if tag["tag"] == "section"]
     assert links[:3] == ["data", "stability", "discrimination"]
@@ -119,7 +114,8 @@ def test_no_account_is_quoted_and_a_restatement_shows_both_figures(tmp_path):
     monitoring.ingest(folder, kit.save(copied, tmp_path / "book.csv"))
     first = monitoring.run(folder, month="2020-05")
     assert "LN2050" in str(first["data"]["checks"])
-    assert "LN2050" not in monitoring_page(first)
+    assert "LN2050" not in pack(first)
+    assert "LN2050" not in str([list(sheet.values) for sheet in opened(first)])
     assert "Each account appears once (column id)1Failed: set aside" in text_of(first)
     assert "Restated" not in text_of(first)
 
@@ -147,8 +143,8 @@ def test_the_first_month_and_a_month_without_new_accounts_say_what_is_missing(tm
         assert not re.search(r"\b(None|nan|inf)\b(?! of)|n/a to", text_of(figures))
 
 
-def test_changed_settings_are_announced_with_both_values():
-    figures = result()
+def test_changed_settings_are_announced_with_both_values(made):
+    figures = made("green")
     figures["provenance"]["changed_settings"] = {"policy.psi_red": [0.25, 0.5]}
     assert "Settings changed since the month run before: policy.psi_red." in first_screen(figures)
     assert "policy.psi_red0.250.5" in text_of(figures)
@@ -163,11 +159,17 @@ def test_a_comparison_quotes_no_value_that_it_set_aside(compare):
     assert 'column "pd": a value is not a number' in text_of(figures)
 
 
+def warning_shown(result, message):
+    """What the pack makes of a message that was stored as text."""
+    html = pack(result | {"warnings": [message]}).partition("Limits of these figures")[2]
+    return Page(re.search("<li>.*?</li>", html, re.S)[0]).text
+
+
 @given(st.text(max_size=30))
-def test_a_quoted_value_is_dropped_whatever_it_holds(value):
+def test_a_quoted_value_is_dropped_whatever_it_holds(made, value):
     rule = Rule("types", "income", "", {}, "", "is not a number")
-    said = without_values(describe(rule, "line", 12, f"{value}LN-1", 1, 100).text)
-    assert said == 'line 12, column "income": a value is not a number (1 row, 1% of the file)'
+    said = warning_shown(made("compare"), describe(rule, "line", 12, f"{value}LN-1", 1, 100).text)
+    assert said == 'Line 12, column "income": a value is not a number (1 row, 1% of the file).'
 
 
 @pytest.mark.parametrize(
@@ -180,24 +182,33 @@ def test_a_quoted_value_is_dropped_whatever_it_holds(value):
         ),
     ],
 )
-def test_other_quotations_from_a_file_are_dropped(note, shown):
-    assert without_values(note) == shown
+def test_other_quotations_from_a_file_are_dropped(made, note, shown):
+    assert warning_shown(made("compare"), note) == shown
 
 
-@given(st.lists(st.floats(-50, 50), min_size=1, max_size=40))
-def test_the_points_shown_add_up_however_many_are_folded(points):
-    shown = points_shifts(
-        result(characteristics={str(n): shift(points_shift=p) for n, p in enumerate(points)})
-    )
-    assert len(shown) <= 15
-    assert sum(each["points"] for each in shown) == pytest.approx(sum(points), abs=1e-9)
+@settings(max_examples=20)
+@given(st.lists(st.integers(-5000, 5000), min_size=1, max_size=40))
+@example(list(range(40)))
+def test_the_points_shown_add_up_however_many_are_folded(made, hundredths):
+    result = with_characteristics(made("green"), list(map(str, range(len(hundredths)))), in_model=True)
+    for each, shift in zip(result["stability"]["characteristics"].values(), hundredths, strict=True):
+        each["points_shift"] = shift / 100
+    # The rows between the mean score at development and that now.
+    shown = table(pack(result), "What moved the mean score")[2:-1]
+    assert len(shown) == min(len(hundredths), 15)
+    assert sum(number(points) for _, points in shown) == pytest.approx(sum(hundredths) / 100, abs=1e-9)
 
 
-@pytest.fixture(scope="module")
-def healthy(tmp_path_factory, _crisis_ingested):
-    """A real green month, before the simulated crisis."""
-    folder = shutil.copytree(_crisis_ingested, tmp_path_factory.mktemp("healthy") / "loans")
-    return monitoring.run(folder, month="2020-02")
+@pytest.mark.parametrize("size", [1, 2, 21, 22, 23, 24, 80])
+def test_folding_bounds_the_rows_and_loses_no_account(made, size):
+    result = made("compare")
+    listed = result["stability"]["characteristics"]
+    listed["region"] = with_bins(listed["region"], [str(n) for n in range(size)])
+    _, *shown = table(pack(result), "<summary><b>region")
+    assert len(shown) == min(size, 22)
+    assert sum(number(row[2]) for row in shown) == size * (size + 1) // 2
+    assert sum(number(row[5]) for row in shown) == pytest.approx(0.01 * size)
+    assert {"0", str(size - 1)} <= {row[0] for row in shown}
 
 
 @pytest.mark.parametrize(
@@ -213,9 +224,9 @@ def healthy(tmp_path_factory, _crisis_ingested):
         (("segments", "channel", 0, "stability"), "one segment needs review", "suits that segment"),
     ],
 )
-def test_the_verdict_names_the_one_check_that_made_the_month_amber(healthy, path, headline, action):
-    assert verdict(healthy).action == "No action is needed."
-    part = figures = copy.deepcopy(healthy)
+def test_the_verdict_names_the_one_check_that_made_the_month_amber(made, path, headline, action):
+    part = figures = made("green")
+    assert verdict(figures).action == "No action is needed."
     for key in path:
         if isinstance(part, dict) and "status" in part:
             part["status"] = "amber"
@@ -227,17 +238,13 @@ def test_the_verdict_names_the_one_check_that_made_the_month_amber(healthy, path
     assert found.findings[0].status == "amber"
 
 
-def test_200_characteristics_with_long_names_and_fifty_years_of_files_fit_the_size_limit(healthy):
-    figures = copy.deepcopy(healthy)
+def test_200_characteristics_with_long_names_and_fifty_years_of_files_fit_the_size_limit(made):
     names = [f"{n} {'地域別の申込者所得' * 20}" for n in range(200)]
-    stability = figures["stability"]
-    for part in (stability["history"]["characteristics"], figures["discrimination"]["information_value"]):
-        part.update(dict.fromkeys(names, next(iter(part.values()))))
     labels = [f"{n} {'категория ' * 20}" for n in range(40)]
-    stability["characteristics"] = dict.fromkeys(names, shift(0.3, "red", labels, points_shift=1.0))
+    figures = with_characteristics(made("green"), names, labels, **RED_SHIFT, in_model=True, points_shift=1.0)
     figures["provenance"]["files"] = [
         {"name": names[0], "sha256": f"{n:064}", "months": None} for n in range(600)
     ]
-    html = monitoring_page(figures)
+    html = pack(figures)
     assert all(file["sha256"] in html for file in figures["provenance"]["files"])
     assert len(html.encode()) < 1_500_000

@@ -1,67 +1,48 @@
 import copy
 import re
-from html.parser import HTMLParser
 
 import pytest
 
-from monitoring.reports.pages import comparison_page, monitoring_page
-from tests.reports.examples import STATES, pages, refresh, result, shift
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.text = [], ""
-        self.feed(re.sub(r"<style>.*?</style>", "", html, flags=re.S))
-        self.text = " ".join(self.text.split())
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append({"tag": tag, **dict(attrs)})
-
-    def handle_data(self, data):
-        self.text += data
-
-    def styled(self, style):
-        return [tag for tag in self.tags if tag.get("class") == style]
+from tests.reports import render
+from tests.reports.edits import with_ginis
+from tests.reports.examples import HOSTILE, STATES
+from tests.reports.reading import Page, percent, points
 
 
 @pytest.mark.parametrize("state", STATES)
-def test_pages_are_small_self_contained_and_repeatable(state):
-    figures = STATES[state]()
-    before = copy.deepcopy(figures)
-    written = pages(figures)
-    assert figures == before
-    assert written == pages(before)
+def test_pages_are_small_self_contained_and_repeatable(made, state):
+    result = made(state)
+    before = copy.deepcopy(result)
+    written = render.pages(result)
+    assert result == before
+    assert written == render.pages(before)
     for html in written:
         page = Page(html)
         assert len(html.encode()) < 1_000_000
         assert not re.search(r"<script|src=|url\(|@import|https?:", html)
-        assert not re.search(r"\b(None|nan|inf)\b|n/a to|&lt;", page.text)
+        assert not re.search(r"\b(None(?! of)|nan|inf)\b|n/a to|&lt;", page.text)
 
 
 @pytest.mark.parametrize("simulated", [True, False])
-def test_simulated_data_are_announced_on_every_page(simulated):
-    for html in pages(result(refresh=refresh(), simulated=simulated)):
+def test_simulated_data_are_announced_on_every_page(made, simulated):
+    for html in render.pages(made("promote") | {"simulated": simulated}):
         assert ("Simulated data." in Page(html).text[:200]) == simulated
 
 
-def test_users_text_stays_text():
-    text = '"><b id="theirs">{{ 7 * 7 }}'
-    figures = result(
-        name=text,
-        warnings=[text],
-        score=shift(labels=[text]),
-        characteristics={text: shift(0.4, "red", [text])},
-        refresh=refresh() | {"scorecard": [{"characteristic": text, "bin": text, "points": 1.0}]},
-    )
-    figures["provenance"]["files"][0]["name"] = text
-    for page in map(Page, pages(figures)):
-        assert text in page.text
+def test_users_text_stays_text(made):
+    result = made("hostile")
+    assert HOSTILE in {row["characteristic"] for row in result["refresh"]["scorecard"]}
+    result["warnings"].append(HOSTILE)
+    result["provenance"]["files"][0]["name"] = result["stability"]["score"]["bins"][0]["bin"] = HOSTILE
+    for page in map(Page, render.pages(result)):
+        assert HOSTILE in page.text
         assert not [tag for tag in page.tags if tag.get("id") == "theirs"]
 
 
-def test_the_trend_is_drawn_to_scale_and_breaks_at_a_new_champion():
-    page = Page(monitoring_page(result([0.3, 0.12, 0.48, 0.54], champions=["v1", "v1", "v2", "v2"])))
+def test_the_trend_is_drawn_to_scale_and_breaks_at_a_new_champion(made):
+    result = with_ginis(made("green"), [0.3, 0.12, 0.48, 0.54], ["v1", "v1", "v2", "v2"])
+    result["discrimination"]["development_gini"] = 0.513
+    page = Page(render.pack(result).partition('aria-label="Contents"')[0])
     # Four months across, and 0% to 60% upwards.
     lines = [tag["points"] for tag in page.styled("now") if tag["tag"] == "polyline"]
     assert lines == ["12.5,50 37.5,80", "62.5,20 87.5,10"]
@@ -70,24 +51,32 @@ def test_the_trend_is_drawn_to_scale_and_breaks_at_a_new_champion():
     assert ("50%", "14.5%") in [(tag["x1"], tag["y1"]) for tag in page.styled("reference")]
 
 
-def test_the_comparison_gives_the_evidence_in_order():
-    text = Page(comparison_page(STATES["promote"]())).text
+def test_the_comparison_gives_the_evidence_in_order(made):
+    result = made("promote")
+    text, test = Page(render.comparison(result)).text, result["refresh"]
+    first_bin = next(row["bin"] for row in test["scorecard"] if row["bin"].startswith("[-inf,"))
     parts = [
-        *("Recommendation: promote v2.", "13.0%", "9.0% to 17.0%", "47.0%", "+34.0", "+30.0 to +38.0"),
-        *("month by month", "ROC curves", "meets all three.", "under 20,000", "accepted applicants"),
-        *("0 of 3,200", "scorewatch promote v2 --by"),
+        "Recommendation: promote v2.",
+        percent(test["champion_gini"]),
+        f"{percent(test['champion_gini_low'])} to {percent(test['champion_gini_high'])}",
+        *(percent(test["challenger_gini"]), points(test["gain"])),
+        f"{points(test['gain_low'])} to {points(test['gain_high'])}",
+        *("month by month", "ROC curves", "meets all three.", f"under {first_bin[6:-1]}"),
+        *("Limits of the evidence", "accepted applicants", f"0 of {test['accounts']:,}"),
+        "scorewatch promote v2 --by",
     ]
-    positions = [text.index(part) for part in parts]
-    assert positions == sorted(positions)
+    for part in parts:
+        assert part in text
+        text = text.partition(part)[2]
 
 
-def test_a_losing_challenger_is_shown_as_one():
-    text = Page(comparison_page(STATES["keep"]())).text
+def test_a_losing_challenger_is_shown_as_one(made):
+    text = Page(render.comparison(made("keep"))).text
     assert "Recommendation: keep v1." in text
     assert text.count("Not met") == 3
     assert "against the recommendation" in text
 
 
-def test_there_is_no_comparison_without_a_refresh():
+def test_there_is_no_comparison_without_a_refresh(made):
     with pytest.raises(ValueError, match="no refresh"):
-        comparison_page(result())
+        render.comparison(made("green"))

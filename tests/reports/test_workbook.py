@@ -1,37 +1,20 @@
 import io
 import zipfile
 
-import openpyxl
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import monitoring
-from monitoring.reports.workbook import workbook
-from monitoring.reports.workbook_tables import tables
-from tests import kit
-from tests.refresh.strategy.books import ECONOMICS
-from tests.reports.examples import STATES, result, shift
+from tests.reports.edits import with_characteristics
+from tests.reports.examples import STATES
+from tests.reports.reading import column, opened, values
+from tests.reports.render import workbook
 
 
-@pytest.fixture(scope="module")
-def red(tmp_path_factory, crisis_book):
-    folder = kit.workspace(tmp_path_factory.mktemp("workbook") / "loans", kit.SIMULATED, economics=ECONOMICS)
-    monitoring.ingest(folder, kit.save(crisis_book, folder.parent / "book.parquet"))
-    return monitoring.run(folder, month="2022-03")
-
-
-def opened(figures):
-    return openpyxl.load_workbook(io.BytesIO(workbook(figures)))
-
-
-def column(sheet, heading):
-    [cells] = (cells for cells in sheet.iter_cols(min_row=4) if cells[0].value == heading)
-    return cells[1:]
-
-
-def values(sheet, heading):
-    return [cell.value for cell in column(sheet, heading)]
+@pytest.fixture
+def red(made):
+    return made("promote")
 
 
 def test_figures_are_read_back_as_the_same_numbers(red):
@@ -60,15 +43,26 @@ def test_figures_are_read_back_as_the_same_numbers(red):
     assert formats == ["#,##0", "0.00%", "0.0000"]
 
 
+def with_reasons(part):
+    if isinstance(part, list):
+        return list(map(with_reasons, part))
+    if not isinstance(part, dict):
+        return part
+    return {key: each or "a reason" if key == "reason" else with_reasons(each) for key, each in part.items()}
+
+
 def test_every_column_names_a_figure_of_the_result(red):
-    unfound = {
-        each.key
-        for table in tables(red)
-        for each in table.columns
-        if not any(each.key in row for row in table.rows)
+    filled = with_reasons(red)
+    filled["refresh"]["strategy"]["reason"] = None
+    blank = {
+        (sheet.title, cells[0])
+        for sheet in opened(filled)
+        for cells in sheet.iter_cols(min_row=4, values_only=True)
+        if set(cells[1:]) == {None}
     }
-    # Only unknown outcomes, or a failed check of the gate, fill these.
-    assert unfound <= {"gini_if_bad", "gini_if_good", "month", "rows", "detail"}
+    # Only an empty sheet, an assumption, a failed check of the gate or a recalibration fills these.
+    gate = {("Gate checks", heading) for heading in ("Detail", "Month", "Rows")}
+    assert blank <= {("Contents", "Reason"), ("Data", "Assumed"), *gate, ("Refresh", "Recalibrated")}
 
 
 def test_every_sheet_is_listed_frozen_and_marked_as_simulated(red):
@@ -88,16 +82,16 @@ def test_the_bytes_hold_no_time_of_writing(red):
 
 
 @pytest.mark.parametrize("state", [state for state in STATES if state != "crowded"])
-def test_every_state_has_a_workbook(state):
-    figures = STATES[state]()
+def test_every_state_has_a_workbook(made, state):
+    figures = made(state)
     book = opened(figures)
     assert values(book["Summary"], "Status")[0] == figures["status"]
     assert values(book["Discrimination"], "Gini") == [pytest.approx(figures["discrimination"]["gini"])]
 
 
-def test_two_hundred_characteristics_are_all_listed():
+def test_two_hundred_characteristics_are_all_listed(made):
     names = [f"Доход {number}" for number in range(200)]
-    book = opened(result(characteristics={name: shift() for name in names}))
+    book = opened(with_characteristics(made("green"), names))
     assert values(book["Stability"], "Name") == ["Score", *names]
 
 
@@ -117,8 +111,8 @@ def test_compare_has_a_workbook_without_history(tmp_path):
 @example("https://example.com")
 @example("007")
 @example("<r><t>a & b</t></r>")
-def test_users_text_stays_text(text):
-    book = opened(result(name=text, characteristics={text: shift(labels=(text, "other"))}))
+def test_users_text_stays_text(made, text):
+    book = opened(with_characteristics(made("green") | {"name": text}, [text], [text, "other"]))
     assert text in values(book["Stability"], "Name")
     assert text in values(book["Bins"], "Bin")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]

@@ -10,12 +10,7 @@ from monitoring.refresh.strategy.measure import measure_strategy
 from monitoring.settings import Settings
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.sqltext import stored_column
-
-ECONOMICS = {
-    **{"currency": "EUR", "average_loan": 1000, "margin": 0.05, "years": 2, "cost_of_bad": 600},
-    **{"target_bad_rate": 0.06, "cost_of_funds": 0.04, "overheads": [0.01, 0.015, 0.02]},
-    "loss_given_default": 0.6,
-}
+from tests.kit import ECONOMICS
 
 
 def book(seed, size=3000):
