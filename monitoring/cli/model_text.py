@@ -40,9 +40,9 @@ def describe_score(scored: Figures, options: dict[str, Any]) -> Iterator[str]:
     if blank := scored["rows"] - scored["scored"]:
         yield f"The score and PD are blank in {count(blank, 'row')}."
     for name, values in scored["unmatched"].items():
-        yield from _wrapped(f"{name}: {count(values, 'value')} that no row takes got its lowest points.")
+        yield from _wrapped(f"{name}: {count(values, 'value')} that matched no bin got its lowest points.")
     for name, values in scored["as_other"].items():
-        yield from _wrapped(f'{name}: {count(values, "value")} that no row lists fell under "other".')
+        yield from _wrapped(f'{name}: {count(values, "value")} that no bin lists fell under "other".')
     if others := scored["other_loan_types"]:
         yield f"The tree of all loans scored {count(others, 'loan')} of a rare, blank or unseen type."
     yield from _warnings(scored)

@@ -117,7 +117,7 @@ def fit(
                 unit=unit,
             )
             write_whole(Path(report), model_page(described))
-        write_whole(Path(out), to_json(model_document(fitted.model, fitted.statistics)))
+        write_whole(Path(out), to_json(model_document(fitted.model, fitted.statistics.document())))
     result: FitResult = {
         "file": path.name,
         "out": str(out),
@@ -128,7 +128,7 @@ def fit(
         "bads": in_sample.bads,
         "unknown_outcomes": unknown,
         "characteristics": list(fitted.model.inputs),
-        "dropped": fitted.statistics.get("dropped", {}),
+        "dropped": fitted.statistics.dropped,
         "in_sample_gini": in_sample.gini.value if in_sample.gini else None,
         "cross_validated_gini": unseen.gini.value if unseen and unseen.gini else None,
         "warnings": warnings,

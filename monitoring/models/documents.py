@@ -14,6 +14,7 @@ from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
+from monitoring.results import Document
 
 MODEL_FORMAT = 1
 
@@ -24,7 +25,7 @@ _ANY_KIND = Annotated[
 StoredModel = Annotated[Model, GetPydanticSchema(lambda _, handler: handler.generate_schema(_ANY_KIND))]
 
 
-def model_document(model: Model, statistics: dict[str, Any] | None = None) -> dict[str, Any]:
+def model_document(model: Model, statistics: Document | None = None) -> Document:
     return {"format": MODEL_FORMAT, "model": model.model_dump(mode="json"), "statistics": statistics}
 
 

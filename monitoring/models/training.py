@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from monitoring.models.fit_statistics import FitStatistics
 from monitoring.models.model import Model
 from monitoring.models.parallel import THREADED_ROWS, each_of
 from monitoring.models.scorecard.model import rounded_scores
@@ -118,7 +119,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Fit:
-    """A model, and the JSON-ready account of how it came about."""
+    """A model, and the account of how it came about."""
 
     model: Model
-    statistics: dict[str, Any]
+    statistics: FitStatistics

@@ -1,6 +1,6 @@
 """First models: fitted to the development sample, or given PDs from it."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,8 +25,7 @@ def fit_with_unseen_scores(
     drawn = at_most(every, settings.refresh.max_rows, "drawn_to_fit")
     rows, family, scale = training_rows(drawn.sample, settings.monitored), recipe.options.family, recipe.scale
     fit = fit_family(family, rows.training, recipe)
-    if drawn.sampling:
-        fit = replace(fit, statistics=fit.statistics | {"rows_drawn": asdict(drawn.sampling)})
+    fit = replace(fit, statistics=fit.statistics.with_rows_drawn(drawn.sampling))
     pds = out_of_fold_pds(rows.training, lambda part: fit_family(family, part, replace(recipe, brief=True)))
     pds = np.clip(pds, 1e-15, 1 - 1e-15)
     scores = scale.offset + scale.factor * np.log((1 - pds) / pds)

@@ -5,6 +5,7 @@ from typing import Any
 
 from monitoring.models.binning.bins import Stored
 from monitoring.models.documents import MODEL_FORMAT, StoredModel, model_from_document
+from monitoring.models.fit_statistics import StoredStatistics
 from monitoring.months import Month
 from monitoring.portfolio.baseline import Baseline
 from monitoring.portfolio.samples.distribution import Distribution
@@ -24,7 +25,7 @@ class Version(Stored):
     version: str
     as_of: MonthField
     model: StoredModel
-    statistics: dict[str, Any] | None = None
+    statistics: StoredStatistics | None = None
     baseline: Baseline
     # The cohorts of its development sample, and those that gave its development Gini.
     development_cohorts: tuple[MonthField, ...]

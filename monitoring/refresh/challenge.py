@@ -1,7 +1,7 @@
 """Search for a challenger, test it once against the champion, and recommend."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from monitoring.errors import FitError
@@ -9,6 +9,7 @@ from monitoring.measure.calibration import measure_calibration
 from monitoring.measure.distribution import band_edges
 from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
 from monitoring.models.external import PdColumn, Unfitted
+from monitoring.models.fit_statistics import FitStatistics
 from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.training import Recipe
@@ -60,9 +61,7 @@ class Challenge:
         searched = search_before(self.portfolio, self.held_out[0], recipe, in_full)
         chosen, names = searched.challenger, next_versions(self.workspace.database)
         assert chosen.fit
-        statistics = chosen.fit.statistics | (
-            {"rows_drawn": asdict(searched.sampling)} if searched.sampling else {}
-        )
+        statistics = chosen.fit.statistics.with_rows_drawn(searched.sampling)
         challenger = self._build(next(names), chosen.fit.model, statistics, chosen.cohorts)
         test = head_to_head(self.holdout, self.champion.model, chosen.fit.model)
         calibration = {
@@ -128,7 +127,7 @@ class Challenge:
             repriced = model.recalibrated(scores, counts)
         except FitError as error:
             return None, figures | {"reason": str(error)}
-        statistics = {"recalibrated_from": self.champion.version}
+        statistics = FitStatistics(recalibrated_from=self.champion.version)
         return self._build(
             name, repriced, statistics, cohorts, band_edges(self.champion.baseline.score)
         ), figures
@@ -137,7 +136,7 @@ class Challenge:
         self,
         name: str,
         model: Model,
-        statistics: dict[str, Any],
+        statistics: FitStatistics,
         cohorts: list[Month],
         bands: Sequence[float] = (),
     ) -> Built:

@@ -5,7 +5,6 @@ import json
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from monitoring.errors import SettingsError
 from monitoring.files import require_file
@@ -13,6 +12,7 @@ from monitoring.models.documents import read_model
 from monitoring.models.model import Model
 from monitoring.models.scorecard.points_table import read_points_table
 from monitoring.portfolio.version import load_version
+from monitoring.results import Document
 from monitoring.settings import InputFormat, Settings
 from monitoring.warehouse.registry import versions
 from monitoring.workspace.workspace import PathLike, open_workspace
@@ -22,7 +22,8 @@ from monitoring.workspace.workspace import PathLike, open_workspace
 class ResolvedModel:
     name: str
     model: Model
-    statistics: dict[str, Any] | None = None
+    # As they were stored. They are only ever written out again.
+    statistics: Document | None = None
     path: Path | None = None
     # How the lender's files are written, which only a workspace knows.
     formats: InputFormat = field(default_factory=InputFormat)
@@ -72,7 +73,8 @@ def _version(name: str, folder: PathLike) -> ResolvedModel:
             raise SettingsError(f"The workspace has no version {name}. {known}")
         version = load_version(workspace.database, name, stored[name])
     settings = workspace.settings
-    return ResolvedModel(name, version.model, version.statistics, None, settings.input, folder, settings)
+    statistics = version.statistics.document() if version.statistics else None
+    return ResolvedModel(name, version.model, statistics, None, settings.input, folder, settings)
 
 
 def _is_json(path: Path) -> bool:

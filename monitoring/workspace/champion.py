@@ -1,11 +1,10 @@
 """Register the champion as v1, and freeze its baseline."""
 
-from typing import Any
-
 from monitoring.errors import FitError, SettingsError
 from monitoring.jobs.ingest import development_load
 from monitoring.models.documents import read_model
 from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
+from monitoring.models.fit_statistics import FitStatistics
 from monitoring.models.model import Model
 from monitoring.models.scorecard.points_table import read_points_table
 from monitoring.models.training import Recipe
@@ -61,7 +60,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
     model = _declared_model(workspace)
     development = _development(workspace, as_of)
     sample, warnings = development.sample, development.warnings
-    statistics: dict[str, Any] | None = None
+    statistics: FitStatistics | None = None
     unseen = None
     if model is None and development.not_ready:
         model = Unfitted(reason=development.not_ready)

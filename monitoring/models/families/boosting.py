@@ -9,6 +9,7 @@ from monitoring.errors import FitError
 from monitoring.models.binning.bins import Bin
 from monitoring.models.binning.woe import MIN_ROWS, Counts, Floats, weight_of_evidence
 from monitoring.models.boosted_trees import BoostedTrees, Feature, Tree
+from monitoring.models.fit_statistics import BoostingStatistics, FitStatistics
 from monitoring.models.scorecard.coding import Coded, code_training_set, why_uninformative
 from monitoring.models.scorecard.raw import category_bins
 from monitoring.models.training import Fit, Recipe, TrainingSet
@@ -50,20 +51,20 @@ def fit(training: TrainingSet, recipe: Recipe) -> Fit:
     ]
     grown = grow(columns, training, directions, options.seed)
     model = exported(grown, features, recipe.scale)
-    statistics: dict[str, Any] = {
-        "accounts": len(columns),
-        "bads": int(training.is_bad.sum()),
-        "dropped": dropped,
-    }
-    if not recipe.brief:
-        statistics |= {
-            "coefficients": {},
-            "importance": _importance(grown, features),
-            "trees": len(model.trees),
-            "leaves": sum(tree.left.count(0) for tree in model.trees),
-            "learning_rate": LEARNING_RATE,
-            "unseen_values": UNSEEN_RULE,
-        }
+    accounts, bads = len(columns), int(training.is_bad.sum())
+    if recipe.brief:
+        return Fit(model, FitStatistics(accounts=accounts, bads=bads, dropped=dropped))
+    statistics = BoostingStatistics(
+        accounts=accounts,
+        bads=bads,
+        dropped=dropped,
+        coefficients={},
+        importance=_importance(grown, features),
+        trees=len(model.trees),
+        leaves=sum(tree.left.count(0) for tree in model.trees),
+        learning_rate=LEARNING_RATE,
+        unseen_values=UNSEEN_RULE,
+    )
     return Fit(model, statistics)
 
 

@@ -18,6 +18,7 @@ from monitoring.models.binning.woe import (
     information_values,
     weight_of_evidence,
 )
+from monitoring.models.fit_statistics import BinningRow, BinningTable
 from monitoring.models.ordering import sort_order
 from monitoring.models.parallel import each_of
 from monitoring.models.scorecard.terms import Term
@@ -60,29 +61,23 @@ class Coded:
     def term(self) -> Term:
         return Term(self.binning, (self.name,), self.woe[:, None], np.zeros((len(self.woe), 1)))
 
-    def table(self) -> dict[str, Any]:
-        """The binning table, ready for JSON. Accounts and bads count rows; the rest is weighted."""
+    def table(self) -> BinningTable:
         counts = self.counts
         parts = information_values(counts, self.totals, self.woe)
         shares = self.totals.share(counts)
         bins = [
-            {
-                "bin": bin.label,
-                "accounts": int(counts.rows[i]),
-                "bads": int(counts.bad_rows[i]),
-                "share": float(shares[i]),
-                "bad_rate": float(counts.bad[i] / (counts.good[i] + counts.bad[i])) if shares[i] else None,
-                "woe": float(self.woe[i]),
-                "information_value": float(parts[i]),
-            }
+            BinningRow(
+                bin=bin.label,
+                accounts=int(counts.rows[i]),
+                bads=int(counts.bad_rows[i]),
+                share=shares[i],
+                bad_rate=counts.bad[i] / (counts.good[i] + counts.bad[i]) if shares[i] else None,
+                woe=self.woe[i],
+                information_value=parts[i],
+            )
             for i, bin in enumerate(self.binning.bins)
         ]
-        return {
-            "trend": self.trend,
-            "p_value": self.p_value,
-            "information_value": float(parts.sum()),
-            "bins": bins,
-        }
+        return BinningTable(trend=self.trend, p_value=self.p_value, information_value=parts.sum(), bins=bins)
 
 
 @dataclass(frozen=True)
@@ -105,7 +100,7 @@ class CodedSet:
     def candidates(self) -> list[Coded]:
         return [each for each in self.characteristics if each.name not in self.unusable]
 
-    def tables(self) -> dict[str, Any]:
+    def tables(self) -> dict[str, BinningTable]:
         return {each.name: each.table() for each in self.characteristics}
 
 

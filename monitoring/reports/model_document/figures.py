@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from monitoring.models.fit_statistics import BinningRow
 from monitoring.portfolio.baseline import Performance
 from monitoring.portfolio.profile import Profile
 from monitoring.rendering import wording as w
 from monitoring.rendering.svg import Axis, legend, row_chart, row_plot
-from monitoring.results import Figures
 from monitoring.stats.significance import interval
 
 FAMILY_NAMES = {
@@ -21,6 +22,14 @@ FAMILY_NAMES = {
     "two-stage": "two-stage model",
     "boosting": "gradient boosting benchmark",
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class ObservedBin:
+    bin: str
+    accounts: int
+    bads: int
+    bad_rate: float
 
 
 def family_name(family: str) -> str:
@@ -65,21 +74,24 @@ def importance(shares: Mapping[str, float]) -> Markup:
     return bars({name: 100 * share for name, share in shares.items()}, "Share of the gain, out of 100.")
 
 
-def bad_rates(bins: Sequence[Figures]) -> Markup:
-    known = [each for each in bins if each["bad_rate"] is not None]
-    values = [(w.bin_name(each["bin"]), each["bad_rate"], w.percent(each["bad_rate"])) for each in known]
+def bad_rates(bins: Sequence[BinningRow | ObservedBin]) -> Markup:
+    values = [
+        (w.bin_name(each.bin), each.bad_rate, w.percent(each.bad_rate))
+        for each in bins
+        if each.bad_rate is not None
+    ]
     return _bars(values, ".0%", "The bad rate in each bin.")
 
 
-def profile_bins(profile: Profile) -> list[Figures]:
+def profile_bins(profile: Profile) -> list[ObservedBin]:
     """The cells that hold an account with a known outcome."""
     return [
-        {
-            "bin": cell.label,
-            "accounts": cell.goods + cell.bads,
-            "bads": cell.bads,
-            "bad_rate": cell.bad_weight / (cell.good_weight + cell.bad_weight),
-        }
+        ObservedBin(
+            bin=cell.label,
+            accounts=cell.goods + cell.bads,
+            bads=cell.bads,
+            bad_rate=cell.bad_weight / (cell.good_weight + cell.bad_weight),
+        )
         for cell in profile.cells.values()
         if cell.goods + cell.bads
     ]

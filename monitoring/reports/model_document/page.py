@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from monitoring.models.documents import model_hash
+from monitoring.models.fit_statistics import FitStatistics
 from monitoring.models.model import Model
 from monitoring.models.validation import FOLDS
 from monitoring.months import in_words
@@ -20,12 +21,12 @@ from monitoring.warehouse.registry import FIRST_VERSION
 
 @dataclass(frozen=True)
 class Described:
-    """What is known of a model. One from outside has no `statistics`, and no `unseen` performance."""
+    """What is known of a model. One that was not fitted here has no `statistics`, and no `unseen` performance."""
 
     name: str
     title: str
     model: Model
-    statistics: dict[str, Any] | None
+    statistics: FitStatistics | None
     in_sample: Performance | None
     unseen: Performance | None
     accounts: int
@@ -35,6 +36,7 @@ class Described:
     weight: str | None
     options: Mapping[str, Any]
     sources: Mapping[str, str]
+    # Redacted: none quotes a row's value.
     warnings: Sequence[str]
     simulated: bool = False
     unit: str = "account"
@@ -50,11 +52,11 @@ class Described:
 def model_page(described: Described) -> str:
     return (
         environment()
-        .get_template("model.html")
+        .get_template("model_document/page.html")
         .render(
             about=described,
             model=described.model,
-            statistics=described.statistics or {},
+            statistics=described.statistics or FitStatistics(),
             figures=figures,
             trees=trees,
             fingerprint=model_hash(described.model),
@@ -67,7 +69,7 @@ def model_page(described: Described) -> str:
 def version_page(version: Version) -> str:
     """From what was stored with the version, so that later settings do not change it."""
     settings, baseline = version.settings, version.baseline
-    is_outside = version.statistics is None
+    is_external = version.statistics is None
     options = ModelOptions.model_validate(settings.get("model", {})).model_dump(exclude_defaults=True)
     return model_page(
         Described(
@@ -75,14 +77,14 @@ def version_page(version: Version) -> str:
             title=version.version,
             model=version.model,
             statistics=version.statistics,
-            in_sample=baseline.performance if is_outside else baseline.in_sample,
-            unseen=None if is_outside else baseline.performance,
+            in_sample=baseline.performance if is_external else baseline.in_sample,
+            unseen=None if is_external else baseline.performance,
             accounts=_accounts(baseline),
             exclusions=baseline.exclusions,
             bad=_bad(version),
             weight=settings["columns"].get("weight"),
             # The family is the search's choice, whatever the settings say of the first model.
-            options={} if is_outside else {key: value for key, value in options.items() if key != "family"},
+            options={} if is_external else {key: value for key, value in options.items() if key != "family"},
             sources=version.sources,
             warnings=version.warnings,
             simulated=settings["simulated"],

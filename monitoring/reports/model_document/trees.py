@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from monitoring.models.fit_statistics import LoanScoreCounts
 from monitoring.models.loan_trees import Node, TreeSplit
 from monitoring.rendering import wording as w
 from monitoring.rendering.svg import joined, tag
-from monitoring.results import Figures
 
 # In pixels. Labels are wrapped for the narrowest column that a tree is shown in.
 INDENT, LINE, GAP, LABELS, LETTER, SHEET = 11, 15, 5, 232, 6.2, 800
@@ -29,7 +29,7 @@ class OutlineRow:
         return LINE * len(self.lines) + GAP
 
 
-def drawings(root: Node, leaves: Sequence[Figures] = ()) -> list[Markup]:
+def drawings(root: Node, leaves: Sequence[LoanScoreCounts] = ()) -> list[Markup]:
     """One drawing for each sheet that the tree needs. `leaves` are their counts, if those are known."""
     sheets: list[list[OutlineRow]] = [[]]
     for row in _rows(root, "every loan", ()):
@@ -66,7 +66,7 @@ def _rows(node: Node, label: str, goes_on: tuple[bool, ...]) -> Iterator[Outline
         yield from _rows(node.no, no, (*goes_on, False))
 
 
-def _drawing(rows: list[OutlineRow], counts: Iterator[Figures], has_counts: bool) -> Markup:
+def _drawing(rows: list[OutlineRow], counts: Iterator[LoanScoreCounts], has_counts: bool) -> Markup:
     def at_right(words: str, y: float, dx: int, style: str = "end") -> Markup:
         return tag("text", words, x="100%", dx=dx, y=y, class_=style)
 
@@ -88,7 +88,7 @@ def _drawing(rows: list[OutlineRow], counts: Iterator[Figures], has_counts: bool
             marks.append(tag("rect", x="100%", y=top + 2, width=24, height=16, rx=2, class_=shade))
             marks.append(at_right(str(row.loan_score), base, -12, f"middle {shade}"))
             if leaf := next(counts, None):
-                marks.append(at_right(w.percent(leaf["bad_rate"]), base, -40))
-                marks.append(at_right(w.count(leaf["loans"]), base, -90, "end loans"))
+                marks.append(at_right(w.percent(leaf.bad_rate), base, -40))
+                marks.append(at_right(w.count(leaf.loans), base, -90, "end loans"))
         top = bottom
     return tag("div", tag("svg", joined(marks), width="100%", height=top + 1), class_="tree")

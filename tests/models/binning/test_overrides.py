@@ -23,7 +23,7 @@ TRAINING = simulated()
 
 
 def statistics(**options):
-    return fit_family("logit", TRAINING, Recipe(ModelOptions(**options))).statistics
+    return fit_family("logit", TRAINING, Recipe(ModelOptions(**options))).statistics.document()
 
 
 def column(name, key, **options):
@@ -56,7 +56,7 @@ def test_what_is_forced_out_is_not_blamed_for_recording_the_outcome():
     training = simulated()
     training.rows["leak"] = training.is_bad * 1.0
     fit = fit_family("logit", training, Recipe(ModelOptions(force_out=["leak"])))
-    assert fit.statistics["dropped"]["leak"] == "The settings force it out."
+    assert fit.statistics.document()["dropped"]["leak"] == "The settings force it out."
 
 
 @pytest.mark.parametrize("inputs", ["woe", "raw"])

@@ -50,7 +50,7 @@ def test_with_25_bads_a_related_prior_beats_the_plain_logit():
 def test_a_full_fit_reports_strict_json_and_agrees_with_the_brief_one(family):
     training = lender(2000)
     full = fit(training, family, groups={"person": ["age", "home"]})
-    statistics = json.loads(json.dumps(full.statistics, allow_nan=False))
+    statistics = json.loads(json.dumps(full.statistics.document(), allow_nan=False))
     for each in statistics["coefficients"].values():
         assert each["low"] < each["coefficient"] < each["high"]
         assert each["r_hat"] <= 1.01
@@ -67,7 +67,10 @@ def test_only_the_seed_changes_the_draws(family):
     backwards = training_set(training.rows[::-1], training.is_bad[::-1], 100 * weight[::-1])
     first = fit(training, family)
     assert fit(backwards, family) == first
-    assert fit(training, family, seed=1).statistics["intercept"] != first.statistics["intercept"]
+    assert (
+        fit(training, family, seed=1).statistics.document()["intercept"]
+        != first.statistics.document()["intercept"]
+    )
 
 
 @both
@@ -86,7 +89,7 @@ def test_intervals_under_sampling_by_outcome_match_the_sandwich_of_statsmodels()
     matrix, binomial = sm.add_constant(kept.rows), sm.families.Binomial()
     expected = sm.GLM(kept.is_bad * 1.0, matrix, binomial, var_weights=kept.weight).fit(cov_type="HC0")
     fitted = fit(kept, inputs="raw")
-    assert fitted.statistics["coefficients"]["debt"]["standard_error"] == pytest.approx(
+    assert fitted.statistics.document()["coefficients"]["debt"]["standard_error"] == pytest.approx(
         expected.bse["debt"], rel=0.08
     )
     assert pds(fitted, everyone).mean() == pytest.approx(everyone.is_bad.mean(), rel=0.1)
@@ -97,9 +100,9 @@ def test_strength_is_what_each_of_the_priors_accounts_is_worth():
 
     def precision(strength):
         fitted = fit(own, prior=older, prior_strength=strength, inputs="raw")
-        return fitted.statistics["coefficients"]["debt"]["prior_sd"] ** -2
+        return fitted.statistics.document()["coefficients"]["debt"]["prior_sd"] ** -2
 
-    alone = fit(own, inputs="raw").statistics["coefficients"]["debt"]["standard_error"] ** -2
+    alone = fit(own, inputs="raw").statistics.document()["coefficients"]["debt"]["standard_error"] ** -2
     assert precision(1) == pytest.approx(alone, rel=0.2)
     assert precision(0.25) == pytest.approx(precision(1) / 4, rel=0.05)
     assert fit(own, prior=older, prior_strength=0).model == fit(own).model
@@ -111,9 +114,9 @@ def test_a_prior_may_lack_characteristics_and_have_another_bad_rate(family):
     shouted = older.rows["home"].cat.rename_categories(str.upper)
     older = replace(older, rows=older.rows.drop(columns="debt").assign(home=shouted))
     fitted = fit(own, family, prior=older, prior_strength=1, force_out=["noise"])
-    assert fitted.statistics["prior"]["informed"] == ["age", "home"]
-    assert fitted.statistics["prior"]["weak"] == ["debt"]
-    bins = fitted.statistics["binning"]["home"]["bins"]
+    assert fitted.statistics.document()["prior"]["informed"] == ["age", "home"]
+    assert fitted.statistics.document()["prior"]["weak"] == ["debt"]
+    bins = fitted.statistics.document()["binning"]["home"]["bins"]
     assert [each["bin"] for each in bins] == ["tenant", "owner", "missing", "other"]
     assert sum(each["accounts"] for each in bins[:2]) == 5600
     assert pds(fitted, own).mean() == pytest.approx(own.is_bad.mean(), rel=0.05)
@@ -121,7 +124,7 @@ def test_a_prior_may_lack_characteristics_and_have_another_bad_rate(family):
 
 def test_useless_older_cohorts_are_passed_over_but_a_useless_file_is_refused():
     own, tiny = lender(600), lender(20, seed=1)
-    assert "too few bads" in fit(own, prior=tiny, brief=True).statistics["prior"]["why_unused"]
+    assert "too few bads" in fit(own, prior=tiny, brief=True).statistics.document()["prior"]["why_unused"]
     with pytest.raises(FitError, match=r"peer\.csv cannot serve as a prior"):
         fit(own, prior=tiny, prior_file="peer.csv", prior_target="bad")
 
@@ -131,8 +134,8 @@ def test_a_repeated_applicant_counts_once_and_pds_keep_to_all_the_rows():
     who = np.repeat(np.arange(1000), np.where(once.is_bad, 1, 3))
     repeated = replace(training_set(once.rows.iloc[who], once.is_bad[who]), subjects=who)
     fitted = fit(repeated)
-    assert fitted.statistics["repeats_dropped"] == len(who) - 1000
-    assert fitted.statistics["coefficients"] == fit(once).statistics["coefficients"]
+    assert fitted.statistics.document()["repeats_dropped"] == len(who) - 1000
+    assert fitted.statistics.document()["coefficients"] == fit(once).statistics.document()["coefficients"]
     assert pds(fitted, repeated).mean() == pytest.approx(repeated.is_bad.mean(), rel=0.01)
 
 
@@ -141,7 +144,7 @@ def test_noise_and_twins_are_dropped_unless_forced_in(inputs):
     training = lender(3000)
     twin = training.rows["debt"] + np.random.default_rng(1).normal(0, 0.05, 3000) * (inputs == "raw")
     training = replace(training, rows=training.rows.assign(twin=twin))
-    dropped = fit(training, inputs=inputs, brief=True).statistics["dropped"]
+    dropped = fit(training, inputs=inputs, brief=True).statistics.document()["dropped"]
     assert "no significant link" in dropped["noise"]
     assert "collinear" in dropped["twin"]
     options = {"force_in": ["noise", "twin"], "force_out": ["age"], "bins": {"noise": [0.0]}}
@@ -152,6 +155,6 @@ def test_ratings_on_one_scale_are_weighted_by_their_coefficients():
     rng = np.random.default_rng(0)
     ratings = pd.DataFrame(rng.integers(1, 6, (5000, 2)), columns=["character", "capital"])
     is_bad = rng.random(5000) < expit(2 - 0.9 * ratings["character"] - 0.3 * ratings["capital"])
-    weights = fit(training_set(ratings, is_bad), inputs="raw").statistics["weights"]
+    weights = fit(training_set(ratings, is_bad), inputs="raw").statistics.document()["weights"]
     assert weights["basis"] == "coefficients"
     assert weights["characteristics"] == pytest.approx({"character": 75, "capital": 25}, abs=4)

@@ -54,7 +54,7 @@ def test_azizs_lambda_and_classification_are_reproduced():
 
 def test_the_statistics_agree_with_scikit_learn_and_their_definitions():
     training = simulated()
-    found = fit(training).statistics
+    found = fit(training).statistics.document()
     terms = pd.DataFrame(found["coefficients"].values())
     other = LinearDiscriminantAnalysis().fit(training.rows, training.is_bad)
     assert terms["coefficient"].abs().tolist() == pytest.approx(np.abs(other.scalings_[:, 0]), rel=1e-3)
@@ -69,8 +69,10 @@ def test_the_statistics_agree_with_scikit_learn_and_their_definitions():
 def test_balancing_moves_the_cutting_score_and_leaves_the_pds_true():
     training = simulated()
     plain, balanced = fit(training), fit(training, balanced=True)
-    assert balanced.statistics["centroids"]["good"] == pytest.approx(-balanced.statistics["centroids"]["bad"])
-    errors = [each.statistics["classification"]["type_1_error"] for each in (plain, balanced)]
+    assert balanced.statistics.document()["centroids"]["good"] == pytest.approx(
+        -balanced.statistics.document()["centroids"]["bad"]
+    )
+    errors = [each.statistics.document()["classification"]["type_1_error"] for each in (plain, balanced)]
     assert errors[1] < errors[0]
     assert balanced.model.pds(balanced.model.scores(training.rows)).mean() == pytest.approx(0.1, rel=0.01)
 
@@ -78,7 +80,9 @@ def test_balancing_moves_the_cutting_score_and_leaves_the_pds_true():
 def test_a_repeated_raw_input_is_dropped():
     training = simulated()
     training.rows["sum"] = training.rows["x"] + training.rows["y"]
-    assert fit(training).statistics["dropped"] == {"sum": "It repeats what is already in the model."}
+    assert fit(training).statistics.document()["dropped"] == {
+        "sum": "It repeats what is already in the model."
+    }
 
 
 def test_inputs_that_together_give_away_the_outcome_are_refused():

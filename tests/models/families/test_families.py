@@ -91,11 +91,13 @@ def test_a_brief_fit_gives_the_same_pds(family, inputs):
 @every_family
 def test_json_round_trips_exactly(family, inputs):
     found = fitted(family, inputs)
-    document = json.loads(json.dumps(model_document(found.model, found.statistics), allow_nan=False))
+    document = json.loads(
+        json.dumps(model_document(found.model, found.statistics.document()), allow_nan=False)
+    )
     assert model_from_document(document, "the model") == found.model
-    assert document["statistics"] == found.statistics
-    assert {"dropped", "coefficients"} <= found.statistics.keys()
-    assert "binning" in found.statistics or inputs == "raw" or family in (TWO_STAGE, BENCHMARK)
+    assert document["statistics"] == found.statistics.document()
+    assert {"dropped", "coefficients"} <= found.statistics.document().keys()
+    assert "binning" in found.statistics.document() or inputs == "raw" or family in (TWO_STAGE, BENCHMARK)
     assert (found.model.family, found.model.higher_is) == (family, "safer")
     assert found.model.inputs == {"income": True, "age": True, "region": False}
 

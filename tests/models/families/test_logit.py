@@ -99,7 +99,7 @@ def test_repeating_an_account_adds_no_precision(family):
     rows = np.tile(np.arange(2000), 4)
     repeated = TrainingSet(once.rows.iloc[rows], once.is_bad[rows], once.weight[rows], subjects=rows)
     recipe = Recipe(ModelOptions(bins={"region": [["a"]]}))
-    first, second = (fit_family(family, each, recipe).statistics for each in (once, repeated))
+    first, second = (fit_family(family, each, recipe).statistics.document() for each in (once, repeated))
     assert second["coefficients"]["region"] == pytest.approx(first["coefficients"]["region"])
     assert second["steps"][0]["p_value"] == pytest.approx(first["steps"][0]["p_value"], rel=1e-6, abs=0)
 
@@ -126,7 +126,7 @@ def test_weighted_pds_are_calibrated_on_unseen_rows(scale):
 def test_unseen_values_get_the_points_of_an_average_account():
     fit = fit_logit(simulated())
     region = next(each for each in fit.model.characteristics if each.name == "region")
-    share = (Scale().offset - Scale().factor * fit.statistics["intercept"]["coefficient"]) / 2
+    share = (Scale().offset - Scale().factor * fit.statistics.document()["intercept"]["coefficient"]) / 2
     assert list(region.points_for(["Z", None])) == [round(share, 1)] * 2
 
 
@@ -146,9 +146,9 @@ def test_what_is_dropped_has_a_reason_and_everything_is_strict_json():
     )
     reasons = {"twin": "repeats", "constant": "constant", "identifier": "no significant link"}
     reasons |= dict.fromkeys(["empty", "blank", "sparse"], "mostly missing")
-    assert fit.statistics["dropped"].keys() == reasons.keys()
-    assert all(words in fit.statistics["dropped"][name] for name, words in reasons.items())
-    assert json.loads(json.dumps(fit.statistics, allow_nan=False)) == fit.statistics
+    assert fit.statistics.document()["dropped"].keys() == reasons.keys()
+    assert all(words in fit.statistics.document()["dropped"][name] for name, words in reasons.items())
+    assert json.loads(json.dumps(fit.statistics.document(), allow_nan=False)) == fit.statistics.document()
     assert Scorecard.model_validate_json(fit.model.model_dump_json()) == fit.model
 
 
@@ -157,7 +157,7 @@ def test_low_tolerance_is_flagged_and_kept():
     common, first, second, alone = random.normal(size=(4, 8000))
     columns = {"first": common + 0.7 * first, "second": common + 0.7 * second, "alone": alone}
     fit = fit_logit(training_set(columns, random.random(8000) < expit(sum(columns.values()) / 2 - 2)))
-    flags = {name: term["low_tolerance"] for name, term in fit.statistics["coefficients"].items()}
+    flags = {name: term["low_tolerance"] for name, term in fit.statistics.document()["coefficients"].items()}
     assert flags == {"first": True, "second": True, "alone": False}
 
 
@@ -167,7 +167,7 @@ def test_selection_removes_a_proxy_and_refuses_a_wrong_sign():
     is_bad = random.random(5000) < expit(-first - second + wrong / 2 + 0.1 * noise)
     columns = np.column_stack([first, second, first + second + noise / 2, wrong])
     selection = select(Design(["first", "second", "proxy", "wrong"], [1] * 4, columns, is_bad, np.ones(5000)))
-    assert selection.steps[0]["characteristic"] == "proxy"
+    assert selection.steps[0].characteristic == "proxy"
     assert sorted(selection.chosen) == ["first", "second"]
     assert "wrong sign" in selection.dropped["wrong"]
 

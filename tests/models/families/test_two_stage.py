@@ -69,7 +69,7 @@ def test_pds_are_at_the_true_bad_rate_and_not_too_sure_on_a_small_sample():
 
 def test_a_trees_auc_out_of_fold_is_what_new_loans_give():
     model, own, new = fitted().model, loan_table(1, 8000), loan_table(99, 30_000)
-    for tree in fitted().statistics["loan_trees"][:2]:
+    for tree in fitted().statistics.document()["loan_trees"][:2]:
         seen, later = (each[each.type == tree["type"]] for each in (own, new))
         assert tree["auc_in_sample"] == pytest.approx(roc_auc_score(seen.bad, model.loan_scores(seen)))
         assert tree["auc_out_of_fold"] == pytest.approx(

@@ -1,7 +1,5 @@
 """Fitting a Bayesian scorecard under either link."""
 
-from typing import Any
-
 import numpy as np
 
 from monitoring.models.binning.woe import Floats
@@ -10,6 +8,7 @@ from monitoring.models.families.bayes.evidence import gather
 from monitoring.models.families.bayes.posterior import Posterior
 from monitoring.models.families.bayes.samplers import sample
 from monitoring.models.families.bayes.specification import specify
+from monitoring.models.fit_statistics import PosteriorModeStatistics
 from monitoring.models.scorecard.coding import standardised
 from monitoring.models.scorecard.links import Link, pd_of
 from monitoring.models.scorecard.points import to_scorecard
@@ -23,13 +22,6 @@ def fit_bayesian(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
     evidence = gather(training, recipe)
     specified = specify(evidence, options, link)
     laplace, everyone = specified.laplace, standardised(training)
-    statistics: dict[str, Any] = {
-        "accounts": len(evidence.own.is_bad),
-        "bads": int(evidence.own.is_bad.sum()),
-        "repeats_dropped": len(everyone.is_bad) - len(evidence.own.is_bad),
-        "dropped": {name: specified.dropped[name] for name in training.rows if name in specified.dropped},
-        "prior": summary.prior(evidence, specified, options),
-    }
     if recipe.brief:
         coefficients = laplace.mean @ specified.unstandardise
     else:
@@ -40,15 +32,22 @@ def fit_bayesian(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
         centre = chains.pooled.mean(axis=0)
         draws = (centre + (chains.pooled - centre) @ posterior.sandwich(laplace)) @ specified.unstandardise
         coefficients = draws.mean(axis=0)
-        statistics |= summary.posterior(evidence, specified, chains, draws, options)
 
     shift = _shift(specified.terms, coefficients, everyone, link)
     coefficients[0] += shift
-    statistics["intercept_shift"] = shift
     model = to_scorecard(f"bayesian-{link}", specified.terms, coefficients, recipe.scale, link)
-    if not recipe.brief:
-        statistics["weights"] = summary.weights(model, specified.terms, coefficients[1:], options)
-    return Fit(model, statistics)
+    brief = PosteriorModeStatistics(
+        accounts=len(evidence.own.is_bad),
+        bads=int(evidence.own.is_bad.sum()),
+        repeats_dropped=len(everyone.is_bad) - len(evidence.own.is_bad),
+        dropped={name: specified.dropped[name] for name in training.rows if name in specified.dropped},
+        prior=summary.prior(evidence, specified, options),
+        intercept_shift=shift,
+    )
+    if recipe.brief:
+        return Fit(model, brief)
+    weights = summary.weights(model, specified.terms, coefficients[1:], options)
+    return Fit(model, summary.posterior(brief, weights, evidence, specified, chains, draws, options))
 
 
 def _shift(terms: list[Term], coefficients: Floats, everyone: TrainingSet, link: Link) -> float:

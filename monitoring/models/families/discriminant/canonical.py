@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.binning.woe import Floats
+from monitoring.models.fit_statistics import ConfusionMatrix
 
 # Below this, some mix of the inputs does not vary within the groups.
 SINGULAR = 1e-10
@@ -58,7 +60,16 @@ def canonical_function(columns: Floats, is_bad: NDArray[np.bool_], weight: Float
     return Canonical(constant, coefficients, standardised, correlation @ standardised, good, bad, goods, bads)
 
 
-def wilks_test(goods: float, bads: float, gap: float, variables: int) -> dict[str, float]:
+class WilksTest(TypedDict):
+    eigenvalue: float
+    canonical_correlation: float
+    wilks_lambda: float
+    chi_square: float
+    degrees_of_freedom: int
+    p_value: float
+
+
+def wilks_test(goods: float, bads: float, gap: float, variables: int) -> WilksTest:
     """Wilks' lambda with Bartlett's chi-square, from the groups' sizes and the gap between their centroids."""
     from scipy.special import chdtrc
 
@@ -77,14 +88,13 @@ def wilks_test(goods: float, bads: float, gap: float, variables: int) -> dict[st
 
 def classification(
     is_bad: NDArray[np.bool_], called_bad: NDArray[np.bool_], weight: Floats
-) -> dict[str, float]:
-    """Counts of rows, and weighted rates. A Type I error takes a bad for a good."""
-    return {
-        "bad_as_bad": int((is_bad & called_bad).sum()),
-        "bad_as_good": int((is_bad & ~called_bad).sum()),
-        "good_as_bad": int((~is_bad & called_bad).sum()),
-        "good_as_good": int((~is_bad & ~called_bad).sum()),
-        "type_1_error": float(np.average(~called_bad[is_bad], weights=weight[is_bad])),
-        "type_2_error": float(np.average(called_bad[~is_bad], weights=weight[~is_bad])),
-        "correct": float(np.average(is_bad == called_bad, weights=weight)),
-    }
+) -> ConfusionMatrix:
+    return ConfusionMatrix(
+        bad_as_bad=int((is_bad & called_bad).sum()),
+        bad_as_good=int((is_bad & ~called_bad).sum()),
+        good_as_bad=int((~is_bad & called_bad).sum()),
+        good_as_good=int((~is_bad & ~called_bad).sum()),
+        type_1_error=float(np.average(~called_bad[is_bad], weights=weight[is_bad])),
+        type_2_error=float(np.average(called_bad[~is_bad], weights=weight[~is_bad])),
+        correct=float(np.average(is_bad == called_bad, weights=weight)),
+    )

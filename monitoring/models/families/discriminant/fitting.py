@@ -1,7 +1,5 @@
 """Aziz's discriminant scorecard, with PDs calibrated to the true bad rate."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,6 +14,14 @@ from monitoring.models.families.discriminant.canonical import (
 from monitoring.models.families.regression.design import tolerances
 from monitoring.models.families.regression.selection import LOW_TOLERANCE, model_inputs
 from monitoring.models.families.regression.stepwise import refuse_separation
+from monitoring.models.fit_statistics import (
+    Centroids,
+    DiscriminantCoefficient,
+    DiscriminantConstant,
+    DiscriminantStatistics,
+    FitStatistics,
+    LogOddsLine,
+)
 from monitoring.models.scorecard.coding import UNSEEN_RULE, code_training_set
 from monitoring.models.scorecard.links import index_of, pd_of
 from monitoring.models.scorecard.points import to_scorecard
@@ -38,28 +44,27 @@ def fit(training: TrainingSet, recipe: Recipe) -> Fit:
     intercept, slope = _calibration(scores, is_bad, true_weight)
     coefficients = np.append(intercept + slope * function.constant, slope * function.coefficients)
     model = to_scorecard("discriminant", inputs.terms, coefficients, recipe.scale)
-    statistics: dict[str, Any] = {
-        "accounts": len(is_bad),
-        "bads": int(is_bad.sum()),
-        "dropped": dict(inputs.dropped),
-    }
+    accounts, bads = len(is_bad), int(is_bad.sum())
     if recipe.brief:
-        return Fit(model, statistics)
+        return Fit(model, FitStatistics(accounts=accounts, bads=bads, dropped=inputs.dropped))
     gap = function.good_centroid - function.bad_centroid
-    statistics |= {
-        "inputs": options.inputs,
-        "balanced": options.balanced,
-        "intercept": {"coefficient": function.constant},
-        "coefficients": _coefficients(inputs, function),
+    statistics = DiscriminantStatistics(
+        accounts=accounts,
+        bads=bads,
+        dropped=inputs.dropped,
+        inputs=options.inputs,
+        balanced=options.balanced,
+        intercept=DiscriminantConstant(coefficient=function.constant),
+        coefficients=_coefficients(inputs, function),
         **wilks_test(function.goods, function.bads, gap, len(inputs.labels)),
-        "centroids": {"good": function.good_centroid, "bad": function.bad_centroid},
-        "cutting_score": function.cutting_score,
-        "classification": classification(is_bad, scores < function.cutting_score, weight),
-        "calibration": {"intercept": intercept, "slope": slope},
-        "unseen_values": RAW_UNSEEN_RULE if options.inputs == "raw" else UNSEEN_RULE,
-    }
+        centroids=Centroids(good=function.good_centroid, bad=function.bad_centroid),
+        cutting_score=function.cutting_score,
+        classification=classification(is_bad, scores < function.cutting_score, weight),
+        calibration=LogOddsLine(intercept=intercept, slope=slope),
+        unseen_values=RAW_UNSEEN_RULE if options.inputs == "raw" else UNSEEN_RULE,
+    )
     if options.inputs == "woe":
-        statistics["binning"] = code_training_set(training, options).tables()
+        statistics = statistics.model_copy(update={"binning": code_training_set(training, options).tables()})
     return Fit(model, statistics)
 
 
@@ -89,16 +94,16 @@ def _calibration(scores: Floats, is_bad: NDArray[np.bool_], weight: Floats) -> t
     raise FitError("No PDs could be fitted to the discriminant scores. Use more cohorts.")
 
 
-def _coefficients(inputs: Inputs, function: Canonical) -> dict[str, Any]:
+def _coefficients(inputs: Inputs, function: Canonical) -> dict[str, DiscriminantCoefficient]:
     tolerance = tolerances(inputs.columns, inputs.training.weight)
     return {
-        label: {
-            "characteristic": owner,
-            "coefficient": float(function.coefficients[i]),
-            "standardised": float(function.standardised[i]),
-            "structure": float(function.structure[i]),
-            "tolerance": float(tolerance[i]),
-            "low_tolerance": bool(tolerance[i] < LOW_TOLERANCE),
-        }
+        label: DiscriminantCoefficient(
+            characteristic=owner,
+            coefficient=float(function.coefficients[i]),
+            standardised=float(function.standardised[i]),
+            structure=float(function.structure[i]),
+            tolerance=float(tolerance[i]),
+            low_tolerance=bool(tolerance[i] < LOW_TOLERANCE),
+        )
         for i, (label, owner) in enumerate(zip(inputs.labels, inputs.owners, strict=True))
     }

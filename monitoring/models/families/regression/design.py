@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from monitoring.models.binning.screening import p_value
 from monitoring.models.binning.woe import Floats
+from monitoring.models.fit_statistics import Coefficient
 from monitoring.models.parallel import each_of, in_blocks
 from monitoring.models.scorecard.links import Link, log_probability, score_and_information
 
@@ -48,6 +49,17 @@ class RegressionEstimate:
     information_errors: Floats
     log_likelihood: float
     null_log_likelihood: float
+
+    @property
+    def pseudo_r_squared(self) -> float:
+        """McFadden's."""
+        return 1 - self.log_likelihood / self.null_log_likelihood
+
+    def terms(self) -> list[Coefficient]:
+        return [
+            Coefficient(coefficient=coefficient, standard_error=error, z=coefficient / error)
+            for coefficient, error in zip(self.coefficients, self.errors, strict=True)
+        ]
 
 
 @dataclass(frozen=True)

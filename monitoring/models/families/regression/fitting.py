@@ -1,8 +1,6 @@
 """Stepwise regression on weights of evidence, under either link, with its diagnostics."""
 
 import warnings
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +9,12 @@ from monitoring.errors import FitError
 from monitoring.models.binning.woe import Floats
 from monitoring.models.families.regression.design import RegressionEstimate
 from monitoring.models.families.regression.selection import LOW_TOLERANCE, stepwise_selection
-from monitoring.models.scorecard.coding import UNSEEN_RULE, Coded
+from monitoring.models.fit_statistics import (
+    FitStatistics,
+    RegressionCoefficient,
+    RegressionStatistics,
+)
+from monitoring.models.scorecard.coding import UNSEEN_RULE
 from monitoring.models.scorecard.links import Link
 from monitoring.models.scorecard.points import to_scorecard
 from monitoring.models.training import Fit, Recipe, TrainingSet
@@ -22,23 +25,33 @@ def fit_regression(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
     selected = stepwise_selection(training, recipe.options, link)
     coded, estimate, selection = selected.coded, selected.estimate, selected.selection
     model = to_scorecard(link, selected.chosen, selection.coefficients, recipe.scale, link)
-    statistics: dict[str, Any] = {
-        "accounts": len(coded.is_bad),
-        "bads": int(coded.is_bad.sum()),
-        "dropped": dict(selected.inputs.dropped),
-    }
+    accounts, bads, dropped = len(coded.is_bad), int(coded.is_bad.sum()), selected.inputs.dropped
     if recipe.brief:
-        return Fit(model, statistics)
-    statistics |= {
-        "intercept": _term(estimate, 0),
-        "coefficients": _coefficients(selected.chosen, estimate, selected.tolerances),
-        "log_likelihood": estimate.log_likelihood,
-        "null_log_likelihood": estimate.null_log_likelihood,
-        "pseudo_r_squared": 1 - estimate.log_likelihood / estimate.null_log_likelihood,
-        "steps": list(selection.steps),
-        "binning": coded.tables(),
-        "unseen_values": UNSEEN_RULE,
-    }
+        return Fit(model, FitStatistics(accounts=accounts, bads=bads, dropped=dropped))
+    intercept, *slopes = estimate.terms()
+    statistics = RegressionStatistics(
+        accounts=accounts,
+        bads=bads,
+        dropped=dropped,
+        intercept=intercept,
+        coefficients={
+            each.name: RegressionCoefficient(
+                **dict(slope),
+                degrees_of_freedom=each.degrees_of_freedom,
+                tolerance=tolerance,
+                low_tolerance=tolerance < LOW_TOLERANCE,
+            )
+            for each, slope, tolerance in zip(
+                selected.chosen, slopes, selected.tolerances.tolist(), strict=True
+            )
+        },
+        log_likelihood=estimate.log_likelihood,
+        null_log_likelihood=estimate.null_log_likelihood,
+        pseudo_r_squared=estimate.pseudo_r_squared,
+        steps=selection.steps,
+        binning=coded.tables(),
+        unseen_values=UNSEEN_RULE,
+    )
     return Fit(model, statistics)
 
 
@@ -81,20 +94,3 @@ def _sandwich_variances(influence: Floats, clusters: NDArray[np.intp] | None) ->
     if clusters is None:
         return np.einsum("ij,ij->j", influence, influence)
     return np.array([np.square(np.bincount(clusters, column)).sum() for column in influence.T])
-
-
-def _term(estimate: RegressionEstimate, position: int) -> dict[str, float]:
-    coefficient, error = float(estimate.coefficients[position]), float(estimate.errors[position])
-    return {"coefficient": coefficient, "standard_error": error, "z": coefficient / error}
-
-
-def _coefficients(chosen: Sequence[Coded], estimate: RegressionEstimate, tolerance: Floats) -> dict[str, Any]:
-    return {
-        each.name: {
-            **_term(estimate, i + 1),
-            "degrees_of_freedom": each.degrees_of_freedom,
-            "tolerance": float(tolerance[i]),
-            "low_tolerance": bool(tolerance[i] < LOW_TOLERANCE),
-        }
-        for i, each in enumerate(chosen)
-    }

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from monitoring.errors import FitError
 from monitoring.models.binning.woe import Floats
 from monitoring.models.families.regression.design import Derivatives, Design, Sandwich
+from monitoring.models.fit_statistics import SelectionStep
 from monitoring.models.scorecard.links import index_of
 from monitoring.models.scorecard.terms import REDUNDANT
 
@@ -29,7 +29,7 @@ class Selection:
     sandwich: Sandwich
     chosen: list[str] = field(default_factory=list)
     dropped: dict[str, str] = field(default_factory=dict)
-    steps: list[dict[str, Any]] = field(default_factory=list)
+    steps: list[SelectionStep] = field(default_factory=list)
 
 
 def select(
@@ -56,7 +56,7 @@ def _force(design: Design, selection: Selection, name: str) -> None:
         fault = "the fit does not converge" if z else "its bins do not differ in risk, or it repeats another"
         raise FitError(f'"{name}" cannot be forced in: {fault}. Fix its bins, or take it out of force_in.')
     selection.steps.append(
-        {"action": "forced", "characteristic": name, "p_value": design.test(name, z**2)[0]}
+        SelectionStep(action="forced", characteristic=name, p_value=design.test(name, z**2)[0])
     )
 
 
@@ -89,7 +89,7 @@ def _enter(
             "With it, some accounts' outcomes are certain and the fit does not converge."
         )
     else:
-        selection.steps.append({"action": "entered", "characteristic": name, "p_value": tests[name][0]})
+        selection.steps.append(SelectionStep(action="entered", characteristic=name, p_value=tests[name][0]))
     return True
 
 
@@ -116,7 +116,7 @@ def _remove(design: Design, selection: Selection, level: float, forced: Sequence
         if z[name] >= 0
         else f"It entered, but is not significant in the fitted model (p = {p_values[name]:.2f})."
     )
-    selection.steps.append({"action": "removed", "characteristic": name, "p_value": p_values[name]})
+    selection.steps.append(SelectionStep(action="removed", characteristic=name, p_value=p_values[name]))
     start = np.delete(selection.coefficients, selection.chosen.index(name) + 1)
     selection.chosen.remove(name)
     coefficients = _newton(design, selection.chosen, start, design.derivatives(selection.chosen, start))

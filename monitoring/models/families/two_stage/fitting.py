@@ -1,7 +1,6 @@
 """Panyagometh's two-stage model: a tree for each loan type, then a logit on a borrower's loan scores."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +8,14 @@ from numpy.typing import NDArray
 from monitoring.errors import FitError
 from monitoring.models.binning.overrides import require_known
 from monitoring.models.binning.woe import Floats
-from monitoring.models.families.two_stage.shares import StageTwo, shares_of, stage_two, with_errors
+from monitoring.models.families.two_stage.shares import shares_of, stage_two, with_errors
 from monitoring.models.families.two_stage.tree_growing import Branch, Grower, Positions
+from monitoring.models.fit_statistics import (
+    FitStatistics,
+    LoanScoreCounts,
+    LoanTreeStatistics,
+    TwoStageStatistics,
+)
 from monitoring.models.loan_trees import LOAN_SCORES, LoanTree, Node, TwoStage
 from monitoring.models.scorecard.coding import FORCED_OUT, standardised
 from monitoring.models.scorecard.points import points_decimals
@@ -87,30 +92,35 @@ def fit(training: TrainingSet, recipe: Recipe) -> Fit:
         raise FitError(
             f'"{forced[0]}" cannot be forced in: no tree can split on it. Take it out of force_in.'
         )
-    statistics: dict[str, Any] = {
-        "accounts": size,
-        "bads": int(training.is_bad.sum()),
-        "dropped": {name: FORCED_OUT for name in options.force_out if name not in model.inputs}
-        | dict.fromkeys(unused, "No tree asks about it."),
-    }
-    if not recipe.brief:
-        statistics |= {
-            "loans": len(folds),
-            "unknown_loans": int((~loans.known).sum()),
-            "folds": FOLDS,
-            "loan_trees": [
-                _tree_figures(tree, stored.root, cuts, unseen[tree.types])
-                for tree, stored in zip(trees, model.trees, strict=True)
-            ],
-            "loan_scores": [
-                {
-                    "loan_score": score,
-                    **_counts(each_loan, np.flatnonzero(loans.known & (loan_scores == score))),
-                }
-                for score in range(1, len(cuts) + 2)
-            ],
-            **_logit_figures(second, shares, training),
-        }
+    bads = int(training.is_bad.sum())
+    dropped = {name: FORCED_OUT for name in options.force_out if name not in model.inputs}
+    dropped |= dict.fromkeys(unused, "No tree asks about it.")
+    if recipe.brief:
+        return Fit(model, FitStatistics(accounts=size, bads=bads, dropped=dropped))
+    estimate = with_errors(second, shares, training)
+    (intercept, *slopes), (left_out, *labels) = estimate.terms(), second.labels
+    statistics = TwoStageStatistics(
+        accounts=size,
+        bads=bads,
+        dropped=dropped,
+        loans=len(folds),
+        unknown_loans=int((~loans.known).sum()),
+        folds=FOLDS,
+        loan_trees=[
+            _tree_statistics(tree, stored.root, cuts, unseen[tree.types])
+            for tree, stored in zip(trees, model.trees, strict=True)
+        ],
+        loan_scores=[
+            _counts(score, each_loan, np.flatnonzero(loans.known & (loan_scores == score)))
+            for score in range(1, len(cuts) + 2)
+        ],
+        intercept=intercept,
+        left_out=left_out,
+        coefficients=dict(zip(labels, slopes, strict=True)),
+        log_likelihood=estimate.log_likelihood,
+        null_log_likelihood=estimate.null_log_likelihood,
+        pseudo_r_squared=estimate.pseudo_r_squared,
+    )
     return Fit(model, statistics)
 
 
@@ -153,14 +163,18 @@ def _cuts(trees: list[Grown]) -> Floats:
     return np.sqrt(rates[below] * rates[below + 1])
 
 
-def _counts(loans: TrainingSet, among: Positions) -> dict[str, Any]:
-    is_bad = loans.is_bad[among]
-    rate = float(np.average(is_bad, weights=loans.weight[among])) if len(among) else None
-    return {"loans": len(among), "bads": int(is_bad.sum()), "bad_rate": rate}
+def _counts(loan_score: int, loans: TrainingSet, among: Positions) -> LoanScoreCounts:
+    bads = int(loans.is_bad[among].sum())
+    return LoanScoreCounts(
+        loan_score=loan_score, loans=len(among), bads=bads, bad_rate=_bad_rate(loans, among)
+    )
 
 
-def _tree_figures(tree: Grown, root: Node, cuts: Floats, unseen: Positions) -> dict[str, Any]:
-    """AUCs are of the loan scores, on the loans that the tree was grown on."""
+def _bad_rate(loans: TrainingSet, among: Positions) -> float | None:
+    return float(np.average(loans.is_bad[among], weights=loans.weight[among])) if len(among) else None
+
+
+def _tree_statistics(tree: Grown, root: Node, cuts: Floats, unseen: Positions) -> LoanTreeStatistics:
     from sklearn.metrics import roc_auc_score
 
     loans, known = tree.grower.loans, np.flatnonzero(tree.known)
@@ -168,38 +182,13 @@ def _tree_figures(tree: Grown, root: Node, cuts: Floats, unseen: Positions) -> d
     def auc(scores: Positions) -> float:
         return float(roc_auc_score(loans.is_bad[known], scores[known], sample_weight=loans.weight[known]))
 
-    return {
-        "type": tree.types[0] if tree.types else None,
-        **_counts(loans, known),
-        "loans_scored": int(tree.serves.sum()),
-        "auc_in_sample": auc(np.searchsorted(cuts, tree.rates())),
-        "auc_out_of_fold": auc(unseen),
-        "leaves": [
-            {"loan_score": score, **_counts(loans, at)} for score, at in root.leaves(loans.rows, known)
-        ],
-    }
-
-
-def _logit_figures(second: StageTwo, shares: Floats, training: TrainingSet) -> dict[str, Any]:
-    estimate = with_errors(second, shares, training)
-    terms, labels = [], []
-    for group, (coefficient, error) in enumerate(zip(second.coefficients, estimate.errors, strict=True)):
-        scores = (np.flatnonzero(second.groups == group) + 1).tolist()
-        labels.append(
-            f"loan score {scores[0]}" if len(scores) == 1 else f"loan scores {scores[0]} to {scores[-1]}"
-        )
-        terms.append(
-            {
-                "coefficient": float(coefficient),
-                "standard_error": float(error),
-                "z": float(coefficient / error),
-            }
-        )
-    return {
-        "intercept": terms[0],
-        "left_out": labels[0],
-        "coefficients": dict(zip(labels[1:], terms[1:], strict=True)),
-        "log_likelihood": estimate.log_likelihood,
-        "null_log_likelihood": estimate.null_log_likelihood,
-        "pseudo_r_squared": 1 - estimate.log_likelihood / estimate.null_log_likelihood,
-    }
+    return LoanTreeStatistics(
+        type=tree.types[0] if tree.types else None,
+        loans=len(known),
+        bads=int(loans.is_bad[known].sum()),
+        bad_rate=_bad_rate(loans, known),
+        loans_scored=int(tree.serves.sum()),
+        auc_in_sample=auc(np.searchsorted(cuts, tree.rates())),
+        auc_out_of_fold=auc(unseen),
+        leaves=[_counts(score, loans, at) for score, at in root.leaves(loans.rows, known)],
+    )

@@ -31,6 +31,15 @@ class StageTwo:
         """Of bad, for a borrower whose loans all have one loan score."""
         return self.coefficients[0] + np.append(0, self.coefficients[1:])[self.groups]
 
+    @property
+    def labels(self) -> list[str]:
+        """A name for each group."""
+        members = (np.flatnonzero(self.groups == group) + 1 for group in range(len(self.coefficients)))
+        return [
+            f"loan score {each[0]}" if len(each) == 1 else f"loan scores {each[0]} to {each[-1]}"
+            for each in members
+        ]
+
 
 def shares_of(loan_scores: NDArray[np.intp], owner: NDArray[np.intp], borrowers: int, scores: int) -> Floats:
     """A row a borrower and a column a loan score."""
