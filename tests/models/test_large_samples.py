@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit, xlogy
@@ -18,7 +19,7 @@ from monitoring.models.binning.supervised import fine_edges
 from monitoring.models.binning.woe import Counts, Totals
 from monitoring.models.families import fit_family
 from monitoring.models.families.regression.design import Design
-from monitoring.models.families.regression.fitting import estimate_regression
+from monitoring.models.families.regression.estimate import estimate_regression
 from monitoring.models.families.regression.stepwise import select
 from monitoring.models.scorecard.coding import why_uninformative
 from monitoring.models.training import Recipe
@@ -107,10 +108,22 @@ def test_sums_by_block_match_statsmodels(link, is_clustered):
     design = Design(["a", "b", "c"], [1] * 3, columns, is_bad, weight, link, clusters)
     selection = select(design, level=0.001)
     assert selection.chosen == ["a", "c"]
-    own = design.estimate(selection.chosen, selection.coefficients)
     matrix = np.column_stack([np.ones(size), columns[:, [0, 2]]])
-    for name, expected in vars(estimate_regression(matrix, is_bad, weight, None, link, clusters)).items():
-        assert getattr(own, name) == pytest.approx(expected, rel=1e-9), name
+    final = estimate_regression(matrix, is_bad, weight, None, link, clusters)
+    assert selection.coefficients == pytest.approx(final.coefficients, rel=1e-9)
+    own = selection.sandwich.of(design.places(selection.chosen))
+    assert own.errors == pytest.approx(final.errors, rel=1e-8)
+
+    family = sm.families.Binomial(getattr(sm.families.links, link.capitalize())())
+    plain, null = (
+        sm.GLM(is_bad * 1.0, each, family, var_weights=weight / weight.mean()).fit(method="newton")
+        for each in (matrix, matrix[:, :1])
+    )
+    influence = pd.DataFrame(plain.model.score_obs(plain.params) @ plain.cov_params())
+    influence = influence.groupby(clusters).sum() if is_clustered else influence
+    expected = (plain.params, np.sqrt((influence**2).sum().to_numpy()), plain.bse, plain.llf, null.llf)
+    for (name, found), value in zip(vars(final).items(), expected, strict=True):
+        assert found == pytest.approx(value, rel=1e-9), name
 
 
 def test_a_model_is_the_same_to_the_last_bit_whatever_the_threads_and_the_order_of_rows(monkeypatch):

@@ -49,7 +49,7 @@ def test_azizs_lambda_and_classification_are_reproduced():
     table = classification(
         np.repeat([1, 1, 0, 0], cells) == 1, np.repeat([1, 0, 1, 0], cells) == 1, np.ones(499)
     )
-    assert list(table.values()) == pytest.approx([*cells, 0.253, 0.208, 0.770], abs=5e-4)
+    assert list(table.model_dump().values()) == pytest.approx([*cells, 0.253, 0.208, 0.770], abs=5e-4)
 
 
 def test_the_statistics_agree_with_scikit_learn_and_their_definitions():

@@ -11,7 +11,7 @@ from monitoring.models.binning.bins import Binning, intervals
 from monitoring.models.binning.supervised import Binned
 from monitoring.models.families import fit_family
 from monitoring.models.families.regression.design import Design
-from monitoring.models.families.regression.fitting import estimate_regression
+from monitoring.models.families.regression.estimate import estimate_regression
 from monitoring.models.families.regression.stepwise import select
 from monitoring.models.scorecard.coding import code
 from monitoring.models.scorecard.model import Scorecard
@@ -57,10 +57,9 @@ def test_spector_matches_stata(shared, link):
     names = list(data.exog)
     design = Design(names, [1] * 3, matrix[:, :3], is_bad, np.ones(32), link)
     selection = select(design, forced=names)
-    own = design.estimate(names, selection.coefficients)
-    assert np.roll(own.coefficients, -1) == pytest.approx(expected["coef"], rel=1e-6)
-    assert np.roll(own.information_errors, -1) == pytest.approx(expected["se"], rel=1e-5)
-    assert own.log_likelihood == pytest.approx(expected["loglik"])
+    assert np.roll(selection.coefficients, -1) == pytest.approx(expected["coef"], rel=1e-6)
+    information = selection.sandwich.of(design.places(names)).information
+    assert np.roll(np.diag(np.linalg.inv(information)) ** 0.5, -1) == pytest.approx(expected["se"], rel=1e-5)
     assert estimate.information_errors == pytest.approx(expected["se"], rel=1e-5)
     assert estimate.log_likelihood == pytest.approx(expected["loglik"])
 

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from monitoring.models.binning.screening import p_value
 from monitoring.models.binning.woe import Floats
-from monitoring.models.fit_statistics import Coefficient
 from monitoring.models.parallel import each_of, in_blocks
-from monitoring.models.scorecard.links import Link, log_probability, score_and_information
+from monitoring.models.scorecard.links import Link, score_and_information
 
 
 @dataclass(frozen=True)
@@ -38,28 +37,6 @@ class Sandwich(Derivatives):
         """The sandwich errors of a model that has all these columns."""
         bread = np.linalg.inv(self.information)
         return np.sqrt(np.diag(bread @ self.variance @ bread))
-
-
-@dataclass(frozen=True)
-class RegressionEstimate:
-    """A logit or probit of bad. `errors` are sandwich errors; `information_errors` hold only for equal weights."""
-
-    coefficients: Floats
-    errors: Floats
-    information_errors: Floats
-    log_likelihood: float
-    null_log_likelihood: float
-
-    @property
-    def pseudo_r_squared(self) -> float:
-        """McFadden's."""
-        return 1 - self.log_likelihood / self.null_log_likelihood
-
-    def terms(self) -> list[Coefficient]:
-        return [
-            Coefficient(coefficient=coefficient, standard_error=error, z=coefficient / error)
-            for coefficient, error in zip(self.coefficients, self.errors, strict=True)
-        ]
 
 
 @dataclass(frozen=True)
@@ -133,18 +110,6 @@ class Design:
             each_of(lambda each: np.bincount(clusters, each * residuals), columns, len(clusters))
         )
         return Sandwich(found[0], found[1], by_cluster @ by_cluster.T)
-
-    def estimate(self, names: Sequence[str], coefficients: Floats) -> RegressionEstimate:
-        """The errors and likelihood of coefficients that have converged."""
-        sandwich = self.sandwich(names, coefficients).of(self.places(names))
-        index = self.index(names, coefficients)
-        scale, bad_rate = self.weight.mean(), np.average(self.is_bad, weights=self.weight)
-        fitted = self.weight @ log_probability(self.link, np.where(self.is_bad, index, -index)) / scale
-        null = len(index) * (bad_rate * np.log(bad_rate) + (1 - bad_rate) * np.log1p(-bad_rate))
-        information_errors = np.sqrt(np.diag(np.linalg.inv(sandwich.information / scale)))
-        return RegressionEstimate(
-            coefficients, sandwich.errors, information_errors, float(fitted), float(null)
-        )
 
     def tolerances(self, names: Sequence[str]) -> Floats:
         positions = self._positions(names)

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.binning.woe import Floats
-from monitoring.models.families.regression.design import Design, RegressionEstimate
+from monitoring.models.families.regression.design import Design
+from monitoring.models.families.regression.estimate import RegressionEstimate, estimate_regression
 from monitoring.models.families.regression.stepwise import LEVEL, Selection, refuse_separation, select
 from monitoring.models.parallel import each_of
 from monitoring.models.scorecard.coding import Coded, CodedSet, code_training_set, coding_key
@@ -22,10 +23,9 @@ LOW_TOLERANCE = 0.80
 
 @dataclass(frozen=True)
 class Selected:
-    """`estimate` and `tolerances` are those of the chosen columns."""
+    """`tolerances` are those of the chosen columns."""
 
     coded: CodedSet
-    estimate: RegressionEstimate
     tolerances: Floats
     selection: Selection
     chosen: list[Coded]
@@ -42,6 +42,12 @@ def model_inputs(training: TrainingSet, options: ModelOptions) -> Inputs:
     if options.inputs == "raw":
         return raw_inputs(training, options)
     return stepwise_selection(training, options).inputs
+
+
+def final_estimate(selected: Selected, link: Link) -> RegressionEstimate:
+    """By statsmodels, on the rows that the selection was made on, and starting from its coefficients."""
+    matrix, is_bad, weight, clusters = _rows(selected.coded, selected.chosen)
+    return estimate_regression(matrix, is_bad, weight, selected.selection.coefficients, link, clusters)
 
 
 def _select(coded: CodedSet, options: ModelOptions, link: Link) -> Selected:
@@ -61,15 +67,25 @@ def _select(coded: CodedSet, options: ModelOptions, link: Link) -> Selected:
     dropped = {name: reasons[name] for name in coded.training.rows.columns if name in reasons}
     inputs = Inputs([each.term for each in chosen], dropped, coded.training)
     # The design is let go here: it is the largest thing that a fit makes.
-    estimate = design.estimate(selection.chosen, selection.coefficients)
-    return Selected(coded, estimate, design.tolerances(selection.chosen), selection, chosen, inputs)
+    return Selected(coded, design.tolerances(selection.chosen), selection, chosen, inputs)
 
 
 def _design(coded: CodedSet, link: Link) -> Design:
-    candidates, size = coded.candidates, len(coded.weight)
-    separating = [(each, *found) for each in candidates for found in _separating_bins(each)]
-    columns = np.empty((size + len(separating), len(candidates)), order="F")
-    each_of(lambda i: np.copyto(columns[:size, i], candidates[i].column), range(len(candidates)), size)
+    candidates = coded.candidates
+    matrix, is_bad, weight, clusters = _rows(coded, candidates)
+    names, freedom = [each.name for each in candidates], [each.degrees_of_freedom for each in candidates]
+    return Design(names, freedom, matrix[:, 1:], is_bad, weight, link, clusters)
+
+
+def _rows(
+    coded: CodedSet, wanted: list[Coded]
+) -> tuple[Floats, NDArray[np.bool_], Floats, NDArray[np.intp] | None]:
+    """A constant and the `wanted` columns, with each row's outcome, weight and cluster."""
+    size = len(coded.weight)
+    separating = [(each, *found) for each in coded.candidates for found in _separating_bins(each)]
+    matrix = np.empty((size + len(separating), 1 + len(wanted)), order="F")
+    matrix[:, 0], columns = 1, matrix[:, 1:]
+    each_of(lambda i: np.copyto(columns[:size, i], wanted[i].column), range(len(wanted)), size)
     added_outcomes, added_weights = [], []
     for row, (each, position, outcome) in enumerate(separating, start=size):
         # Half an average account of the outcome that the bin lacks keeps the coefficient finite.
@@ -77,13 +93,10 @@ def _design(coded: CodedSet, link: Link) -> Design:
         columns[row] = np.average(columns[inside], axis=0, weights=coded.weight[inside])
         added_outcomes.append(outcome)
         added_weights.append(coded.weight[coded.is_bad == outcome].mean() / 2)
-    return Design(
-        [each.name for each in candidates],
-        [each.degrees_of_freedom for each in candidates],
-        columns,
+    return (
+        matrix,
         np.append(coded.is_bad, np.array(added_outcomes, dtype=bool)),
         np.append(coded.weight, added_weights),
-        link,
         _clusters(coded.training, len(separating)),
     )
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.binning.woe import MIN_EVENTS, Floats
-from monitoring.models.families.regression.fitting import RegressionEstimate, estimate_regression
+from monitoring.models.families.regression.estimate import RegressionEstimate, estimate_regression
 from monitoring.models.training import TrainingSet
 
 NO_RANKING = (
