@@ -1,14 +1,14 @@
-"""Faults that Scorewatch can explain. Anything else is a bug and keeps its traceback."""
+"""Errors that Scorewatch can explain. Anything else is a bug and keeps its traceback."""
 
 
 class ScorewatchError(Exception):
-    """A fault in the input or the settings, told in plain words."""
+    """A problem with the input or the settings, told in plain words."""
 
     exit_status = 1
 
 
 class TemporaryError(ScorewatchError):
-    """A passing fault, such as a locked warehouse or a full disk: worth a retry."""
+    """One that may clear by itself, such as a locked warehouse or a full disk: worth a retry."""
 
     exit_status = 75
 
@@ -19,6 +19,14 @@ class SettingsError(ScorewatchError):
 
 class InputError(ScorewatchError):
     """A file cannot be used."""
+
+
+class EngineError(ScorewatchError):
+    """The accounts cannot be reached. That is no finding about them, so it stops a step and is never stored."""
+
+
+class SourceError(EngineError, InputError):
+    """A source has gone, cannot be read, or is not as it was registered."""
 
 
 class FitError(ScorewatchError):

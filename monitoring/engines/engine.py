@@ -1,5 +1,6 @@
 """What measuring asks of whatever holds the accounts: the warehouse itself, or Spark."""
 
+from pathlib import Path
 from typing import Any, Protocol
 
 from monitoring.warehouse.database import Row
@@ -29,3 +30,6 @@ class Engine(Protocol):
         """Make an Arrow table visible to queries."""
 
     def columns(self, relation: str) -> list[str]: ...
+
+    def write(self, sql: str, out: Path, form: str) -> int:
+        """Write a query's rows as "csv" or "parquet". Returns their number."""

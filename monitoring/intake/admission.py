@@ -1,126 +1,174 @@
-"""The whole quality gate on a staged file, and the storing of what passes it."""
+"""One ingest, for any engine: whether a source is new, whether it passes, and what it replaces."""
 
-from dataclasses import dataclass
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from monitoring.errors import InputError
-from monitoring.intake.expectations import own_checks
+from monitoring.files import sha256
+from monitoring.intake.arrival import Stamp, stamp, still_arriving
+from monitoring.intake.changes import check_changes
+from monitoring.intake.corrections import displaced, months_to_store
+from monitoring.intake.dating import check_months, declared_month
 from monitoring.intake.findings import GateFinding, LoadSummary, stored_summary
-from monitoring.intake.gate import check_rows
-from monitoring.intake.limits import MAX_CATEGORIES
-from monitoring.intake.reader import Kind
-from monitoring.intake.rules import Rule, date_rules, undated_default_rule, value_rules
+from monitoring.intake.gate import pass_gate
+from monitoring.intake.layout import development_layout, reading, snapshot_layout
+from monitoring.intake.local.staged import stage_development
 from monitoring.intake.staging import Staged
+from monitoring.intake.store import AccountStore, Extract
 from monitoring.months import Month
-from monitoring.results import Figures
 from monitoring.settings import Settings
-from monitoring.warehouse.database import now, render
-from monitoring.warehouse.snapshots import loads
-from monitoring.warehouse.sqltext import literal, quote, stored_name
+from monitoring.warehouse.database import Database, Row, now
+from monitoring.warehouse.seals import digest
+from monitoring.warehouse.snapshots import (
+    Snapshot,
+    add_snapshots,
+    audit_load,
+    current_snapshots,
+    loads,
+    months_of,
+    snapshot_loads,
+)
 
 
-@dataclass(frozen=True)
-class Admitted:
-    """A staged file that has passed, less the rows that the table `faults` sets aside."""
+class Admission:
+    """One source of snapshots, and what is already stored of it."""
 
-    staged: Staged
-    rules: list[Rule]
-    findings: list[GateFinding]
+    def __init__(
+        self, store: AccountStore, settings: Settings, extract: Extract, given: Month | None, is_history: bool
+    ) -> None:
+        self.store, self.database, self.settings = store, store.database, settings
+        self.extract, self.is_history = extract, is_history
+        self.stamp = self._stamp()
+        self.declared = declared_month(Path(extract.name), given)
+        self.reading = reading(snapshot_layout(settings), settings)
+        self.kind = "history" if is_history else "snapshot"
+        self.loads, self.stored = snapshot_loads(self.database), current_snapshots(self.database)
 
-    @property
-    def set_aside(self) -> dict[int, Rule]:
-        return {position: rule for position, rule in enumerate(self.rules) if rule.action == "set aside"}
-
-    def usable(self, months: list[Month]) -> str:
-        staged = self.staged
-        rows = render(
-            "intake/usable", aliases=staged.aliases, is_snapshot=bool(months), set_aside=self.set_aside
+    @functools.cached_property
+    def digest(self) -> str:
+        """A file's SHA-256, or else one that is the same for the same rows, however they are split into parts."""
+        return self.extract.sha256() or digest(
+            {str(month): each for month, each in self._staged.fingerprints.items()}
         )
-        return f"(select * from (\n{rows}\n) where {_within(months)})"
 
+    def loads_of(self, content: str) -> list[Row]:
+        """Earlier loads with this digest for this month. For another month, they are another snapshot."""
+        return [load for load in self.loads if load["sha256"] == content and self._is_for_this_month(load)]
 
-def pass_gate(staged: Staged, settings: Settings, is_snapshot: bool) -> Admitted:
-    _limit_categories(staged)
-    champion = settings.champion
-    pd_alias = stored_name(champion.pd, True) if champion.pd else None
-    rules = value_rules(staged.fields, staged.typed, pd_alias, tuple(champion.special))
-    findings = [GateFinding.passing("columns", "refuse")]
-    if is_snapshot:
-        own_rules, own_findings = own_checks(staged, settings.quality.expectations)
-        rules += [*date_rules(staged.fields), _unique_rule(staged), *own_rules]
-        findings += own_findings
-        if {"status", "default_date"} <= staged.fields.keys():
-            rules.append(undated_default_rule(staged.fields, settings.outcome.bad_values))
-    return Admitted(
-        staged, rules, findings + check_rows(staged.source.database, staged.source, rules, staged.rows)
-    )
+    def in_use(self, load: Row) -> list[Month]:
+        return [each.month for each in self.stored if each.load_id == load["load_id"]]
 
+    def already_stored(self, replace: bool) -> int | None:
+        """The load that makes storing this source again pointless."""
+        for load in self.loads_of(self.digest):
+            in_use = self.in_use(load)
+            if not in_use or (load["kind"], load["reading"]) != (self.kind, self.reading):
+                continue
+            is_whole = in_use == months_of(self.database, load["load_id"])
+            if not replace or (is_whole and not self.extract.has_moved(load)):
+                return int(load["load_id"])
+        return None
 
-def _limit_categories(staged: Staged) -> None:
-    database = staged.source.database
-    for alias in (alias for alias in staged.aliases if alias.startswith("cat_")):
-        # The estimate needs no memory, and spares most columns the exact count.
-        [(roughly,)] = database.execute(
-            f"select approx_count_distinct({quote(alias)}) from staged"
-        ).fetchall()
-        exact = f"select count(distinct lower({quote(alias)})) from staged"
-        if roughly > MAX_CATEGORIES / 2 and database.execute(exact).fetchall()[0][0] > MAX_CATEGORIES:
-            raise InputError(
-                f'{staged.source.name}, column "{staged.fields[alias].heading}": more than {MAX_CATEGORIES:,} '
-                "categories, which is the limit. If it is an identifier or free text, take it out of "
-                "[characteristics]; if it is a number, list it under numeric."
+    def first_part(self) -> Row | None:
+        """A load of this file from when only its beginning had arrived."""
+        for load in self.loads:
+            is_shorter = load["name"] == self.extract.name and load["size"] < self.stamp.size
+            if is_shorter and self.in_use(load) and self.extract.sha256(load["size"]) == load["sha256"]:
+                return load
+        return None
+
+    def admit(self, replace: bool = False, completes: int | None = None) -> int:
+        """Check the source, and store it as a new load."""
+        content, staged = self.digest, self._staged
+        with self._refusing():
+            findings = pass_gate(staged, self.settings, is_snapshot=True)
+            months = months_to_store(
+                staged,
+                self.stored,
+                is_history=self.is_history,
+                replace=replace,
+                rereading={load["load_id"] for load in self.loads if self._rereads(load)},
+                moved={load["load_id"] for load in self.loads if replace and self.extract.has_moved(load)},
+                completes=completes,
             )
+            if not self.is_history:
+                findings += check_changes(self.store, staged, self.stored, self.settings.quality)
+            self._require_unchanged()
+            load = {"kind": self.kind, "sha256": content, "reading": self.reading, "completes": completes}
+            replaced = displaced(self.stored, months, self.is_history)
+            return _record(self.database, staged, findings, load | self.stamp._asdict(), months, replaced)
+
+    @functools.cached_property
+    def _staged(self) -> Staged:
+        with self._refusing():
+            staged = self.extract.stage(self.settings, self.declared, self.is_history)
+            self._require_unchanged()
+            # A month column with nothing readable in it is left to the gate, which names the line.
+            if staged.months:
+                check_months(staged.name, self.declared, list(staged.months), self.is_history)
+        return staged
+
+    def _is_for_this_month(self, load: Row) -> bool:
+        return self.declared in (None, *months_of(self.database, load["load_id"]))
+
+    def _rereads(self, load: Row) -> bool:
+        """Whether it is of these very rows under other settings, so that a new reading takes its place."""
+        if load["kind"] != self.kind or load["reading"] == self.reading or not self.in_use(load):
+            return False
+        return self._is_for_this_month(load) and self.extract.has_rows_of(load, self.in_use(load))
+
+    def _stamp(self) -> Stamp:
+        path = self.extract.path
+        return stamp(path) if path and path.exists() else Stamp(0, 0)
+
+    def _require_unchanged(self) -> None:
+        if self._stamp() != self.stamp:
+            raise still_arriving(self.extract.name) from None
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            # Half a file is no fault of the file's.
+            self._require_unchanged()
+            kept = "registered" if self.store.is_in_place else "stored"
+            raise InputError(f"{error}\nNothing from {self.extract.name} was {kept}.") from None
 
 
-def _unique_rule(staged: Staged) -> Rule:
-    """Sets aside a row that is an exact copy. Two rows that differ refuse the file: neither can be trusted."""
-    database = staged.source.database
-    copies = database.keep(
-        "repeats", render("intake/repeats", content=f"row({', '.join(map(quote, staged.aliases))})")
-    )
-    clashes = (
-        "select account, first_line, line, count(*) over () from repeats where differs order by line limit 1"
-    )
-    for account, first, second, count in database.execute(clashes).fetchall():
-        others = f" ({count:,} rows clash like this)" if count > 1 else ""
-        raise InputError(
-            f'{staged.source.name}: account "{account}" appears twice with different values, on '
-            f"{staged.source.place}s {first:,} and {second:,}{others}.\nA snapshot has one row an account. "
-            "Remove one, or name the month column under columns.month if the file holds several months."
+def admit_development(database: Database, settings: Settings, path: Path) -> tuple[int, bool]:
+    """The load that holds a development file, and whether it is new."""
+    how_read = reading(development_layout(settings), settings)
+    load = {"kind": "development", "sha256": sha256(path), "reading": how_read}
+    for load_id, stored in loads(database).items():
+        if all(stored[key] == value for key, value in load.items()):
+            return load_id, False
+    staged = stage_development(database, settings, path)
+    findings = pass_gate(staged, settings, is_snapshot=False)
+    return _record(database, staged, findings, load | stamp(path)._asdict(), [], []), True
+
+
+def _record(
+    database: Database,
+    staged: Staged,
+    findings: list[GateFinding],
+    load: Row,
+    months: list[Month],
+    replaced: list[Snapshot],
+) -> int:
+    with database.transaction():
+        load_id = max(loads(database), default=0) + 1
+        kept = staged.store(load_id, months)
+        set_aside = sum(kept.set_aside.values())
+        summary = stored_summary(
+            LoadSummary(rows=kept.rows, set_aside=set_aside, assumed=staged.notes, checks=findings)
         )
-    copy = "case when line in (select line from repeats) then 1e0 end" if copies else "cast(null as double)"
-    heading, fault = staged.fields["account"].heading, "appears twice, in rows that are the same"
-    return Rule("unique", heading, "expect_column_values_to_be_null", {"column": copy}, "account", fault)
-
-
-def store(admitted: Admitted, months: list[Month], load: Figures) -> int:
-    """Store these months as a new load. The caller's transaction must also say what they replace."""
-    staged = admitted.staged
-    database = staged.source.database
-    load_id = max(loads(database), default=0) + 1
-    for alias in (alias for alias in staged.aliases if alias not in database.columns("snapshot_rows")):
-        kind = "double" if staged.fields[alias].kind is Kind.NUMBER else "varchar"
-        database.execute(f"alter table snapshot_rows add column if not exists {quote(alias)} {kind}")
-    content = {
-        field.heading: f"coalesce(cast({quote(alias)} as varchar), {staged.typed.unread.get(alias, 'null')})"
-        for alias, field in staged.fields.items()
-    }
-    aside = 0
-    if rules := list(admitted.set_aside.items()):
-        rows = render(
-            "intake/set_aside", rules=rules, content=content, load_id=load_id, is_snapshot=bool(months)
-        )
-        aside = database.append(
-            "set_aside", f"select * from (\n{rows}\n) where month is null or {_within(months)}"
-        )
-    stored = database.append(
-        "snapshot_rows", f"select {load_id} as load_id, * from {admitted.usable(months)}"
-    )
-    summary = stored_summary(
-        LoadSummary(rows=stored, set_aside=aside, assumed=staged.typed.notes, checks=admitted.findings)
-    )
-    database.insert("loads", load_id=load_id, stored_at=now(), summary=summary, **load)
+        if kept.source:
+            summary["source"] = kept.source
+        database.insert("loads", load_id=load_id, name=staged.name, stored_at=now(), summary=summary, **load)
+        profiles = {month: staged.months[month] for month in months}
+        add_snapshots(database, load_id, profiles, kept.set_aside, load["kind"] == "history", replaced)
+        audit_load(database, load_id, replaced)
     return load_id
-
-
-def _within(months: list[Month]) -> str:
-    return f"month in ({', '.join(literal(str(month)) for month in months)})" if months else "true"

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from monitoring.errors import InputError
 from monitoring.intake.findings import GateFinding
 from monitoring.intake.staging import Staged
+from monitoring.intake.store import AccountStore
 from monitoring.intake.validator import validate
 from monitoring.months import Month
-from monitoring.results import Figures, Note
+from monitoring.results import Note
 from monitoring.settings.operations import Quality
-from monitoring.warehouse.database import Database
-from monitoring.warehouse.snapshots import Snapshot, profile_of, rows_of
+from monitoring.warehouse.snapshots import MonthProfile, Snapshot, profile_of
 
 # In fewer values than this, a column can be constant or of another size by chance.
 MIN_VALUES = 20
@@ -30,21 +30,20 @@ class _Change:
 
 
 def check_changes(
-    database: Database, staged: Staged, stored: list[Snapshot], quality: Quality
+    store: AccountStore, staged: Staged, stored: list[Snapshot], quality: Quality
 ) -> list[GateFinding]:
-    """`stored` is the snapshots that will stay. A history holds closed accounts, so it is no yardstick."""
+    """`stored` is the snapshots that will stay. A history holds closed accounts, so no month is compared with it."""
     kept = {each.month: each for each in stored if not each.is_history and each.month not in staged.months}
     order = sorted([*kept, *staged.months])
     steps = [(month, previous) for previous, month in itertools.pairwise(order) if month in staged.months]
     if not steps:
         return []
-    returned = _returned(database, [step for step in steps if step[1] > order[0]], list(kept.values()))
+    returned = _returned(store, [step for step in steps if step[1] > order[0]], list(kept.values()))
     changes = []
     for month, previous in steps:
         now = staged.months[month]
-        then = profile_of(database, kept[previous]) if previous in kept else staged.months[previous]
-        old_rows = rows_of(kept[previous]) if previous in kept else staged.rows_in(previous)
-        repeats = now["rows"] == then["rows"] and staged.same_rows(staged.rows_in(month), old_rows)
+        then = profile_of(store.database, kept[previous]) if previous in kept else staged.months[previous]
+        repeats = now["rows"] == then["rows"] and staged.same_rows(month, kept.get(previous, previous))
         back = returned.get(str(month), 0)
         counts = f"{now['rows']:,} rows, against {then['rows']:,} in {previous}"
         changes += [
@@ -58,16 +57,20 @@ def check_changes(
             ),
             *_column_changes(staged, month, previous, now, then),
         ]
-    return _judge(staged.source.name, changes, quality)
+    return _judge(staged.name, changes, quality)
 
 
-def _returned(database: Database, steps: list[tuple[Month, Month]], stored: list[Snapshot]) -> dict[str, int]:
-    rows = database.rows("intake/returned", steps=steps, stored=stored) if steps else []
+def _returned(store: AccountStore, steps: list[tuple[Month, Month]], kept: list[Snapshot]) -> dict[str, int]:
+    if not steps:
+        return {}
+    earlier = [each for each in kept if each.month < steps[-1][0]]
+    store.require(earlier)
+    rows = store.engine.rows("intake/returned", steps=steps, stored=earlier)
     return {row["month"]: row["accounts"] for row in rows}
 
 
 def _column_changes(
-    staged: Staged, month: Month, previous: Month, now: Figures, then: Figures
+    staged: Staged, month: Month, previous: Month, now: MonthProfile, then: MonthProfile
 ) -> Iterator[_Change]:
     for alias, new in now["columns"].items():
         if (old := then["columns"].get(alias)) is None:
@@ -76,13 +79,13 @@ def _column_changes(
         column = f'column "{heading}"'
         before, after = 1 - old["filled"] / then["rows"], 1 - new["filled"] / now["rows"]
         mean = (before + after) / 2
-        noise = 3 * math.sqrt(mean * (1 - mean) * (1 / then["rows"] + 1 / now["rows"]))
-        moved = abs(after - before) if abs(after - before) > noise else 0
+        margin = 3 * math.sqrt(mean * (1 - mean) * (1 / then["rows"] + 1 / now["rows"]))
+        moved = abs(after - before) if abs(after - before) > margin else 0
         shares = f"{column} is {after:.0%} missing, against {before:.0%} in {previous}"
         yield _Change("missing_share", month, moved, shares, heading)
         if min(old["filled"], new["filled"]) < MIN_VALUES:
             continue
-        flat = new["constant"] and not old["constant"]
+        flat = bool(new["constant"]) and not old["constant"]
         yield _Change("constant", month, flat, f"{column} has one value, but varied in {previous}", heading)
         if new["size"] and old["size"]:
             ratio = new["size"] / old["size"]

@@ -1,9 +1,9 @@
 """What a file does to the months that are already stored."""
 
 from monitoring.errors import InputError
-from monitoring.intake.admission import Admitted
+from monitoring.intake.staging import Staged
 from monitoring.months import Month, in_words
-from monitoring.warehouse.snapshots import Snapshot, rows_of
+from monitoring.warehouse.snapshots import Snapshot
 
 
 def displaced(stored: list[Snapshot], months: list[Month], is_history: bool) -> list[Snapshot]:
@@ -14,16 +14,20 @@ def displaced(stored: list[Snapshot], months: list[Month], is_history: bool) -> 
 
 
 def months_to_store(
-    admitted: Admitted,
+    staged: Staged,
     stored: list[Snapshot],
+    *,
     is_history: bool,
     replace: bool,
     rereading: set[int],
+    moved: set[int],
     completes: int | None,
 ) -> list[Month]:
-    """Without --replace, a file may take the place only of its own earlier readings, or of its first part."""
-    staged, name = admitted.staged, admitted.staged.source.name
-    months = list(staged.months)
+    """Without --replace, a file may take the place only of its own earlier readings, or of its first part.
+
+    The months of loads that it is `rereading`, or whose source has `moved`, are stored even if they are the same.
+    """
+    name, months = staged.name, list(staged.months)
     clashing = displaced(stored, months, is_history)
     others = [each for each in clashing if each.load_id not in {*rereading, completes}]
     if not is_history and (history := next((each for each in others if each.is_history), None)):
@@ -37,8 +41,8 @@ def months_to_store(
         for each in clashing
         if len(months) > 1
         and not each.is_history
-        and each.load_id not in rereading
-        and staged.same_rows(admitted.usable([each.month]), rows_of(each))
+        and each.load_id not in rereading | moved
+        and staged.same_rows(each.month, each, usable_only=True)
     }
     if unchanged != set(months):
         months = [month for month in months if month not in unchanged]

@@ -1,14 +1,13 @@
 """The user's own expectations, from [[quality.expectations]]."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from monitoring.errors import InputError, SettingsError
 from monitoring.intake.findings import GateFinding
 from monitoring.intake.rules import Rule
 from monitoring.intake.staging import Staged
-from monitoring.intake.validator import judges_each_row, validate
-from monitoring.months import Month
+from monitoring.intake.validator import judges_each_row
 from monitoring.names import heading_key, suggestion
 from monitoring.results import Note
 from monitoring.settings.operations import Expectation
@@ -22,11 +21,10 @@ def own_checks(staged: Staged, expectations: list[Expectation]) -> tuple[list[Ru
     rules: list[Rule] = []
     findings: list[GateFinding] = []
     for expectation in expectations:
-        arguments = dict(expectation.model_extra or {})
-        aliases = {key: _alias(staged, arguments[key]) for key in _COLUMN_ARGUMENTS if key in arguments}
-        if aliases and judges_each_row((expectation.type, arguments)):
+        names, rest = split_arguments(expectation)
+        aliases = {key: _alias(staged, name) for key, name in names.items()}
+        if judges_each_row((expectation.type, names | rest)) and aliases:
             first = next(iter(aliases.values()))
-            rest = {key: value for key, value in arguments.items() if key not in aliases}
             rules.append(
                 Rule(
                     expectation.type,
@@ -38,46 +36,35 @@ def own_checks(staged: Staged, expectations: list[Expectation]) -> tuple[list[Ru
                     "Correct the file, or the expectation under quality.expectations.",
                     rest,
                     expectation.action,
+                    kind=staged.fields[first].kind,
                 )
             )
         else:
-            findings += _on_whole_columns(staged, expectation, arguments, list(aliases.values()))
+            findings += _on_whole_columns(staged, expectation)
     return rules, findings
 
 
-def _on_whole_columns(
-    staged: Staged, expectation: Expectation, arguments: dict[str, Any], aliases: list[str]
-) -> Iterator[GateFinding]:
-    """A mean or a uniqueness cannot be judged in batches, so only the columns that it names are loaded."""
-    if expectation.action == "set aside":
-        raise SettingsError(
-            f"{expectation.type} judges a whole column, so its action must be refuse or warn."
-        )
-    listed = arguments.get("column_list", [])
-    names = [arguments[key] for key in _COLUMN_ARGUMENTS if key in arguments] + list(listed)
-    chosen = dict(zip(names, aliases + [_alias(staged, name) for name in listed], strict=True))
-    select = (
-        ", ".join(f"{quote(alias)} as {quote(name)}" for name, alias in chosen.items()) or "true as present"
-    )
-    for month in staged.months:
-        frame = staged.source.database.execute(f"select {select} from {staged.rows_in(month)}").df()
-        [result] = validate(frame, [(expectation.type, arguments)], detail="BASIC")
-        if result.success:
-            continue
-        seen = result.result.get("observed_value", f"{result.result.get('unexpected_count')} unexpected rows")
-        yield failed_in_month(staged.source.name, expectation, month, str(seen)[:200])
-    yield GateFinding.passing(expectation.type, expectation.action)
+def split_arguments(expectation: Expectation) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those that name a column, and the rest."""
+    arguments = expectation.model_extra or {}
+    names = {key: arguments[key] for key in _COLUMN_ARGUMENTS if key in arguments}
+    return names, {key: value for key, value in arguments.items() if key not in names}
 
 
-def failed_in_month(name: str, expectation: Expectation, month: Month, seen: str) -> GateFinding:
-    """What was seen, such as a minimum, may be a row's value."""
-    arguments = dict(expectation.model_extra or {})
-    fails = f"{_in_words(expectation.type, arguments)} fails"
-    message = Note(f"{fails}: found {seen}", fails)
-    if expectation.action == "refuse":
-        raise InputError(f"{name}, {month}: {message.text}.")
-    column = str(arguments["column"]) if "column" in arguments else None
-    return GateFinding.failing(expectation.type, expectation.action, message, column=column, month=month)
+def _on_whole_columns(staged: Staged, expectation: Expectation) -> Iterator[GateFinding]:
+    check, action = expectation.type, expectation.action
+    if action == "set aside":
+        raise SettingsError(f"{check} judges a whole column, so its action must be refuse or warn.")
+    names, rest = split_arguments(expectation)
+    aliases = {name: _alias(staged, name) for name in [*names.values(), *rest.get("column_list", [])]}
+    fails = f"{_in_words(check, expectation.model_extra or {})} fails"
+    for month, seen in staged.failed_months(expectation, aliases):
+        # What was seen, such as a minimum, may be a row's value.
+        message = Note(f"{fails}: found {seen[:200]}", fails)
+        if action == "refuse":
+            raise InputError(f"{staged.name}, {month}: {message.text}.")
+        yield GateFinding.failing(check, action, message, column=names.get("column"), month=month)
+    yield GateFinding.passing(check, action)
 
 
 def _alias(staged: Staged, name: Any) -> str:
@@ -90,6 +77,6 @@ def _alias(staged: Staged, name: Any) -> str:
     )
 
 
-def _in_words(name: str, arguments: dict[str, Any]) -> str:
+def _in_words(name: str, arguments: Mapping[str, Any]) -> str:
     listed = ", ".join(f"{key} = {value!r}" for key, value in arguments.items())
     return f"{name} ({listed[:200]})" if listed else name

@@ -1,129 +1,94 @@
-"""The quality gate's checks on rows, in bounded batches. It runs before anything is stored."""
-
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+"""The quality gate: which rules a staged source must meet, and what follows from breaking them."""
 
 from monitoring.errors import InputError
+from monitoring.intake.expectations import own_checks
 from monitoring.intake.findings import GateFinding
-from monitoring.intake.reader import Source
-from monitoring.intake.rules import MAX_SET_ASIDE, Rule, broken_rule
-from monitoring.intake.validator import Expectation, validate
-from monitoring.progress import progress
-from monitoring.warehouse.database import Database
-
-BATCH_CELLS = 4_000_000
-BE_NULL = "expect_column_values_to_be_null"
-
-# An expectation, the SQL for each of its column arguments, and its other arguments.
-Check = tuple[str, dict[str, str], dict[str, Any]]
-# Row numbers in `staged`, in order.
-Rows = NDArray[np.int64]
-
-
-def check_rows(database: Database, source: Source, rules: list[Rule], total: int) -> list[GateFinding]:
-    """Run the rules over `staged`, and leave the rows to set aside in `faults`."""
-    database.execute("create or replace temp table faults (line bigint, rule integer)")
-    # Great Expectations spends longer on setting an expectation up than on its rows. So the rules that want a
-    # blank are tried as one, and separately only on the rows that fail it.
-    blanks = {i: rule for i, rule in enumerate(rules) if rule.expectation == BE_NULL and not rule.arguments}
-    size = _batch_rows(len(rules) - len(blanks) + 1)
-    for start in progress(range(0, total if rules else 0, size), f"Checking {source.name}"):
-        _record(database, rules, _failures(database, rules, blanks, start, start + size))
-    broken = {
-        row["rule"]: row for row in (database.rows("intake/faults_by_rule", rules=rules) if rules else [])
-    }
-    findings, remedies = [], []
-    for position, row in broken.items():
-        rule = rules[position]
-        findings.append(broken_rule(rule, source.place, row["line"], row["shown"], row["accounts"], total))
-        remedies.append(rule.remedy)
-    refuse_if_broken(source.name, findings, remedies, total)
-    failed = {finding.check for finding in findings}
-    passed = {
-        rule.check: GateFinding.passing(rule.check, rule.action)
-        for rule in reversed(rules)
-        if rule.check not in failed
-    }
-    return [*reversed(passed.values()), *findings]
+from monitoring.intake.limits import MAX_CATEGORIES
+from monitoring.intake.rules import (
+    MAX_SET_ASIDE,
+    BrokenRule,
+    Rule,
+    copy_rule,
+    date_rules,
+    describe,
+    undated_default_rule,
+    value_rules,
+)
+from monitoring.intake.staging import Staged
+from monitoring.settings import Settings
+from monitoring.warehouse.sqltext import quote, stored_name
 
 
-def refuse_if_broken(name: str, findings: list[GateFinding], remedies: list[str], total: int) -> None:
-    unusable = sum(finding.rows or 0 for finding in findings if finding.action == "set aside")
+def pass_gate(staged: Staged, settings: Settings, is_snapshot: bool) -> list[GateFinding]:
+    """What each check found, unless one refuses the source. Nothing is stored."""
+    _limit_categories(staged)
+    champion, fields = settings.champion, staged.fields
+    pd_alias = stored_name(champion.pd, True) if champion.pd else None
+    rules = value_rules(fields, staged.unread, pd_alias, tuple(champion.special))
+    findings = [GateFinding.passing("columns", "refuse")]
+    if is_snapshot:
+        own_rules, own_findings = own_checks(staged, settings.quality.expectations)
+        rules += [*date_rules(fields), _unique_rule(staged), *own_rules]
+        findings += own_findings
+        if {"status", "default_date"} <= fields.keys():
+            rules.append(undated_default_rule(fields, settings.outcome.bad_values))
+    failed = judge_rows(staged.name, staged.place, staged.apply(rules), staged.rows)
+    passed: dict[str, GateFinding] = {}
+    for rule in reversed(rules):
+        if not any(finding.check == rule.check for finding in failed):
+            passed[rule.check] = GateFinding.passing(rule.check, rule.action)
+    return [*findings, *reversed(passed.values()), *failed]
+
+
+def judge_rows(name: str, place: str, broken: list[BrokenRule], total: int) -> list[GateFinding]:
+    """A finding for each broken rule, unless one refuses the source or too many rows would be set aside."""
+
+    def finding(each: BrokenRule) -> GateFinding:
+        rule = each.rule
+        message = describe(rule, place, each.line, each.shown, each.rows, total)
+        return GateFinding.failing(rule.check, rule.action, message, rows=each.rows, column=rule.heading)
+
+    unusable = sum(each.rows for each in broken if each.rule.action == "set aside")
     too_many = unusable > MAX_SET_ASIDE * total
-    causes = [
-        (finding, remedy)
-        for finding, remedy in zip(findings, remedies, strict=True)
-        if finding.action == "refuse" or (too_many and finding.action == "set aside")
-    ]
+    refusing = ("refuse", "set aside") if too_many else ("refuse",)
+    causes = sorted((each for each in broken if each.rule.action in refusing), key=lambda each: -each.rows)
     if not causes:
-        return
-    causes.sort(key=lambda cause: -(cause[0].rows or 0))
-    lines = [f"{name}, {finding.detail}." for finding, _ in causes[:5]]
+        return list(map(finding, broken))
+    lines = [f"{name}, {finding(each).detail}." for each in causes[:5]]
     if too_many:
         lines.append(
             f"{unusable:,} of {total:,} rows cannot be used; at most {MAX_SET_ASIDE:.0%} may be set aside."
         )
-    raise InputError("\n".join([*lines, causes[0][1]]))
+    raise InputError("\n".join([*lines, causes[0].rule.remedy]))
 
 
-def _batch_rows(checks: int) -> int:
-    return max(BATCH_CELLS // (checks + 1), 1)
+def _limit_categories(staged: Staged) -> None:
+    aliases = [alias for alias in staged.aliases if alias.startswith("cat_")]
+    if not aliases:
+        return
+    # The estimate needs no memory, and spares most columns the exact count.
+    estimates = ", ".join(f"approx_count_distinct({quote(alias)})" for alias in aliases)
+    for alias, roughly in zip(
+        aliases, staged.engine.fetch(f"select {estimates} from staged")[0], strict=True
+    ):
+        exact = f"select count(distinct lower({quote(alias)})) from staged"
+        if roughly > MAX_CATEGORIES / 2 and staged.engine.fetch(exact)[0][0] > MAX_CATEGORIES:
+            raise InputError(
+                f'{staged.name}, column "{staged.fields[alias].heading}": more than {MAX_CATEGORIES:,} '
+                "categories, which is the limit. If it is an identifier or free text, take it out of "
+                "[characteristics]; if it is a number, list it under numeric."
+            )
 
 
-def _failures(
-    database: Database, rules: list[Rule], blanks: dict[int, Rule], start: int, end: int
-) -> list[list[Rows]]:
-    """For each rule, the rows of a batch that break it, in pieces."""
-    others = {i: rule for i, rule in enumerate(rules) if i not in blanks}
-    filled = " or ".join(f"({rule.columns['column']}) is not null" for rule in blanks.values()) or "false"
-    any_filled: Check = (BE_NULL, {"column": f"case when {filled} then 1e0 end"}, {})
-    *found, suspects = _unexpected(database, [*map(_check, others.values()), any_filled], start, end)
-    failures: dict[int, list[Rows]] = {i: [] for i in blanks}
-    failures |= {i: [rows] for i, rows in zip(others, found, strict=True)}
-    size, checks = _batch_rows(len(blanks)), [*map(_check, blanks.values())]
-    for first in range(0, len(suspects), size):
-        piece = suspects[first : first + size]
-        for i, rows in zip(
-            blanks, _unexpected(database, checks, piece[0], piece[-1] + 1, filled), strict=True
-        ):
-            failures[i].append(rows)
-    return [failures[i] for i in range(len(rules))]
-
-
-def _check(rule: Rule) -> Check:
-    return rule.expectation, rule.columns, rule.arguments
-
-
-def _unexpected(
-    database: Database, checks: list[Check], start: int, end: int, only: str = "true"
-) -> list[Rows]:
-    names: dict[str, str] = {}
-    expectations: list[Expectation] = []
-    for expectation, columns, arguments in checks:
-        named = {key: names.setdefault(sql, f"c{len(names)}") for key, sql in columns.items()}
-        expectations.append((expectation, arguments | named))
-    frame = database.frame("intake/batch", columns=names, start=start, end=end, only=only)
-    rows = frame["staged_row"].to_numpy()
-    return [
-        np.sort(rows[np.array(result.result.get("unexpected_index_list") or [], dtype=np.intp)])
-        for result in validate(frame, expectations)
-    ]
-
-
-def _record(database: Database, rules: list[Rule], failures: list[list[Rows]]) -> None:
-    import pyarrow as pa
-
-    # A row that is set aside is counted once, under the first rule that it breaks.
-    taken = np.empty(0, dtype=np.int64)
-    for position, (rule, pieces) in enumerate(zip(rules, failures, strict=True)):
-        failed = np.concatenate([taken[:0], *pieces])
-        if rule.action == "set aside" and len(failed):
-            failed = failed[~np.isin(failed, taken)]
-            taken = np.append(taken, failed)
-        if len(failed):
-            database.register("failed", pa.table({"staged_row": failed}))
-            lines = "select line, ? from staged where rowid in (select staged_row from failed)"
-            database.execute(f"insert into faults {lines}", [position])
-            database.connection.unregister("failed")
+def _unique_rule(staged: Staged) -> Rule:
+    """Sets aside a row that is an exact copy. Two rows that differ refuse the source: neither can be trusted."""
+    is_copy, clash = staged.repeated_accounts()
+    if clash:
+        where = f", on {staged.place}s {clash.lines[0]:,} and {clash.lines[1]:,}" if clash.lines else ""
+        others = f" ({clash.count:,} {clash.unit} clash like this)" if clash.count > 1 else ""
+        raise InputError(
+            f'{staged.name}: account "{clash.account}" appears twice with different values{where}{others}.\n'
+            "A snapshot has one row an account. Remove one, or name the month column under columns.month if the "
+            f"{staged.noun} holds several months."
+        )
+    return copy_rule(staged.fields, is_copy)

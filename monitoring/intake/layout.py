@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitoring.errors import InputError
-from monitoring.intake.reader import Field, Kind, Source
+from monitoring.intake.reader import Field, Headings, Kind
 from monitoring.names import suggestion
 from monitoring.settings import Settings
 from monitoring.settings.behaviour import DERIVED
@@ -97,7 +97,7 @@ def lacking(settings: Settings, load: dict[str, Any]) -> dict[str, Wanted]:
     }
 
 
-def match_columns(source: Source, layout: dict[str, Wanted]) -> dict[str, Field]:
+def match_columns(source: Headings, layout: dict[str, Wanted]) -> dict[str, Field]:
     """Each wanted column under the file's own heading. A required one that is absent refuses the file."""
     found = {alias: source.find(wanted.name or "") for alias, wanted in layout.items()}
     spare = [heading for heading in source.headings if heading not in found.values()]

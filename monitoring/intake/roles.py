@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from monitoring.errors import InputError
-from monitoring.intake.ad_hoc import usable_rows
+from monitoring.intake.ad_hoc import SampleReader
 from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.limits import MAX_CATEGORIES
-from monitoring.intake.reader import Field, Kind, Source
+from monitoring.intake.reader import Field, Headings, Kind
 from monitoring.names import suggestion
 from monitoring.results import Note
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
@@ -47,7 +47,7 @@ class FileSample:
         return [name for name, numeric in self.characteristics.items() if numeric]
 
 
-def choose_characteristics(roles: Roles, *sources: Source) -> tuple[dict[str, Kind], list[Note]]:
+def choose_characteristics(roles: Roles, *sources: Headings) -> tuple[dict[str, Kind], list[Note]]:
     """The columns that every file has and no role takes, and a note on each that was left out."""
     first, everywhere = sources[0], [heading for source in sources for heading in source.headings]
     for name in roles.ignore:
@@ -72,14 +72,9 @@ def choose_characteristics(roles: Roles, *sources: Source) -> tuple[dict[str, Ki
 
 
 def read_sample(
-    source: Source,
-    roles: Roles,
-    kinds: dict[str, Kind],
-    table: str,
-    needs_target: bool = True,
-    *,
-    in_place: bool = False,
+    reader: SampleReader, roles: Roles, kinds: dict[str, Kind], needs_target: bool = True
 ) -> FileSample:
+    source = reader.source
     score_alias = stored_name(roles.score, True) if roles.score else None
     layout = {
         "target": Wanted(roles.target, Kind.FLAG, "--target", required=needs_target),
@@ -96,7 +91,7 @@ def read_sample(
     for name, kind in kinds.items():
         fields[stored_name(name, kind is Kind.NUMBER)] = Field(str(source.find(name)), kind)
     pd_alias = score_alias if roles.score_is_pd else None
-    usable = usable_rows(source, fields, table, pd_alias, roles.special, in_place=in_place)
+    usable = reader.usable_rows(fields, pd_alias, roles.special)
     # Borrowers are numbered below zero, so that a loan with none can stand alone under its line.
     borrower = "case when borrower is not null then -dense_rank() over (order by borrower) end"
     cohort = f"dense_rank() over (order by {month_sql(fields)})" if roles.within else "0"
@@ -119,7 +114,11 @@ def read_sample(
 
     # A file that needs no target is compared with another, which settles the characteristics.
     texts = [name for name, kind in kinds.items() if kind in (Kind.TEXT, Kind.IDENTIFIER) and needs_target]
-    names = _identifiers(source, {name: only([name]) for name in texts})
+    names = {
+        name: distinct
+        for name, (distinct, values) in reader.count_values(usable, texts).items()
+        if distinct > MAX_CATEGORIES or distinct == values >= MIN_IDENTIFIERS
+    }
     characteristics = {name: kind is Kind.NUMBER for name, kind in kinds.items() if name not in names}
     said = [
         Note.plain(f'"{name}" was left out: it has {count:,} different values, like an identifier.')
@@ -128,7 +127,7 @@ def read_sample(
     return FileSample(only(kinds), characteristics, usable.notes + said, usable.rows, only)
 
 
-def month_field(source: Source, named: str | None, usual: str | None = None) -> dict[str, Field]:
+def month_field(source: Headings, named: str | None, usual: str | None = None) -> dict[str, Field]:
     """The column that --within names, or else the file's month column if it has one."""
     wanted = Wanted(named or usual or MONTH, Kind.TEXT, "--within", required=bool(named))
     fields = match_columns(source, {"month": wanted})
@@ -146,26 +145,3 @@ def _characteristic_sql(name: str, kind: Kind) -> str:
     column = stored_column(name, kind is Kind.NUMBER)
     as_category = {Kind.DATE: f"strftime({column}, '%Y-%m')", Kind.FLAG: f"cast({column} as varchar)"}
     return f"{as_category.get(kind, column)} as {column}"
-
-
-def _identifiers(source: Source, queries: dict[str, str]) -> dict[str, int]:
-    found = {}
-    for name, sql in queries.items():
-        column = stored_column(name, False)
-        if _repeats(source, sql, name):
-            continue
-        query = f"select count(distinct {column}), count({column}) from ({sql})"
-        distinct, values = source.database.execute(query).fetchall()[0]
-        if distinct > MAX_CATEGORIES or distinct == values >= MIN_IDENTIFIERS:
-            found[name] = distinct
-    return found
-
-
-def _repeats(source: Source, sql: str, name: str) -> bool:
-    """Whether a tally shows, without a whole pass, that a column has few values and more rows than values."""
-    tally = source.known.tallies.get(source.columns[str(source.find(name))][0])
-    if not tally:
-        return False
-    [(most,)] = source.database.fetch(f"select count(*) from {tally}")
-    filled = f"select 1 from ({sql}) where {stored_column(name, False)} is not null limit {most + 1}"
-    return most <= MAX_CATEGORIES and source.database.fetch(f"select count(*) from ({filled})")[0][0] > most

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from monitoring.intake.findings import GateFinding
-from monitoring.intake.reader import Field, Typed
+from monitoring.intake.reader import Field, Kind
 from monitoring.intake.special import amount_sql
 from monitoring.names import category_key
 from monitoring.results import Note
 from monitoring.warehouse.sqltext import literal, quote
 
-# Above this share of unusable rows, the fault lies with the file rather than with a few rows.
+# Above this share of unusable rows, the problem lies with the file rather than with a few rows.
 MAX_SET_ASIDE = 0.01
 
 
@@ -29,12 +28,27 @@ class Rule:
     remedy: str = "Correct the file."
     arguments: dict[str, Any] = field(default_factory=dict)
     action: str = "set aside"
-    # The same test in SQL, true for a row that fails: for files that are only read, and never stored.
-    failing: str = "false"
+    # The same test in SQL, true of a row that fails, for where Great Expectations is not run.
+    failing: str = ""
+    # What the columns that it judges hold.
+    kind: Kind = Kind.NUMBER
+
+
+@dataclass(frozen=True)
+class BrokenRule:
+    """How many rows break a rule, and the line and value of one of them."""
+
+    rule: Rule
+    rows: int
+    line: int | None
+    shown: str | None
 
 
 def value_rules(
-    fields: Mapping[str, Field], typed: Typed, pd_alias: str | None = None, special: tuple[float, ...] = ()
+    fields: Mapping[str, Field],
+    unread_columns: Mapping[str, str],
+    pd_alias: str | None = None,
+    special: tuple[float, ...] = (),
 ) -> list[Rule]:
     """Types and ranges: these apply to any file."""
     rules = [
@@ -48,7 +62,7 @@ def value_rules(
             "Correct the file, or list a word that means missing under input.missing.",
             failing=f"{unread} is not null",
         )
-        for alias, unread in typed.unread.items()
+        for alias, unread in unread_columns.items()
     ]
     rules += [
         _required(alias, fields) for alias in ("account", "month", "opened", "weight") if alias in fields
@@ -90,6 +104,18 @@ def date_rules(fields: Mapping[str, Field]) -> list[Rule]:
         early = "is after the snapshot's month, and counts only from when it happens"
         rules.append(ordered("default_date", "default_date", "month", early, action="warn"))
     return rules
+
+
+def copy_rule(fields: Mapping[str, Field], is_copy: str) -> Rule:
+    return Rule(
+        "unique",
+        fields["account"].heading,
+        "expect_column_values_to_be_null",
+        {"column": f"case when {is_copy} then 1e0 end"},
+        quote("account"),
+        "appears twice, in rows that are the same",
+        failing=is_copy,
+    )
 
 
 def undated_default_rule(fields: Mapping[str, Field], bad_values: list[str]) -> Rule:
@@ -140,10 +166,3 @@ def describe(rule: Rule, place: str, line: int | None, shown: str | None, rows: 
         return Note.plain(f"{where}: the value {what}")
     value = shown[:60] + ("..." if len(shown) > 60 else "")
     return Note(f'{where}: "{value}" {what}', f"{where}: a value {what}")
-
-
-def broken_rule(
-    rule: Rule, place: str, line: int | None, shown: str | None, rows: int, total: int
-) -> GateFinding:
-    message = describe(rule, place, line, shown, rows, total)
-    return GateFinding.failing(rule.check, rule.action, message, rows=rows, column=rule.heading)

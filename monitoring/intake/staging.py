@@ -1,98 +1,134 @@
-"""A file on its way in: typed, in the temporary table `staged`, and not yet stored."""
+"""A source on its way in: typed, and not yet stored. An engine counts its rows, and the gate judges the counts."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
 
+from monitoring.engines.engine import Engine
 from monitoring.errors import InputError
 from monitoring.intake.dating import check_months
-from monitoring.intake.layout import development_layout, match_columns, snapshot_layout
-from monitoring.intake.reader import Field, Kind, Source, Typed, open_source
+from monitoring.intake.layout import match_columns, snapshot_layout
+from monitoring.intake.reader import Field, Headings, Kind
+from monitoring.intake.rules import BrokenRule, Rule
 from monitoring.intake.special import amount_sql
 from monitoring.months import Month
-from monitoring.results import Figures
+from monitoring.results import Document, Note
 from monitoring.settings import Settings
-from monitoring.warehouse.database import Database
+from monitoring.settings.operations import Expectation
+from monitoring.warehouse.database import Row
+from monitoring.warehouse.snapshots import MonthProfile, Snapshot
 from monitoring.warehouse.sqltext import quote, stored_name
 
 
 @dataclass(frozen=True)
-class Staged:
-    source: Source
-    fields: dict[str, Field]
-    typed: Typed
+class Clash:
+    """An account that appears twice in a month with different values."""
+
+    account: str
+    # The two rows, where rows have an order.
+    lines: tuple[int, int] | None
+    # How many `unit` clash in all.
+    count: int
+    unit: str
+
+
+@dataclass(frozen=True)
+class StoredRows:
     rows: int
-    # How each month's columns are filled; empty for a development file.
-    months: dict[Month, Figures]
+    # By month, and under None for rows with no month.
+    set_aside: dict[str | None, int]
+    # How to find and know the rows again, where they stay in place.
+    source: Document | None = None
+
+
+@dataclass(kw_only=True)
+class Staged(ABC):
+    """The rows are the engine's table `staged`, with each field under its alias."""
+
+    # What messages call it.
+    noun: ClassVar[str]
+
+    engine: Engine
+    name: str
+    # What a row's number counts: "line" or "row".
+    place: str
+    fields: dict[str, Field]
+    # For each alias that may have unreadable values, the column that holds their text.
+    unread: dict[str, str]
+    notes: list[Note]
+    rows: int
+    # Empty for a development file.
+    months: dict[Month, MonthProfile] = field(default_factory=dict)
+    # Of each month's rows in any order, where the source has no bytes to be known by.
+    fingerprints: dict[Month, str] = field(default_factory=dict)
 
     @property
     def aliases(self) -> list[str]:
         """The columns that say something about an account."""
         return [alias for alias in self.fields if alias != "month"]
 
-    def rows_in(self, month: Month) -> str:
-        return f"(select * from staged where month = date '{month}-01')"
+    @abstractmethod
+    def repeated_accounts(self) -> tuple[str, Clash | None]:
+        """The SQL that is true of a row whose account came earlier in its month, and the first that differs."""
 
-    def same_rows(self, ours: str, theirs: str) -> bool:
-        """Whether two sets of rows agree in every staged column."""
-        database = self.source.database
-        if not set(self.aliases) <= set(database.columns(theirs)):
-            return False
-        first, second = (
-            database.rows("intake/fingerprint", rows=rows, aliases=self.aliases) for rows in (ours, theirs)
-        )
-        return first == second
+    @abstractmethod
+    def failed_months(
+        self, expectation: Expectation, aliases: Mapping[str, str]
+    ) -> Iterator[tuple[Month, str]]:
+        """Those that fail an expectation on whole columns, with what was seen. `aliases` are by column name."""
 
+    @abstractmethod
+    def apply(self, rules: list[Rule]) -> list[BrokenRule]:
+        """Count the rows that break each rule. From then on, those that are set aside are not usable."""
 
-def stage_snapshot(
-    database: Database, settings: Settings, path: Path, declared: Month | None, is_history: bool
-) -> Staged:
-    with open_source(database, path, settings.input, declared) as source:
-        fields = match_columns(source, snapshot_layout(settings))
-        if "month" in fields:
-            select = "* replace (cast(date_trunc('month', month) as date) as month)"
-        else:
-            check_months(path.name, declared, [], is_history)
-            select = f"*, date '{declared}-01' as month"
-        staged = _stage(source, fields, select)
-    staged = replace(staged, months=_profiles(staged, settings))
-    # A month column with nothing readable in it is left to the gate, which names the line.
-    if staged.months:
-        check_months(path.name, declared, list(staged.months), is_history)
-    return staged
+    @abstractmethod
+    def same_rows(self, month: Month, other: Month | Snapshot, *, usable_only: bool = False) -> bool:
+        """Whether a month's rows agree in every column with another staged month's, or a stored snapshot's."""
+
+    @abstractmethod
+    def store(self, load_id: int, months: list[Month]) -> StoredRows:
+        """Store or register these months, within the caller's transaction."""
 
 
-def stage_development(database: Database, settings: Settings, path: Path) -> Staged:
-    with open_source(database, path, settings.input) as source:
-        return _stage(source, match_columns(source, development_layout(settings)), "*")
+def snapshot_fields(
+    source: Headings, settings: Settings, declared: Month | None, is_history: bool
+) -> dict[str, Field]:
+    fields = match_columns(source, snapshot_layout(settings))
+    if "month" not in fields:
+        check_months(source.name, declared, [], is_history)
+    return fields
 
 
-def _stage(source: Source, fields: dict[str, Field], select: str) -> Staged:
-    typed = source.typed(fields)
-    rows = source.database.keep("staged", f"select {select} from (\n{typed.sql}\n)")
+def require_rows(name: str, rows: int | None) -> int:
     if not rows:
-        raise InputError(f"{source.name} has headings but no rows.")
-    return Staged(source, fields, typed, rows, {})
+        raise InputError(f"{name} has headings but no rows.")
+    return rows
 
 
-def _profiles(staged: Staged, settings: Settings) -> dict[Month, Figures]:
+def profiled_columns(fields: Mapping[str, Field], settings: Settings) -> dict[str, str | None]:
+    """For each column that is compared with the month before, the SQL for its amounts if it has any."""
+    champion = settings.champion
     special = {stored_name(name, True): codes for name, codes in settings.characteristics.special.items()}
-    special[stored_name(settings.champion.score or settings.champion.pd or "", True)] = (
-        settings.champion.special
-    )
-    aliases = [alias for alias in staged.aliases if alias != "account"]
-    amounts = {}
-    for alias in aliases:
-        column = quote(alias)
+    special[stored_name(champion.score or champion.pd or "", True)] = champion.special
+    amounts: dict[str, str | None] = {}
+    for alias in (alias for alias in fields if alias not in ("account", "month")):
         # Arrears swing from month to month in a small book, without any change of unit.
-        is_amount = staged.fields[alias].kind is Kind.NUMBER and alias != "days_past_due"
-        amounts[column] = is_amount and amount_sql(column, special.get(alias, []))
+        is_amount = fields[alias].kind is Kind.NUMBER and alias != "days_past_due"
+        amounts[alias] = amount_sql(quote(alias), special.get(alias, [])) if is_amount else None
+    return amounts
+
+
+def month_profile(row: Row, aliases: list[str]) -> MonthProfile:
+    """From the columns that the macro `profile` counts."""
     return {
-        Month.parse(row["month"]): {
-            "rows": row["accounts"],
-            "columns": {
-                alias: {key: row[f"{key}_{position}"] for key in ("filled", "constant", "size")}
-                for position, alias in enumerate(aliases)
-            },
-        }
-        for row in staged.source.database.rows("intake/profile", columns=amounts)
+        "rows": row["accounts"],
+        "columns": {
+            alias: {
+                "filled": row[f"filled_{at}"],
+                "constant": row[f"constant_{at}"],
+                "size": row[f"size_{at}"],
+            }
+            for at, alias in enumerate(aliases)
+        },
     }

@@ -1,25 +1,19 @@
 """Two files, no workspace: a development sample against a current one."""
 
-import importlib
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from monitoring.errors import SettingsError
-from monitoring.files import sha256, write_whole
-from monitoring.intake.reader import Source, open_source
-from monitoring.intake.roles import Roles, choose_characteristics, read_sample
-from monitoring.jobs.compare_spark import Side, spark_sides
+from monitoring.files import write_whole
+from monitoring.intake.roles import Roles
 from monitoring.measure.pair import measure_pair
 from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.policy.colours import judge
-from monitoring.portfolio.samples.files import characteristics_of, file_sample
-from monitoring.results import RESULT_FORMAT, Figures, Note, rounded, to_json
-from monitoring.settings import InputFormat, Policy
+from monitoring.portfolio.pair import open_pair
+from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
+from monitoring.settings import Policy
 from monitoring.settings.load import input_format
-from monitoring.warehouse.database import scratch_database
 from monitoring.workspace.provenance import made_from
 from monitoring.workspace.workspace import PathLike, plain_faults
 
@@ -51,17 +45,15 @@ def compare(
     roles = Roles(model.column, isinstance(model, PdColumn), target, weight, tuple(ignore), tuple(special))
     sources, formats, policy = (development, current), input_format(input), Policy()
     _check_limits(memory_mb, threads)
-    if spark is None:
-        opened = _file_sides(sources, roles, formats, memory_mb, threads)
-    else:
-        opened = spark_sides(spark, sources, roles, formats)
-    with plain_faults(), opened as (old, new, warnings):
+    opened = open_pair(sources, roles, formats, memory_mb=memory_mb, threads=threads, spark=spark)
+    with plain_faults(), opened as pair:
+        old, new = pair.development, pair.current
         then, now = (side.sample.scored(model) for side in (old, new))
         no_outcomes = None
         if not new.has_target:
             no_outcomes = f'{new.name} has no column "{target}"' if target else "no --target was given"
-        figures = measure_pair(model, then, now, characteristics_of(old.read, special), policy, no_outcomes)
-        figures["warnings"] += [note.text for note in warnings + old.read.notes + new.read.notes]
+        figures = measure_pair(model, then, now, pair.characteristics, policy, no_outcomes)
+        figures["warnings"] += [note.text for note in pair.notes]
         files = [{"name": side.name, "sha256": side.digest(), "months": None} for side in (old, new)]
         result = rounded(
             {
@@ -79,31 +71,6 @@ def compare(
         if out is not None:
             _write(result, Path(out))
     return result
-
-
-@contextmanager
-def _file_sides(
-    sources: Sequence[PathLike], roles: Roles, formats: InputFormat, memory_mb: int, threads: int | None
-) -> Iterator[tuple[Side, Side, list[Note]]]:
-    paths = [Path(each) for each in sources]
-    with (
-        ThreadPoolExecutor(1) as meanwhile,
-        scratch_database(memory_mb, threads) as database,
-        open_source(database, paths[0], formats) as old,
-        open_source(database, paths[1], formats) as new,
-    ):
-        hashes = [meanwhile.submit(sha256, path) for path in paths]
-        meanwhile.submit(importlib.import_module, "scipy.special")
-        kinds, notes = choose_characteristics(roles, old, new)
-
-        def side(file: Source, table: str, digest: Future[str]) -> Side:
-            read = read_sample(file, roles, kinds, table, needs_target=file is old, in_place=True)
-            sample = file_sample(database, read, bool(roles.weight), memory_mb)
-            return Side(
-                file.name, read, sample, bool(roles.target and file.find(roles.target)), digest.result
-            )
-
-        yield side(old, "development", hashes[0]), side(new, "current_sample", hashes[1]), notes
 
 
 def _check_limits(memory_mb: int, threads: int | None) -> None:

@@ -3,7 +3,6 @@
 from typing import Any, Literal, get_args, overload
 
 from monitoring.errors import InputError, ScorewatchError, SettingsError
-from monitoring.jobs.ingest import ingest_inbox
 from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.results import Figures
@@ -11,6 +10,7 @@ from monitoring.warehouse import ledger
 from monitoring.warehouse.snapshots import current_snapshots, loads
 from monitoring.workspace.alerts import deliver, mail_server
 from monitoring.workspace.index import write_index
+from monitoring.workspace.ingest import ingest_inbox
 from monitoring.workspace.month import MonthJob, require_runnable, runnable_months
 from monitoring.workspace.publish import publish
 from monitoring.workspace.settings_changes import accept_settings

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from monitoring.errors import SettingsError
-from monitoring.intake.ad_hoc import AdHocFile, usable_rows
+from monitoring.intake.ad_hoc import AdHocFile
 from monitoring.intake.layout import Wanted, match_columns
+from monitoring.intake.local.sample import FileReader
 from monitoring.intake.reader import Field, Kind, Source, open_source
 from monitoring.models.binning.bins import NO_BIN, key_sql
 from monitoring.models.model import Model
@@ -116,7 +117,7 @@ def _inputs(source: Source, model: Model, whose: dict[str, Field]) -> AdHocFile:
         if source.kinds([heading])[heading] is Kind.DATE:
             fields[alias], columns[alias] = Field(heading, Kind.DATE), f"strftime({quote(alias)}, '%Y-%m')"
     pd, special = model.pd_column or (None, ())
-    usable = usable_rows(source, fields | whose, "inputs", pd and stored_name(pd, True), special)
+    usable = FileReader(source, "inputs").usable_rows(fields | whose, pd and stored_name(pd, True), special)
     listed = ", ".join(f"{sql} as {quote(alias)}" for alias, sql in columns.items())
     return AdHocFile(f"select line, {listed} from ({usable.sql})", usable.rows, usable.notes)
 

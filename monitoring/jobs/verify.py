@@ -8,8 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from monitoring.engines.spark.accounts import SparkAccounts
-from monitoring.engines.spark.faults import SourceError
+from monitoring.errors import SourceError
 from monitoring.measure.holdout import head_to_head
 from monitoring.months import Month
 from monitoring.progress import progress
@@ -40,8 +39,7 @@ def verify(workspace: PathLike, *, spark: Any = None) -> Figures:
             for month in wrongly_current(database)
         ]
         faults += _edited_files(opened)
-        if isinstance(opened.engine, SparkAccounts):
-            faults += opened.engine.faults(current_snapshots(database))
+        faults += opened.store.changed_sources(current_snapshots(database))
         stored = database.select("results", "month, revision, loads")
         for row in progress(stored, "Recomputing results"):
             faults += _recompute(opened, row)

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -85,6 +86,22 @@ class Database:
 
     def columns(self, relation: str) -> list[str]:
         return [name for name, *_ in self.execute(f"select * from {relation} limit 0").description]
+
+    def write(self, sql: str, out: Path, form: str) -> int:
+        """As one file, whole or not at all."""
+        out.parent.mkdir(parents=True, exist_ok=True)
+        partial = out.absolute().with_name(f".{out.name}.{os.getpid()}.partial")
+        try:
+            # Opened here first, so that a folder that cannot be written to is told plainly.
+            partial.touch()
+            copy = f"copy ({sql}) to {literal(str(partial))} (format {form}, use_tmp_file false)"
+            rows: int = self.execute(copy).fetchall()[0][0]
+            with partial.open("rb+") as file:
+                os.fsync(file.fileno())
+            partial.replace(out)
+        finally:
+            partial.unlink(missing_ok=True)
+        return rows
 
     def copy_to(self, path: Path) -> None:
         """A consistent copy of the whole database, in a new file."""

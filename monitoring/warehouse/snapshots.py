@@ -3,11 +3,26 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypedDict
 
 from monitoring.months import Month, in_words
 from monitoring.warehouse import audit
 from monitoring.warehouse.database import Database, Row
 from monitoring.warehouse.seals import load_seals
+
+
+class ColumnProfile(TypedDict):
+    filled: int
+    constant: bool | None
+    # The geometric mean of its amounts, if it has any.
+    size: float | None
+
+
+class MonthProfile(TypedDict):
+    """How a month's columns are filled, as it is stored for the checks on the next month."""
+
+    rows: int
+    columns: dict[str, ColumnProfile]
 
 
 @dataclass(frozen=True)
@@ -49,6 +64,16 @@ def loads(database: Database) -> dict[int, Row]:
     return {row["load_id"]: row for row in database.select("loads")}
 
 
+def snapshot_loads(database: Database) -> list[Row]:
+    """All but the development files."""
+    return [load for load in loads(database).values() if load["kind"] != "development"]
+
+
+def is_registered(load: Row) -> bool:
+    """Whether its rows stay where they are, rather than in the warehouse."""
+    return "source" in load["summary"]
+
+
 def months_of(database: Database, load_id: int) -> list[Month]:
     """The months that a load brought, whether or not they have been replaced."""
     return sorted(Month.parse(row["month"]) for row in database.select("snapshots", "month", load_id=load_id))
@@ -58,20 +83,21 @@ def rows_of(snapshot: Snapshot) -> str:
     return f"(select * from snapshot_rows where load_id = {snapshot.load_id} and month = '{snapshot.month}')"
 
 
-def profile_of(database: Database, snapshot: Snapshot) -> Row:
-    return database.select("snapshots", "profile", load_id=snapshot.load_id, month=str(snapshot.month))[0][
-        "profile"
-    ]
+def profile_of(database: Database, snapshot: Snapshot) -> MonthProfile:
+    [row] = database.select("snapshots", "profile", load_id=snapshot.load_id, month=str(snapshot.month))
+    return row["profile"]
 
 
 def add_snapshots(
-    database: Database, load_id: int, profiles: dict[Month, Row], is_history: bool, replaced: list[Snapshot]
+    database: Database,
+    load_id: int,
+    profiles: dict[Month, MonthProfile],
+    aside: dict[str | None, int],
+    is_history: bool,
+    replaced: list[Snapshot],
 ) -> None:
     for old in replaced:
         database.update("snapshots", {"replaced_by": load_id}, load_id=old.load_id, month=str(old.month))
-    aside = {
-        row["month"]: row["accounts"] for row in database.rows("intake/set_aside_counts", load_id=load_id)
-    }
     for month, profile in profiles.items():
         set_aside = aside.get(str(month), 0)
         database.insert(

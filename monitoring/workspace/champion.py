@@ -1,7 +1,6 @@
 """Register the champion as v1, and freeze its baseline."""
 
 from monitoring.errors import FitError, SettingsError
-from monitoring.jobs.ingest import development_load
 from monitoring.models.documents import read_model
 from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
 from monitoring.models.fit_statistics import FitStatistics
@@ -17,6 +16,7 @@ from monitoring.portfolio.version import Version, load_version, save_version
 from monitoring.settings import Settings
 from monitoring.warehouse.registry import FIRST_VERSION, versions
 from monitoring.warehouse.snapshots import current_snapshots
+from monitoring.workspace.ingest import development_load
 from monitoring.workspace.settings_changes import source_hashes
 from monitoring.workspace.workspace import Workspace
 

@@ -3,13 +3,14 @@
 import logging
 import re
 from pathlib import Path
+from typing import TypedDict
 
 from monitoring.files import write_whole
+from monitoring.intake.findings import GateFinding, load_summary
 from monitoring.months import in_words
 from monitoring.rendering.spreadsheet import safe_csv
-from monitoring.results import Figures
 from monitoring.warehouse import ledger
-from monitoring.warehouse.snapshots import months_of
+from monitoring.warehouse.snapshots import is_registered, months_of
 from monitoring.workspace.workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -17,15 +18,33 @@ log = logging.getLogger(__name__)
 MAX_WARNINGS = 8
 
 
-def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Figures:
+class ReceiptCheck(TypedDict):
+    check: str
+    action: str
+    detail: str | None
+    rows: int | None
+    month: str | None
+    passed: bool
+
+
+class Receipt(TypedDict):
+    file: str
+    months: list[str]
+    # False where it had been stored before.
+    stored: bool
+    rows: int
+    set_aside: int
+    assumed: list[str]
+    checks: list[ReceiptCheck]
+
+
+def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Receipt:
     [load] = workspace.database.select("loads", load_id=load_id)
-    summary, months = load["summary"], months_of(workspace.database, load_id)
-    is_in_place = summary.pop("source", None) is not None
-    # Written here, not with the load, so that a repeat makes good a crash between the two.
+    summary, months = load_summary(load["summary"]), months_of(workspace.database, load_id)
+    is_in_place = is_registered(load)
+    # Written here, not with the load, so that a repeat writes it after a crash between the two.
     aside = (
-        _set_aside_file(workspace, load_id, load["name"])
-        if summary["set_aside"] and not is_in_place
-        else None
+        _set_aside_file(workspace, load_id, load["name"]) if summary.set_aside and not is_in_place else None
     )
     if is_new:
         covered = ("up to " if load["kind"] == "history" else "for ") + (in_words(months) or "development")
@@ -33,16 +52,16 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Figures:
             "%s: %s %s rows %s.",
             load["name"],
             "registered" if is_in_place else "stored",
-            f"{summary['rows']:,}",
+            f"{summary.rows:,}",
             covered,
         )
-        for note in summary["assumed"]:
-            log.info("  %s", note)
-        _warn(summary["checks"])
+        for note in summary.assumed:
+            log.info("  %s", note.text)
+        _warn(summary.checks)
         if aside:
-            log.warning("  Rows set aside: %s, listed with reasons in %s", f"{summary['set_aside']:,}", aside)
-        elif summary["set_aside"]:
-            log.warning("  Rows set aside: %s.", f"{summary['set_aside']:,}")
+            log.warning("  Rows set aside: %s, listed with reasons in %s", f"{summary.set_aside:,}", aside)
+        elif summary.set_aside:
+            log.warning("  Rows set aside: %s.", f"{summary.set_aside:,}")
         if months and (stale := ledger.stale_months(workspace.database)):
             # A late month has never been run, so the range starts with it.
             first = max(min(months[0], stale[0]), min(ledger.entries(workspace.database)))
@@ -54,18 +73,28 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Figures:
         "file": load["name"],
         "months": list(map(str, months)),
         "stored": is_new,
-        **{key: summary[key] for key in ("rows", "set_aside", "assumed")},
-        "checks": [
-            {key: check[key] for key in ("check", "action", "detail", "rows", "month", "passed")}
-            for check in summary["checks"]
-        ],
+        "rows": summary.rows,
+        "set_aside": summary.set_aside,
+        "assumed": [note.text for note in summary.assumed],
+        "checks": list(map(_listed, summary.checks)),
     }
 
 
-def _warn(checks: list[Figures]) -> None:
-    failed = [check for check in checks if not check["passed"]]
+def _listed(finding: GateFinding) -> ReceiptCheck:
+    return {
+        "check": finding.check,
+        "action": finding.action,
+        "detail": finding.detail,
+        "rows": finding.rows,
+        "month": finding.month,
+        "passed": finding.passed,
+    }
+
+
+def _warn(checks: list[GateFinding]) -> None:
+    failed = [check for check in checks if not check.passed]
     for check in failed[:MAX_WARNINGS]:
-        log.warning("  Warning%s: %s.", f", {check['month']}" if check["month"] else "", check["detail"])
+        log.warning("  Warning%s: %s.", f", {check.month}" if check.month else "", check.detail)
     if len(failed) > MAX_WARNINGS:
         log.warning("  %d more warnings are in the reports for their months.", len(failed) - MAX_WARNINGS)
 

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from monitoring.engines.engine import Engine
-from monitoring.engines.spark.accounts import SparkAccounts, mixed
-from monitoring.engines.spark.engine import SparkCache
-from monitoring.engines.spark.faults import EngineError
-from monitoring.engines.spark.reading import is_registered
-from monitoring.errors import ScorewatchError, TemporaryError
+from monitoring.errors import EngineError, ScorewatchError, TemporaryError
+from monitoring.intake.local.store import LocalStore
+from monitoring.intake.spark.accounts import SparkAccounts
+from monitoring.intake.spark.store import SparkStore
+from monitoring.intake.store import AccountStore
 from monitoring.months import Month
 from monitoring.settings import Settings, load_settings
 from monitoring.warehouse.cache import CACHE_FOLDER, Cache
 from monitoring.warehouse.connect import open_warehouse
-from monitoring.warehouse.database import Database
-from monitoring.warehouse.snapshots import current_snapshots, loads, visible_at
+from monitoring.warehouse.database import Database, Row
+from monitoring.warehouse.snapshots import current_snapshots, is_registered, snapshot_loads, visible_at
 
 if TYPE_CHECKING:
     from monitoring.portfolio.portfolio import Portfolio
@@ -45,8 +45,16 @@ class Workspace:
     folder: Path
     settings: Settings
     database: Database
-    engine: Engine
+    store: AccountStore
     cache: Cache
+
+    @property
+    def engine(self) -> Engine:
+        return self.store.engine
+
+    @property
+    def inbox(self) -> Path:
+        return self.folder / "inbox"
 
     def portfolio(self, month: Month, name: str = "now", distrusted: tuple[Month, ...] = ()) -> "Portfolio":
         """As known at the end of a month."""
@@ -54,16 +62,13 @@ class Workspace:
         from monitoring.portfolio.portfolio import Portfolio
 
         visible = tuple(visible_at(current_snapshots(self.database), month))
-        if isinstance(self.engine, SparkAccounts):
-            self.engine.require(visible)
+        self.store.require(visible)
         return Portfolio.of(
             Book(self.database, self.engine, self.cache, self.settings, month, visible, name), distrusted
         )
 
     def caching_in(self, folder: Path) -> "Workspace":
-        if isinstance(self.engine, SparkAccounts):
-            return replace(self, cache=SparkCache(folder, self.database, self.engine))
-        return replace(self, cache=Cache(folder, self.database))
+        return replace(self, cache=self.store.cache(folder))
 
     def reports(self, month: Month) -> Path:
         return self.folder / "reports" / str(month)
@@ -76,7 +81,8 @@ def open_workspace(path: PathLike) -> Iterator[Workspace]:
         settings = load_settings(folder)
         with open_warehouse(folder, settings.warehouse.lock_wait_seconds) as database:
             database.limit(settings.warehouse.memory_mb, settings.warehouse.threads)
-            yield Workspace(folder, settings, database, database, Cache(folder / CACHE_FOLDER, database))
+            store = LocalStore(database)
+            yield Workspace(folder, settings, database, store, store.cache(folder / CACHE_FOLDER))
 
 
 @contextmanager
@@ -91,14 +97,26 @@ def with_engine(workspace: Workspace, spark: Any, cache: Path) -> Iterator[Works
     """A workspace's snapshots are all one engine's, since neither can read the other's."""
     section, database = workspace.settings.spark, workspace.database
     chosen = section.master if spark is None else spark
-    for load in loads(database).values():
-        if load["kind"] != "development" and is_registered(load) != (chosen is not None):
-            raise EngineError(mixed(load))
+    for load in snapshot_loads(database):
+        if is_registered(load) != (chosen is not None):
+            raise EngineError(_wrong_engine(load))
     if chosen is None:
-        yield replace(workspace, engine=database).caching_in(cache)
+        yield replace(workspace, store=LocalStore(database)).caching_in(cache)
         return
     with SparkAccounts(chosen, section.options, workspace.folder, database) as engine:
-        yield replace(workspace, engine=engine).caching_in(cache)
+        yield replace(workspace, store=SparkStore(engine)).caching_in(cache)
+
+
+def _wrong_engine(load: Row) -> str:
+    if is_registered(load):
+        return (
+            f"This is a Spark workspace: {load['name']} was registered, and its rows are not in the warehouse. "
+            "Set spark.master, or pass spark=. To use DuckDB, ingest the sources in a new workspace."
+        )
+    return (
+        f"This is a DuckDB workspace: the rows of {load['name']} are stored in the warehouse, where Spark cannot "
+        "read them. Leave out spark.master and spark=. To use Spark, ingest the snapshots in a new workspace."
+    )
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import monitoring
-from monitoring.intake import gate
+from monitoring.intake.local import batches
 from tests import kit
 
 LISTED = {"numeric": ["income"], "categorical": ["home"]}
@@ -97,7 +97,7 @@ def test_an_own_expectation_refuses_by_default_and_names_the_line(ingest):
 
 
 def test_an_own_expectation_can_set_rows_aside_into_a_file(ingest, tmp_path, monkeypatch):
-    monkeypatch.setattr(gate, "BATCH_CELLS", 2000)
+    monkeypatch.setattr(batches, "BATCH_CELLS", 2000)
     ingest(with_outliers(), expectations=[RICH | {"action": "set aside"}])
     [path] = (tmp_path / "set-aside").iterdir()
     rows = list(csv.DictReader(path.open(encoding="utf-8-sig")))
@@ -125,7 +125,7 @@ def test_an_own_expectation_can_set_rows_aside_into_a_file(ingest, tmp_path, mon
     ],
 )
 def test_own_expectations_judge_the_whole_file_whatever_the_batches(ingest, monkeypatch, expectation, passes):
-    monkeypatch.setattr(gate, "BATCH_CELLS", 2000)
+    monkeypatch.setattr(batches, "BATCH_CELLS", 2000)
     assert (ingest(with_outliers(), expectations=[expectation | {"action": "warn"}]) == {}) == passes
 
 

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import monitoring
-from monitoring.intake import gate
 from monitoring.intake.dating import month_in_name
+from monitoring.intake.local import batches
 from tests import kit
 
 
@@ -46,7 +46,7 @@ FAULTS = [
 def test_up_to_one_percent_is_set_aside_kept_and_counted(
     ingest, tmp_path, monkeypatch, column, value, reason
 ):
-    monkeypatch.setattr(gate, "BATCH_CELLS", 1500)
+    monkeypatch.setattr(batches, "BATCH_CELLS", 1500)
     frame = snapshot()
     frame.loc[[7, 190], column] = value
     load = ingest(frame)
@@ -68,7 +68,7 @@ def test_more_refuses_the_file_with_the_line_and_the_cause(ingest, tmp_path, col
 def test_every_unreadable_row_is_counted_once_however_the_batches_fall(ingest, tmp_path, monkeypatch):
     # Batches of 70 rows, whose suspects are tried 25 at a time.
     sizes = iter([70])
-    monkeypatch.setattr(gate, "_batch_rows", lambda checks: next(sizes, 25))
+    monkeypatch.setattr(batches, "_batch_rows", lambda checks: next(sizes, 25))
     frame = snapshot(120)
     frame.loc[10:99, "score"] = "x"
     frame.loc[90:104, "dpd"] = "y"

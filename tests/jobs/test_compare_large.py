@@ -11,8 +11,8 @@ import pytest
 
 from monitoring import ScorewatchError, compare
 from monitoring.cli import main
+from monitoring.intake.local.sample import FileReader
 from monitoring.intake.reader import parquet
-from monitoring.jobs import compare as job
 from monitoring.portfolio.samples import pages
 from tests import kit
 
@@ -64,8 +64,7 @@ def test_every_path_gives_the_same_result(files, weight, monkeypatch):
         return flat(compare(*files, pd="pd", target="bad", weight=weight, special=[-999], **limits))
 
     with monkeypatch.context() as copied:
-        read = job.read_sample
-        copied.setattr(job, "read_sample", lambda *given, **more: read(*given, **more | {"in_place": False}))
+        copied.setattr("monitoring.portfolio.pair.FileReader", lambda *given, in_place: FileReader(*given))
         copied.setattr(parquet, "_finite", lambda *_: frozenset())
         plain = figures()
     warnings = " ".join(text for key, text in plain.items() if key.startswith(".warnings"))

@@ -5,12 +5,13 @@ import itertools
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import duckdb
 
 from monitoring.engines.spark.faults import plain_spark_faults
 from monitoring.engines.spark.session import active_session_kept, check_choice, own_session
+from monitoring.errors import SettingsError
 from monitoring.warehouse.cache import Cache
 from monitoring.warehouse.database import OFFLINE, Database, Row, render
 from monitoring.warehouse.seals import digest
@@ -28,7 +29,7 @@ class SparkEngine:
         self._kept: dict[str, Any] = {}
         self._numbers = itertools.count()
 
-    def __enter__(self) -> "SparkEngine":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -79,12 +80,16 @@ class SparkEngine:
     def columns(self, relation: str) -> list[str]:
         return list(self.plan(f"select * from {relation}").columns)
 
-    def write(self, sql: str, address: str) -> int:
-        """As a new folder of Parquet parts. Returns its number of rows."""
+    def write(self, sql: str, out: Path, form: str) -> int:
+        """As a new folder of parts. The executors write them, so that no row passes through this process."""
+        if form != "parquet" or out.exists():
+            raise SettingsError(
+                "Under Spark, --out is a folder of Parquet parts: it must end in .parquet, and not exist yet."
+            )
         rows = self.keep("written", sql)
         plan = self.plan("select * from written")
         with plain_spark_faults():
-            plan.write.parquet(address)
+            plan.write.parquet(f"file:{out.absolute()}")
         return rows
 
     def plan(self, sql: str) -> Any:
@@ -126,11 +131,11 @@ class SparkEngine:
         types = [
             each.with_type(pa.uint64()) if pa.types.is_decimal(each.type) else each for each in table.schema
         ]
-        self._home.register("result", table.cast(pa.schema(types)))
-        return self._home.execute(f"select * from result {order}")
+        self._sorter.register("result", table.cast(pa.schema(types)))
+        return self._sorter.execute(f"select * from result {order}")
 
     @functools.cached_property
-    def _home(self) -> duckdb.DuckDBPyConnection:
+    def _sorter(self) -> duckdb.DuckDBPyConnection:
         return self._stack.enter_context(duckdb.connect(config=OFFLINE))
 
 

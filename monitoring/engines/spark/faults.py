@@ -5,15 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from monitoring.errors import InputError, ScorewatchError, TemporaryError
-
-
-class EngineError(ScorewatchError):
-    """The accounts cannot be reached. That is no finding about them, so it stops a step and is never stored."""
-
-
-class SourceError(EngineError, InputError):
-    """A source has gone, cannot be read, or is not as it was registered."""
+from monitoring.errors import EngineError, SourceError, TemporaryError
 
 
 class SparkFailure(EngineError, TemporaryError):

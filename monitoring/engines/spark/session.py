@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from monitoring.engines.spark.faults import EngineError, plain_spark_faults
-from monitoring.errors import SettingsError
+from monitoring.engines.spark.faults import plain_spark_faults
+from monitoring.errors import EngineError, SettingsError
 from monitoring.settings.spark import master_url
 
 # What the translation relies on, whatever the cluster's defaults.

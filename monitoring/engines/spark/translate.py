@@ -8,7 +8,7 @@ from typing import Any
 import sqlglot
 from sqlglot import exp
 
-from monitoring.engines.spark.faults import EngineError
+from monitoring.errors import EngineError
 from monitoring.names import _SPACES
 
 # These mean the same in both. Any function that is neither here nor rewritten below is refused.

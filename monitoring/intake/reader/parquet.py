@@ -11,7 +11,7 @@ from monitoring.errors import InputError
 from monitoring.intake.limits import MAX_UNPACKED_BYTES
 from monitoring.intake.reader.cells import check_lengths
 from monitoring.intake.reader.headings import check_width
-from monitoring.intake.reader.table import Known
+from monitoring.intake.reader.table import ParquetStatistics
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.sqltext import literal
 
@@ -19,7 +19,9 @@ from monitoring.warehouse.sqltext import literal
 TALLIED_FROM = 20_000
 
 
-def describe_parquet(database: Database, path: Path, name: str) -> tuple[str, list[str], list[str], Known]:
+def describe_parquet(
+    database: Database, path: Path, name: str
+) -> tuple[str, list[str], list[str], ParquetStatistics]:
     """A relation with `line`, c0, c1 and so on, the heading and type of each, and what else is known."""
     file = literal(str(path))
     headings = _headings(database, file)
@@ -47,7 +49,7 @@ def describe_parquet(database: Database, path: Path, name: str) -> tuple[str, li
     check_lengths(
         database, relation, headings, [longest.get(f"c{at}") for at in range(len(types))], f"{name}, row"
     )
-    return relation, headings, types, Known(rows, _finite(database, file, types), tallies)
+    return relation, headings, types, ParquetStatistics(rows, _finite(database, file, types), tallies)
 
 
 def _tallies(database: Database, relation: str, texts: list[str]) -> dict[str, str]:

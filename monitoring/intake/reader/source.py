@@ -4,6 +4,7 @@ import re
 import shutil
 import tempfile
 import uuid
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -17,7 +18,7 @@ from monitoring.intake.reader import values
 from monitoring.intake.reader.cells import Cells
 from monitoring.intake.reader.headings import column_names
 from monitoring.intake.reader.parquet import describe_parquet, parquet_faults
-from monitoring.intake.reader.table import Field, Kind, Known, Table, Typed
+from monitoring.intake.reader.table import Field, Kind, ParquetStatistics, Table, Typed
 from monitoring.intake.reader.text import load_text
 from monitoring.intake.reader.unpack import unpack
 from monitoring.intake.reader.workbook import load_workbook
@@ -28,22 +29,29 @@ from monitoring.settings import InputFormat
 from monitoring.warehouse.database import Database
 
 
-@dataclass(frozen=True)
-class Source(Table):
-    # The heading as written of each column that was renamed, because it was blank or not the only one.
-    renamed: dict[str, str] = field(default_factory=dict)
+class Headings(ABC):
+    """A source's columns, whichever engine reads it."""
+
+    name: str
 
     @property
-    def headings(self) -> list[str]:
-        return list(self.columns)
+    @abstractmethod
+    def headings(self) -> list[str]: ...
+
+    @abstractmethod
+    def kinds(self, headings: list[str]) -> dict[str, Kind | None]:
+        """What each column seems to hold; None for one with no values."""
+
+    def as_written(self, heading: str) -> str:
+        return heading
 
     def find(self, name: str) -> str | None:
         """The heading that a setting means, whatever its case or spacing. Refuses if it could mean two."""
         key = heading_key(name)
         found = [
             heading
-            for heading in self.columns
-            if key in (heading_key(heading), heading_key(self.renamed.get(heading) or heading))
+            for heading in self.headings
+            if key in (heading_key(heading), heading_key(self.as_written(heading)))
         ]
         if len(found) > 1:
             raise InputError(
@@ -51,6 +59,19 @@ class Source(Table):
                 "Remove or rename one."
             )
         return found[0] if found else None
+
+
+@dataclass(frozen=True)
+class Source(Table, Headings):
+    # The heading as written of each column that was renamed, because it was blank or not the only one.
+    renamed: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def headings(self) -> list[str]:
+        return list(self.columns)
+
+    def as_written(self, heading: str) -> str:
+        return self.renamed.get(heading) or heading
 
     def kinds(self, headings: list[str]) -> dict[str, Kind | None]:
         return values.kinds(self, headings)
@@ -72,7 +93,7 @@ def open_source(
 
     In a small table that `is_typed_in`, short rows end in blanks and no row is taken for a total.
     """
-    name, separator, known = path.name, None, Known()
+    name, separator, statistics = path.name, None, ParquetStatistics()
     notes: list[Note] = []
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="scorewatch-")))
@@ -80,8 +101,8 @@ def open_source(
         place = "line" if form == "text" else "row"
         if form == "parquet":
             stack.enter_context(parquet_faults(database, data, name))
-            relation, headings, types, known = describe_parquet(database, data, name)
-            for tally in known.tallies.values():
+            relation, headings, types, statistics = describe_parquet(database, data, name)
+            for tally in statistics.tallies.values():
                 stack.callback(_drop, database, tally)
             filled = list(range(len(headings)))
         else:
@@ -111,7 +132,7 @@ def open_source(
             month,
             separator,
             tuple(notes),
-            known,
+            statistics,
             renamed,
         )
 

@@ -42,7 +42,7 @@ class Typed:
 
 
 @dataclass(frozen=True)
-class Known:
+class ParquetStatistics:
     """What is known of a Parquet file's SQL columns, so that it need not be found again row by row."""
 
     rows: int | None = None
@@ -70,4 +70,4 @@ class Table:
     month: Month | None = None
     separator: str | None = None
     notes: tuple[Note, ...] = ()
-    known: Known = field(default_factory=Known)
+    statistics: ParquetStatistics = field(default_factory=ParquetStatistics)

@@ -59,7 +59,7 @@ class Survey:
 
     def tally(self, heading: str) -> str | None:
         """The table of a column's different values, if there is one."""
-        return self.table.known.tallies.get(self.table.columns[heading][0])
+        return self.table.statistics.tallies.get(self.table.columns[heading][0])
 
     def cells(self, heading: str) -> str:
         """A query for a column's different values, as `cell`, and the `rows` that hold each."""
@@ -116,7 +116,7 @@ class Survey:
             chosen = f"(select [{raws}] as raws from {self.table.relation} {limit})"
             cells = f"select unnest({rest}) as place, unnest(raws) as raw, 1 as copies from {chosen}"
             # Text that repeats is tidied once.
-            is_repeated = limit and self.table.known.tallies
+            is_repeated = limit and self.table.statistics.tallies
             parts.append(
                 f"select place, raw, count(*) as copies from ({cells}) group by all" if is_repeated else cells
             )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from monitoring.errors import InputError
+from monitoring.intake.local.sample import FileReader
 from monitoring.intake.reader import Kind, open_source
 from monitoring.intake.roles import MONTH, FileSample, Roles, choose_characteristics, read_sample
 from monitoring.models.training import TrainingSet
@@ -60,7 +61,9 @@ def file_training(
                 {name: Kind.NUMBER if numeric else Kind.TEXT for name, numeric in present.items()},
                 [],
             )
-        read = read_sample(source, roles, chosen, "training_file" if kinds is None else "prior_file")
+        read = read_sample(
+            FileReader(source, "training_file" if kinds is None else "prior_file"), roles, chosen
+        )
     if (
         roles.within
         and (months := database.execute(f"select max(cohort) from ({read.sql})").fetchall()[0][0]) > 1

@@ -10,10 +10,10 @@ import pyarrow.parquet as pq
 import pytest
 
 import monitoring
-from monitoring.engines.spark.address import Address
-from monitoring.engines.spark.source import SparkSource, unread_columns
 from monitoring.errors import InputError, ScorewatchError, SettingsError, TemporaryError
 from monitoring.intake.reader import Field, Kind, open_source
+from monitoring.intake.spark.address import Address
+from monitoring.intake.spark.source import SparkSource, unread_columns
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import scratch_database
 from monitoring.warehouse.sqltext import literal, quote

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import monitoring
 from monitoring.engines.spark.translate import translate
 from monitoring.errors import ScorewatchError
+from monitoring.intake.local.store import LocalStore
 from monitoring.months import Month
 from monitoring.warehouse.database import Database, render
 from monitoring.warehouse.sqltext import literal
@@ -92,7 +93,11 @@ def test_every_query_of_a_month_and_its_refresh_has_a_translation(tmp_path):
     monitoring.ingest(folder, kit.save(panels.ragged_panel(seed=1), tmp_path / "panel.parquet"))
     with workspace.open_workspace(folder) as opened:
         engine = Translating(opened.database)
-        job = MonthJob(replace(opened, engine=engine), Month.of(2021, 2))
+
+        class TranslatingStore(LocalStore):
+            engine = property(lambda _: engine)
+
+        job = MonthJob(replace(opened, store=TranslatingStore(opened.database)), Month.of(2021, 2))
         job.measure()
         job.refresh()
     assert {"bin_counts", "moves", "training_rows"} <= {Path(query).name for query in engine.seen}

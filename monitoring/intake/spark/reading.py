@@ -4,22 +4,23 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from monitoring.engines.spark.address import Address
 from monitoring.engines.spark.engine import SparkEngine
-from monitoring.engines.spark.source import SparkSource
 from monitoring.intake.reader import Field, Kind
-from monitoring.results import Figures
+from monitoring.intake.spark.address import Address
+from monitoring.intake.spark.source import SparkSource
+from monitoring.results import Document
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import Row, subquery
 from monitoring.warehouse.seals import digest
 
 
 @dataclass(frozen=True)
-class Reading:
+class SourceReading:
     address: str
     # The alias, heading and kind of each column that is read.
     columns: list[list[str]]
-    formats: Figures
+    # The [input] settings that were not left at their defaults.
+    formats: Document
     # Where no column gives it.
     month: str | None
     # The SQL that is true of a row to be set aside.
@@ -27,7 +28,7 @@ class Reading:
     has_copies: bool = False
 
     @classmethod
-    def of(cls, load: Row) -> "Reading":
+    def of(cls, load: Row) -> "SourceReading":
         return cls(**load["summary"]["source"]["reading"])
 
     @property
@@ -53,7 +54,7 @@ class Reading:
     def rows(self) -> str:
         """After `open` or `show`: a relation with every row, usable or not."""
         return subquery(
-            "engines/spark/staged", source=self._table, month=self.month, has_copies=self.has_copies
+            "intake/spark/staged", source=self._table, month=self.month, has_copies=self.has_copies
         )
 
     def fingerprint(self, counted: dict[str, Any]) -> str:
@@ -63,8 +64,3 @@ class Reading:
     @property
     def _table(self) -> str:
         return f"source_{digest([self.address, self.columns, self.formats])[:24]}"
-
-
-def is_registered(load: Row) -> bool:
-    """Whether its rows stay where they are, rather than in the warehouse."""
-    return "source" in load["summary"]

@@ -1,16 +1,43 @@
 """Expectations as SQL, since Great Expectations would need the rows on one machine."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
+from monitoring.engines.engine import Engine
 from monitoring.errors import SettingsError
 from monitoring.intake.reader import Kind
-from monitoring.warehouse.sqltext import literal
+from monitoring.intake.rules import BrokenRule, Rule
+from monitoring.warehouse.sqltext import literal, quote
 
 Arguments = Mapping[str, Any]
 
 _LIMITS = {"min_value", "max_value", "strict_min", "strict_max"}
 _PAIRS = ("both_values_are_missing", "either_value_is_missing")
+
+
+def count_faults(
+    engine: Engine, rows: str, rules: list[Rule], *, by_month: bool
+) -> tuple[list[BrokenRule], dict[str | None, int]]:
+    """The rules that were broken, and how many rows each month loses."""
+    rules = list(map(_for_spark, rules))
+    counted = engine.rows("intake/spark/faults", rows=rows, rules=rules, by_month=by_month)
+    broken = []
+    for position, rule in enumerate(rules):
+        if accounts := sum(row[f"accounts_{position}"] for row in counted):
+            examples = [row[f"shown_{position}"] for row in counted if rule.shown != quote("account")]
+            # Rows have no order here, so there is no line to name. No account is named in its place.
+            broken.append(BrokenRule(rule, accounts, None, min(filter(None, examples), default=None)))
+    return broken, {row["month"]: row["set_aside"] for row in counted}
+
+
+def _for_spark(rule: Rule) -> Rule:
+    plain = " Under Spark, text must be a plain number (1234.5) or date (2024-03-31)."
+    return replace(
+        rule,
+        failing=rule.failing or failing(rule.expectation, rule.columns, rule.arguments, rule.kind),
+        remedy=rule.remedy + (plain if rule.check == "types" else ""),
+    )
 
 
 def outside(value: str, given: Arguments, written: Callable[[Any], str] = literal) -> str:
@@ -24,7 +51,7 @@ def outside(value: str, given: Arguments, written: Callable[[Any], str] = litera
     return " or ".join(tests) or "false"
 
 
-def failing(expectation: str, columns: Mapping[str, str], given: Arguments, kind: Kind = Kind.NUMBER) -> str:
+def failing(expectation: str, columns: Mapping[str, str], given: Arguments, kind: Kind) -> str:
     """The SQL that is true of a row that fails. As in Great Expectations, a missing value passes most."""
     column, other = (f"({columns.get(key) or columns.get('column')})" for key in ("column_A", "column_B"))
 
@@ -70,7 +97,24 @@ def failing(expectation: str, columns: Mapping[str, str], given: Arguments, kind
     raise unsupported(expectation)
 
 
-def observed(expectation: str, column: str | None, given: Arguments, kind: Kind | None) -> str | None:
+def on_whole_column(
+    expectation: str, columns: Mapping[str, str], given: Arguments, kind: Kind | None
+) -> tuple[str, str, str]:
+    """The aggregate that is observed, the SQL that is true of a month that fails, and the words after the figure."""
+    if aggregate := _observed(expectation, columns.get("column"), given, kind):
+        return aggregate, f"{aggregate} is null or {outside(aggregate, given)}", ""
+    if not (kind and "mostly" in given):
+        raise unsupported(expectation)
+    rest = {key: value for key, value in given.items() if key != "mostly"}
+    count = f"count(case when {failing(expectation, columns, rest, kind)} then 1 end)"
+    if "column" not in columns:
+        raise unsupported(expectation, "with mostly")
+    judged = "count(*)" if expectation.endswith("_null") else f"count({columns['column']})"
+    fails = f"{judged} > 0 and ({judged} - {count}) / {judged} < {literal(given['mostly'])}"
+    return count, fails, " unexpected rows"
+
+
+def _observed(expectation: str, column: str | None, given: Arguments, kind: Kind | None) -> str | None:
     """The aggregate that an expectation on a whole column holds between limits. None for any other."""
     of_any = {
         "expect_table_row_count_to_be_between": "count(*)",

@@ -1,3 +1,3 @@
 -- One row that stands for all of a source's rows, in any order.
-{% from "engines/spark/macros.sql" import fingerprint %}
+{% from "intake/spark/macros.sql" import fingerprint %}
 select {{ fingerprint() }} from {{ rows }}

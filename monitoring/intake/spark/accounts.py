@@ -4,14 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from monitoring.engines.spark.address import Address
 from monitoring.engines.spark.engine import SparkEngine
-from monitoring.engines.spark.faults import EngineError, SourceError
-from monitoring.engines.spark.reading import Reading, is_registered
-from monitoring.errors import InputError
+from monitoring.errors import InputError, SourceError
+from monitoring.intake.spark.address import Address
+from monitoring.intake.spark.reading import SourceReading
 from monitoring.months import Month, in_words
 from monitoring.warehouse.database import Database, Row, render
-from monitoring.warehouse.snapshots import Snapshot, loads
+from monitoring.warehouse.snapshots import Snapshot, is_registered, loads
 
 _TYPES = {"TEXT": "varchar", "IDENTIFIER": "varchar", "NUMBER": "double", "DATE": "date"}
 
@@ -21,10 +20,10 @@ class SparkAccounts(SparkEngine):
 
     def __init__(self, spark: Any, options: Mapping[str, Any], folder: Path, database: Database) -> None:
         super().__init__(spark, options)
-        self._folder, self._database = folder, database
+        self.folder, self.database = folder, database
         self._waiting: set[tuple[int, str]] = set()
         # For each reading of a source, the load that each month's rows belong to.
-        self._shown: dict[str, tuple[Reading, dict[str, int]]] = {}
+        self._shown: dict[str, tuple[SourceReading, dict[str, int]]] = {}
         self._fingerprints: dict[str, dict[str, str]] = {}
         self._sent: dict[int, dict[str, str]] = {}
         self._trusts_listings = True
@@ -36,14 +35,14 @@ class SparkAccounts(SparkEngine):
     def send(self, load_id: int) -> None:
         """A development file is stored in the warehouse under either engine, and Spark gets a copy."""
         if load_id not in self._sent:
-            rows = self._database.connection.sql(f"from snapshot_rows where load_id = {load_id}")
+            rows = self.database.connection.sql(f"from snapshot_rows where load_id = {load_id}")
             self.register(f"load_{load_id}", rows.to_arrow_table())
             self._sent[load_id] = dict(zip(rows.columns, map(str, rows.types), strict=True))
             self._define()
 
-    def faults(self, snapshots: Sequence[Snapshot]) -> Iterator[str]:
+    def changed_sources(self, snapshots: Sequence[Snapshot]) -> Iterator[str]:
         """From now on rows are counted again even where no file seems to have been touched."""
-        self._trusts_listings, stored = False, loads(self._database)
+        self._trusts_listings, stored = False, loads(self.database)
         for load_id in sorted({each.load_id for each in snapshots}):
             try:
                 self.check(
@@ -52,15 +51,19 @@ class SparkAccounts(SparkEngine):
             except SourceError as error:
                 yield str(error).partition("\n")[0]
 
+    def registered(self, snapshot: Snapshot) -> str:
+        """The fingerprint that its rows had then."""
+        [load] = self.database.select("loads", "summary", load_id=snapshot.load_id)
+        return str(load["summary"]["source"]["fingerprints"][str(snapshot.month)])
+
     def check(self, load: Row, months: Sequence[str]) -> None:
-        if not is_registered(load):
-            raise EngineError(mixed(load))
-        reading, source = Reading.of(load), load["summary"]["source"]
-        address, when = Address(reading.address, self._folder), in_words(sorted(map(Month.parse, months)))
+        """Refuses a source whose rows for these months are not as they were registered."""
+        reading, source = SourceReading.of(load), load["summary"]["source"]
+        address, when = Address(reading.address, self.folder), in_words(sorted(map(Month.parse, months)))
         remedy = "Put the registered rows back, or ingest the source as it now is with --replace."
         try:
             if reading.key not in self._fingerprints:
-                reading.open(self, self._folder)
+                reading.open(self, self.folder)
                 self._fingerprints[reading.key] = {}
             if (
                 self._trusts_listings
@@ -86,10 +89,10 @@ class SparkAccounts(SparkEngine):
                 f"registered (load {load['load_id']}).\n{remedy}"
             )
 
-    def _counted(self, reading: Reading, months: list[str] | None) -> dict[str, str]:
+    def _counted(self, reading: SourceReading, months: list[str] | None) -> dict[str, str]:
         waiting, self._waiting = self._waiting, set()
         try:
-            rows = self.rows("engines/spark/fingerprints", rows=reading.rows, months=months)
+            rows = self.rows("intake/spark/fingerprints", rows=reading.rows, months=months)
         finally:
             self._waiting = waiting
         return {row["month"]: reading.fingerprint(row) for row in rows}
@@ -106,37 +109,25 @@ class SparkAccounts(SparkEngine):
         }
         if not waiting:
             return
-        stored, admitted = loads(self._database), []
+        stored, admitted = loads(self.database), []
         for load_id in sorted({load_id for load_id, _ in waiting}):
             months = [month for own, month in waiting if own == load_id]
             self.check(stored[load_id], months)
-            admitted.append((Reading.of(stored[load_id]), dict.fromkeys(months, load_id)))
+            admitted.append((SourceReading.of(stored[load_id]), dict.fromkeys(months, load_id)))
         for reading, owners in admitted:
             self._shown.setdefault(reading.key, (reading, {}))[1].update(owners)
         self._define()
 
     def _define(self) -> None:
-        stored = self._database.connection.sql("from snapshot_rows")
+        stored = self.database.connection.sql("from snapshot_rows")
         columns = dict(zip(stored.columns, map(str, stored.types), strict=True))
         known = {name.lower() for name in columns}
-        for load in filter(is_registered, loads(self._database).values()):
-            for alias, _, kind in Reading.of(load).columns:
+        for load in filter(is_registered, loads(self.database).values()):
+            for alias, _, kind in SourceReading.of(load).columns:
                 if alias.lower() not in known:
                     columns[alias] = _TYPES[kind]
                     known.add(alias.lower())
         sources = list(self._shown.values())
         for table in ("snapshot_rows", "set_aside"):
-            sql = render(f"engines/spark/{table}", columns=columns, sources=sources, sent=self._sent)
+            sql = render(f"intake/spark/{table}", columns=columns, sources=sources, sent=self._sent)
             self.show(table, super()._planned(sql, leave_order=False)[0])
-
-
-def mixed(load: Row) -> str:
-    if is_registered(load):
-        return (
-            f"This is a Spark workspace: {load['name']} was registered, and its rows are not in the warehouse. "
-            "Set spark.master, or pass spark=. To use DuckDB, ingest the sources in a new workspace."
-        )
-    return (
-        f"This is a DuckDB workspace: the rows of {load['name']} are stored in the warehouse, where Spark cannot "
-        "read them. Leave out spark.master and spark=. To use Spark, ingest the snapshots in a new workspace."
-    )

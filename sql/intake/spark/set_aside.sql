@@ -1,5 +1,5 @@
 -- One row for each row of the registered sources that cannot be used.
-{% from "engines/spark/macros.sql" import registered %}
+{% from "intake/spark/macros.sql" import registered %}
 {% for reading, owners in sources if reading.unusable != "false" %}
 select load_id, month, account from {{ registered(reading, owners) }} where is_unusable
 union all

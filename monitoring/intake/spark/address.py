@@ -1,22 +1,15 @@
 """Where a source is: Parquet on this machine, Parquet at a URI, or a table."""
 
 import re
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from monitoring.engines.spark.faults import SourceError, plain_spark_faults
-from monitoring.errors import InputError
+from monitoring.engines.spark.faults import plain_spark_faults
+from monitoring.errors import InputError, SourceError
 from monitoring.intake.arrival import (
-    PATIENCE_SECONDS,
-    QUIET_SECONDS,
-    inbox_files,
-    still_arriving,
-    wait_until_whole,
+    files_in,
 )
-from monitoring.intake.dating import month_in_name
-from monitoring.months import Month
 from monitoring.warehouse.seals import digest
 
 TABLE = "table:"
@@ -65,17 +58,12 @@ class Address:
             is_one_file = bool(self.path and self.path.is_file())
             return session.read.option("mergeSchema", not is_one_file).parquet(where)
 
-    def stamp(self) -> tuple[int, int]:
-        """Size and time of last change, of a file or a folder of parts on this machine."""
-        files = [each.stat() for each in self._files()]
-        return sum(each.st_size for each in files), max((each.st_mtime_ns for each in files), default=0)
-
     def listing(self, session: Any) -> str | None:
         """While this stays the same, no file has been touched. A table's rows can change without a trace."""
         if self.is_table:
             return None
         if self.path:
-            statuses = [(str(each), each.stat()) for each in self._files()]
+            statuses = [(str(each), each.stat()) for each in files_in(self.path)]
             return digest(
                 [(name, each.st_size, each.st_mtime_ns, each.st_ctime_ns) for name, each in statuses]
             )
@@ -91,22 +79,6 @@ class Address:
                     found.append((each.getPath().toString(), each.getLen(), each.getModificationTime()))
         return digest(sorted(found))
 
-    def wait_until_whole(self) -> None:
-        assert self.path
-        if self.path.is_file():
-            return wait_until_whole(self.path)
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        # Spark and Hadoop write a folder's parts under _temporary.
-        while any(self.path.rglob("_temporary")) or 0 <= time.time() - self.stamp()[1] / 1e9 < QUIET_SECONDS:
-            if time.monotonic() > deadline:
-                raise still_arriving(self.path)
-            time.sleep(0.2)
-        return None
-
-    def _files(self) -> list[Path]:
-        path = self.path
-        return [each for each in [path, *sorted(path.rglob("*"))] if each.is_file()] if path else []
-
     def _require_parquet(self) -> None:
         if self.path and not self.path.exists():
             raise SourceError(f"There is no file or folder {self.path}. A table is written {TABLE}NAME.")
@@ -114,14 +86,3 @@ class Address:
             with self.path.open("rb") as file:
                 if file.read(4) not in (b"PAR1", b"PARE"):
                     raise SourceError(f"{self.name} is not Parquet. Spark reads only Parquet and tables.")
-
-
-def in_inbox(folder: Path) -> list[Address]:
-    """Files, and folders of parts. Oldest month first."""
-    inbox = folder / "inbox"
-    parts = [each for each in inbox.glob("[!._]*") if each.is_dir() and any(each.rglob("*.parquet"))]
-    whole = [each for each in parts if each.suffix.lower() not in (".tmp", ".part", ".partial")]
-    paths = sorted(
-        [*inbox_files(inbox), *whole], key=lambda path: (month_in_name(path) or Month(0), path.name)
-    )
-    return [Address.of(path, folder) for path in paths]

@@ -2,24 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
-from monitoring.engines.spark.address import Address
 from monitoring.engines.spark.engine import SparkEngine
 from monitoring.engines.spark.faults import plain_spark_faults
 from monitoring.errors import InputError
-from monitoring.intake.reader import Field, Kind, Source, Typed
+from monitoring.intake.reader import Field, Headings, Kind
 from monitoring.intake.reader.headings import check_width
-from monitoring.results import Note
+from monitoring.intake.spark.address import Address
 from monitoring.settings import InputFormat
-from monitoring.warehouse.database import Database
 
 
 @dataclass(frozen=True)
-class SparkSource(Source):
-    """The reader's rules for finding columns apply as they are. `plan` has the columns c0, c1 and so on."""
+class SparkSource(Headings):
+    name: str
+    # The column of `plan` for each heading, c0, c1 and so on, and its type there.
+    columns: dict[str, tuple[str, str]]
+    formats: InputFormat
+    plan: Any
 
-    plan: Any = None
+    @property
+    def headings(self) -> list[str]:
+        return list(self.columns)
 
     @classmethod
     def open(cls, engine: SparkEngine, address: Address, formats: InputFormat) -> "SparkSource":
@@ -28,10 +32,10 @@ class SparkSource(Source):
             columns = {heading: (f"c{at}", kind) for at, (heading, kind) in enumerate(plan.dtypes)}
             check_width(len(columns), address.name)
             plan = plan.toDF(*(f"c{at}" for at in range(len(plan.columns))))
-        return cls(cast(Database, engine), address.name, columns, "", "", "row", formats, plan=plan)
+        return cls(address.name, columns, formats, plan)
 
     def kinds(self, headings: list[str]) -> dict[str, Kind | None]:
-        from monitoring.engines.spark import values
+        from monitoring.intake.spark import values
 
         if not headings:
             return {}
@@ -48,8 +52,8 @@ class SparkSource(Source):
 
     def read(self, fields: Mapping[str, Field]) -> Any:
         """A DataFrame with each field under its alias, the text that `unread` names, and a hash of the `content`."""
-        from monitoring.engines.spark import values
         from monitoring.engines.spark.translate import name
+        from monitoring.intake.spark import values
 
         read, shown, hashed = [], [], {}
         for at, ((alias, field), unread) in enumerate(
@@ -69,7 +73,7 @@ class SparkSource(Source):
             return typed.selectExpr("*", f"xxhash64({content}) as content")
 
     def _cells(self, fields: list[Field]) -> Any:
-        from monitoring.engines.spark import values
+        from monitoring.intake.spark import values
 
         tidy, cells = [], []
         for at, field in enumerate(fields):
@@ -80,7 +84,7 @@ class SparkSource(Source):
         return self.plan.selectExpr(*tidy).selectExpr(*cells)
 
     def _type(self, field: Field) -> str:
-        from monitoring.engines.spark import values
+        from monitoring.intake.spark import values
 
         if field.heading not in self.columns:
             raise InputError(f'{self.name} has no column "{field.heading}".')
@@ -90,12 +94,6 @@ class SparkSource(Source):
                 "values. Flatten it in the export, or leave it out."
             )
         return stored_as
-
-
-def as_typed(table: str, fields: Mapping[str, Field], notes: list[Note]) -> Typed:
-    """What the gate's rules need to know of a table that holds `read`'s rows. Spark prunes its columns itself."""
-    sql = f"select * from {table}"
-    return Typed(sql, unread_columns(fields), notes, lambda _: sql)
 
 
 def unread_columns(fields: Mapping[str, Field]) -> dict[str, str]:

@@ -1,6 +1,6 @@
 -- One row for each usable row of the registered sources, and of any development file that was `sent`,
 -- with the columns of the warehouse's table.
-{% from "engines/spark/macros.sql" import registered %}
+{% from "intake/spark/macros.sql" import registered %}
 {% macro listed(own) %}{% set own = own | map("lower") | list %}{% for name, type in columns.items() %}{{
     "" if name | lower in own else "cast(null as " ~ type ~ ") as "
 }}{{ name | quote }}{{ ", " if not loop.last }}{% endfor %}{% endmacro %}

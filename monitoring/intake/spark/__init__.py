@@ -1,0 +1,1 @@
+"""Intake by Spark, which checks and registers a source where it is. No row is copied."""

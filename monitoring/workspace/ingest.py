@@ -1,0 +1,84 @@
+"""Taking sources into an open workspace: one that is named, the inbox, or a development file."""
+
+import contextlib
+from pathlib import Path
+
+from monitoring.files import sha256
+from monitoring.intake.admission import Admission, admit_development
+from monitoring.intake.arrival import inbox_sources, stamp, wait_until_whole
+from monitoring.intake.dating import month_in_name
+from monitoring.intake.layout import lacking
+from monitoring.intake.store import Extract
+from monitoring.months import Month
+from monitoring.progress import progress
+from monitoring.warehouse.database import Row
+from monitoring.warehouse.snapshots import is_registered, months_of, snapshot_loads
+from monitoring.workspace.receipt import Receipt, receipt
+from monitoring.workspace.workspace import Workspace
+
+
+def ingest_extract(
+    workspace: Workspace, extract: Extract, given: Month | None, is_history: bool, replace: bool
+) -> Receipt:
+    path = extract.path
+    if path and path.exists() and path.parent.resolve() == workspace.inbox.resolve():
+        wait_until_whole(path)
+    admission = Admission(workspace.store, workspace.settings, extract, given, is_history)
+    load_id = admission.already_stored(replace)
+    return receipt(workspace, load_id or admission.admit(replace), is_new=not load_id)
+
+
+def ingest_inbox(workspace: Workspace) -> None:
+    """Sources stay in the inbox. One that has been stored is passed over, even if it was corrected since."""
+    for path in progress(inbox_sources(workspace.inbox, folders=workspace.store.is_in_place), "Ingesting"):
+        _ingest_if_new(workspace, path)
+
+
+def _ingest_if_new(workspace: Workspace, path: Path) -> None:
+    store, settings = workspace.store, workspace.settings
+    same_name = [load for load in snapshot_loads(workspace.database) if load["name"] == path.name]
+    untouched = [load for load in same_name if _is_untouched(path, load)]
+    if not untouched:
+        wait_until_whole(path)
+    extract = store.locate(path)
+    given, is_history = extract.repeated_options((untouched or same_name)[-1]) if same_name else (None, False)
+    admission = Admission(store, settings, extract, given, is_history)
+    earlier = admission.loads_of(untouched[-1]["sha256"] if untouched else admission.digest)
+    if earlier and not (admission.in_use(earlier[-1]) and lacking(settings, earlier[-1])):
+        receipt(workspace, earlier[-1]["load_id"], is_new=False)
+        return
+    part = admission.first_part()
+    if part and part["kind"] == "history":
+        admission = Admission(store, settings, extract, given, True)
+    receipt(workspace, admission.admit(completes=part["load_id"] if part else None), is_new=True)
+
+
+def unread_in_inbox(workspace: Workspace) -> list[str]:
+    """The sources that have not been stored. A copy of a file that has is not among them. No engine is started."""
+    database, unread = workspace.database, []
+    stored = snapshot_loads(database)
+    is_in_place = bool(workspace.settings.spark.master) or any(map(is_registered, stored))
+    for path in inbox_sources(workspace.inbox, folders=is_in_place):
+        with contextlib.suppress(FileNotFoundError):
+            if any(_is_untouched(path, load) for load in stored):
+                continue
+            # A registered source is known by its rows, so only its engine could tell a copy.
+            size = stamp(path).size
+            digest = not is_in_place and any(load["size"] == size for load in stored) and sha256(path)
+            same = [load["load_id"] for load in stored if load["sha256"] == digest]
+            if not any(month_in_name(path) in (None, *months_of(database, load_id)) for load_id in same):
+                unread.append(path.name)
+    return unread
+
+
+def _is_untouched(path: Path, load: Row) -> bool:
+    return bool(load["name"] == path.name and (load["size"], load["modified"]) == stamp(path))
+
+
+def development_load(workspace: Workspace, path: Path) -> int:
+    """The stored copy of a development file."""
+    load_id, is_new = admit_development(workspace.database, workspace.settings, path)
+    if is_new:
+        receipt(workspace, load_id, is_new=True)
+    workspace.store.require_development(load_id)
+    return load_id
