@@ -21,6 +21,11 @@
 
 {% macro in_arrears(outcome) %}{{ "days_past_due >= " ~ outcome.bad_from if outcome.days_past_due else "false" }}{% endmacro %}
 
+{% macro is_late() %}days_past_due >= 30{% endmacro %}
+
+{# Whether an account that has left may have defaulted unseen: it was late when last seen, or a later row was set aside. #}
+{% macro in_doubt() %}coalesce(last_late = last_seen or last_set_aside > last_seen, false){% endmacro %}
+
 {% macro has_bad_status(outcome) %}{% if outcome.bad_values %}lower(trim(status)) in ({{ outcome.bad_values | map("category") | join(", ") }}){% else %}false{% endif %}{% endmacro %}
 
 {# Deep arrears show that the default came in a month with no snapshot of its own. #}

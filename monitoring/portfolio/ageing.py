@@ -20,12 +20,12 @@ def at_age(mature: Sample, age: int) -> Sample:
     return Sample(mature.engine, render("portfolio/outcomes", accounts=accounts, months=age))
 
 
-def cumulative_bad_rates(lives: dict[str, Any], chosen: Any, oldest: int) -> list[float | None]:
+def cumulative_bad_rates(vintages: dict[str, Any], chosen: Any, oldest: int) -> list[float | None]:
     """From the rows of vintages.sql, at each age from 0, by the same rules as outcomes.sql."""
-    weight, default_age = lives["weight"][chosen], lives["default_age"][chosen]
+    weight, default_age = vintages["weight"][chosen], vintages["default_age"][chosen]
     rates = []
     for age in range(oldest + 1):
         bad = default_age <= age
-        known = bad | ((lives["known_from"][chosen] <= age) & (age <= lives["known_to"][chosen]))
+        known = bad | ((vintages["known_from"][chosen] <= age) & (age <= vintages["known_to"][chosen]))
         rates.append(float(np.average(bad[known], weights=weight[known])) if known.any() else None)
     return rates

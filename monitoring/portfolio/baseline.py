@@ -8,7 +8,6 @@ import numpy as np
 from monitoring.errors import UndefinedError
 from monitoring.models.binning.bins import Stored
 from monitoring.models.model import Model
-from monitoring.models.scorecard.model import Scorecard
 from monitoring.portfolio.ageing import at_age, cumulative_bad_rates, early_ages
 from monitoring.portfolio.grades import Grades
 from monitoring.portfolio.grouping import grouping
@@ -77,7 +76,7 @@ def freeze(
     `typical` is the part of the sample that is counted into bins, if not all of it.
     """
     whole, population = population, typical or population
-    scored = {each.name: each for each in model.characteristics} if isinstance(model, Scorecard) else {}
+    scored = {each.name: each for each in model.points_table}
     score, characteristics = development_profiles(population, bands, listed, scored)
     performance = performance_of(unseen, model.higher_is)
     ages = early_ages(window) if window else []
@@ -121,9 +120,9 @@ def _performance(counts: ScoreCounts) -> Performance:
 
 
 def _vintage(population: Sample, window: int) -> tuple[float | None, ...] | None:
-    lives = population.where("is_observed").arrays("portfolio/vintages", months=window)
-    everyone = np.ones(len(lives["cohort"]), dtype=bool)
-    return tuple(cumulative_bad_rates(lives, everyone, window)) if len(everyone) else None
+    vintages = population.where("is_observed").arrays("portfolio/vintages", months=window)
+    everyone = np.ones(len(vintages["cohort"]), dtype=bool)
+    return tuple(cumulative_bad_rates(vintages, everyone, window)) if len(everyone) else None
 
 
 def _groups(

@@ -16,7 +16,7 @@ from monitoring.warehouse.sqltext import stored_column
 BYTES_A_JOINED_ROW = 150
 BUCKETS = 1024
 
-_NO_FATE = (
+_NO_OUTCOME = (
     "cast(null as integer) as default_age, cast(null as integer) as earliest_default_age, "
     "0 as last_age, false as in_doubt, 0 as first_age, false as is_observed"
 )
@@ -41,14 +41,14 @@ class BehaviouralCohorts:
         return min(self._stored, default=None)
 
     def loans(self, cohorts: Sequence[Month], observed: Sequence[Month], months: int) -> str:
-        return self._with_fates(self._scored(self.open_loans, cohorts), observed, months)
+        return self._with_outcomes(self._scored(self.open_loans, cohorts), observed, months)
 
     def units(self, cohorts: Sequence[Month], observed: Sequence[Month], months: int, pooled: bool) -> str:
         scored = self._scored(self.open_units, cohorts)
         if pooled and len(cohorts) > 1:
             scored = subquery("portfolio/first_observations", scored=scored)
         if self.settings.unit == "account" or not observed:
-            return self._with_fates(scored, observed, months)
+            return self._with_outcomes(scored, observed, months)
         loans = self.loans(cohorts, observed, months)
         return subquery("portfolio/borrower_outcomes", loans=loans, borrowers=scored)
 
@@ -78,8 +78,8 @@ class BehaviouralCohorts:
         )
 
     def _slices(self, lookback: list[Snapshot]) -> int:
-        """DuckDB cannot spill a dozen joins at once, so it takes as many accounts at a time as its memory holds."""
-        if self.book.engine is not self.book.database:
+        """DuckDB cannot spill a dozen joins at once, so it takes as many accounts at a time as fit in memory."""
+        if not self.book.engine.is_local:
             return 1
         needed = BYTES_A_JOINED_ROW * sum(each.accounts for each in lookback[1:])
         return min(1 + needed // (self.settings.warehouse.memory_mb * 10**6), BUCKETS)
@@ -137,14 +137,14 @@ class BehaviouralCohorts:
         nobody = [] if parts else [f"select * from {relation(self._stored[-1])} where false"]
         return "(" + "\nunion all ".join(parts + nobody) + ")"
 
-    def _with_fates(self, scored: str, observed: Sequence[Month], months: int) -> str:
+    def _with_outcomes(self, scored: str, observed: Sequence[Month], months: int) -> str:
         if not observed:
-            return f"(select *, {_NO_FATE} from {scored})"
+            return f"(select *, {_NO_OUTCOME} from {scored})"
         tables = self._follow(min(observed))
-        fates = self.book.query(
+        outcomes = self.book.query(
             "portfolio/behavioural_outcomes", scored=scored, cohorts=observed, months=months, **tables
         )
-        return f"(select *, {in_cohorts(observed)} as is_observed from (\n{fates}\n))"
+        return f"(select *, {in_cohorts(observed)} as is_observed from (\n{outcomes}\n))"
 
     def _follow(self, first: Month) -> dict[str, str]:
         """Tables of the few accounts that defaulted or left. No snapshot before `first` is read for them."""

@@ -4,6 +4,7 @@ import functools
 from dataclasses import dataclass
 
 from monitoring.months import Month, in_words
+from monitoring.terms import Terms
 from monitoring.warehouse.snapshots import Snapshot
 
 
@@ -11,8 +12,7 @@ from monitoring.warehouse.snapshots import Snapshot
 class Calendar:
     month: Month
     snapshots: tuple[Snapshot, ...]
-    # A behavioural cohort is its month's snapshot, and its outcomes need the one that ends its window.
-    is_behavioural: bool = False
+    terms: Terms
 
     @property
     def first_complete(self) -> Month | None:
@@ -33,7 +33,8 @@ class Calendar:
         """Whether the snapshots show all of a cohort's first `months` months on book."""
         if cohort + months > self.month or (self.first_complete and cohort < self.first_complete):
             return False
-        if self.is_behavioural and (cohort in self.missing or cohort + months in self.missing):
+        # A behavioural cohort is its month's snapshot, and its outcomes need the one that ends its window.
+        if self.terms.is_behavioural and (cohort in self.missing or cohort + months in self.missing):
             return False
         return not any(cohort <= month <= cohort + months for month in self.long_gaps)
 
@@ -50,8 +51,8 @@ class Calendar:
         first = max(after + 1, self.first_complete or after + 1)
         if first + months > self.month:
             return f"no cohort is mature yet: the first, {first}, matures in {first + months}"
-        if self.is_behavioural and (last := self.month - months) in self.missing:
-            return f"there is no snapshot for {last}, whose accounts would be judged now"
+        if self.terms.is_behavioural and (last := self.month - months) in self.missing:
+            return f"there is no snapshot for {last}, whose {self.terms.accounts} would be judged now"
         return f"the snapshots for {in_words(self.long_gaps)} are missing, and could hide a default"
 
     def warnings(self, since: Month) -> list[str]:
@@ -60,7 +61,7 @@ class Calendar:
         bridged = [month for month in self.missing if month >= since and month not in gaps]
         said = []
         if bridged:
-            lost = ", and cohorts whose window starts or ends then are left out" * self.is_behavioural
+            lost = ", and cohorts whose window starts or ends then are left out" * self.terms.is_behavioural
             said.append(
                 f"No snapshot for {in_words(bridged)}: outcomes are bridged from the months either side{lost}."
             )

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.models.model import Model
 from monitoring.months import Month
 from monitoring.portfolio.application import ApplicationCohorts
@@ -28,14 +27,8 @@ class Portfolio:
 
     @classmethod
     def of(cls, book: Book, distrusted: tuple[Month, ...] = ()) -> "Portfolio":
-        is_behavioural = book.settings.is_behavioural
-        calendar = Calendar(book.month, book.snapshots, is_behavioural)
-        return cls(
-            book,
-            calendar,
-            BehaviouralCohorts(book) if is_behavioural else ApplicationCohorts(book),
-            distrusted,
-        )
+        accounts = BehaviouralCohorts(book) if book.settings.is_behavioural else ApplicationCohorts(book)
+        return cls(book, Calendar(book.month, book.snapshots, book.settings.terms), accounts, distrusted)
 
     @property
     def settings(self) -> Settings:
@@ -131,10 +124,10 @@ class Portfolio:
             yield counts.take(np.isin(cells["cohort"], [cohort.number for cohort in pool]))
 
     def widened(
-        self, cohorts: list[Month], fewest: int, bads: int, model: Model, months: int | None = None
+        self, cohorts: list[Month], min_cohorts: int, bads: int, model: Model, months: int | None = None
     ) -> tuple[list[Month], ScoreCounts]:
-        """The latest `fewest` cohorts, widened backwards until they hold so many bads or there are no more."""
-        pools = [cohorts[-size:] for size in range(min(fewest, len(cohorts)), len(cohorts) + 1)]
+        """The latest `min_cohorts` cohorts, widened backwards until they have so many bads or none is left."""
+        pools = [cohorts[-size:] for size in range(min(min_cohorts, len(cohorts)), len(cohorts) + 1)]
         for pool, counts in zip(pools, self.pool_counts(pools, model, months), strict=True):
             if counts.bads >= bads or pool == cohorts:
                 break
@@ -147,8 +140,7 @@ class Portfolio:
 
     def trusted(self, cohorts: list[Month], model: Model) -> list[Month]:
         """Those whose scores can be taken for this model's. In a pool, any other would hide later observations."""
-        is_outside = isinstance(model, ScoreColumn | PdColumn)
-        return [cohort for cohort in cohorts if not (is_outside and cohort in self.distrusted)]
+        return [cohort for cohort in cohorts if not (model.is_external and cohort in self.distrusted)]
 
     def judged_cohorts(self, after: Month) -> list[Month]:
         return self.calendar.latest(self.settings.policy.gini_cohorts, self.window, after)

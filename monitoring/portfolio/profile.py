@@ -6,7 +6,7 @@ from functools import partial
 
 from monitoring.models.binning.bins import MISSING, NO_BIN, Bin, Binning, Stored, intervals
 from monitoring.models.scorecard.model import Characteristic
-from monitoring.portfolio.samples.edges import Uncut
+from monitoring.portfolio.samples.edges import DecileColumn
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.settings.schema import Characteristics
 from monitoring.warehouse.database import Row
@@ -30,7 +30,7 @@ class Cell(Stored):
 
 
 class Profile(Stored):
-    """A sample counted into bins. A category that no bin takes has a cell of its own."""
+    """A sample counted into bins. A category that matches no bin has a cell of its own."""
 
     binning: Binning
     cells: dict[str, Cell]
@@ -44,7 +44,7 @@ class Profile(Stored):
         return min(self.points) if cell.position == NO_BIN else self.points[cell.position]
 
     def is_unmatched(self, cell: Cell) -> bool:
-        """Whether the cell gets the lowest points for want of a row."""
+        """Whether the cell gets the lowest points because it matches no row."""
         return self.points is not None and (cell.position == NO_BIN or cell.position in self.unlisted)
 
 
@@ -54,14 +54,16 @@ def development_profiles(
     """The score in `bands` and each characteristic in the champion's rows; failing those, in deciles or by category."""
     # A raw number's points vary within any bin, so it has deciles and no points shift.
     scored = {name: each for name, each in scored.items() if not each.is_raw}
-    uncut, binnings = [] if bands else [Uncut("score", (), _score_binning)], {}
+    numbers, binnings = [] if bands else [DecileColumn("score", (), _score_binning)], {}
     for name, numeric in listed.kinds.items():
         special = listed.special.get(name, ())
         if numeric and name not in scored:
-            uncut.append(Uncut(stored_column(name, True), special, partial(_in_deciles, name, special)))
+            numbers.append(
+                DecileColumn(stored_column(name, True), special, partial(_in_deciles, name, special))
+            )
         else:
             binnings[name] = _completed(name, numeric, scored[name].bins if name in scored else (), special)
-    cut = sample.cut_in_deciles(uncut)
+    cut = sample.cut_in_deciles(numbers)
     score = _score_binning(bands) if bands else cut.pop(0)
     binnings |= {binning.name: binning for binning in cut}
     score_cells, cells = count_all(sample, score, [binnings[name] for name in listed.kinds])
@@ -77,7 +79,9 @@ def characteristic_profile(
     scored = None if scored and scored.is_raw else scored
     column = stored_column(name, numeric)
     if numeric and not scored:
-        [binning] = sample.cut_in_deciles([Uncut(column, special, partial(_in_deciles, name, special))])
+        [binning] = sample.cut_in_deciles(
+            [DecileColumn(column, special, partial(_in_deciles, name, special))]
+        )
     else:
         binning = _completed(name, numeric, scored.bins if scored else (), special)
     return _profile(binning, count_cells(sample, binning, column), scored)
@@ -175,7 +179,7 @@ def bin_label(bin: Bin) -> str:
 
 
 def side_by_side(development: dict[str, Cell], current: dict[str, Cell]) -> list[tuple[Cell, Cell]]:
-    """The cells that either sample has, in the order of the bins, with loose categories before them."""
+    """The cells that either sample has, in the order of the bins, after any categories that match no bin."""
     known = current | development
     order = sorted(known, key=lambda key: (known[key].position, key))
     empty = {key: Cell(label=cell.label, position=cell.position) for key, cell in known.items()}

@@ -90,15 +90,15 @@ def fall_p_value(development: Estimate, current: Estimate) -> float:
     return upper_tail(development.value - current.value, development.variance + current.variance)
 
 
-def roc_curve(counts: ScoreCounts, most_points: int = ROC_POINTS) -> Curve:
+def roc_curve(counts: ScoreCounts, max_points: int = ROC_POINTS) -> Curve:
     """Shares of goods and of bads rejected as the cut-off moves from the riskiest score, thinned to draw."""
     _, goods, bads = _steps(counts)
-    return thinned_roc([(goods[::-1], bads[::-1])], most_points)
+    return thinned_roc([(goods[::-1], bads[::-1])], max_points)
 
 
-def thinned_roc(pages: Iterable[tuple[Floats, Floats]], most_points: int = ROC_POINTS) -> Curve:
+def thinned_roc(pages: Iterable[tuple[Floats, Floats]], max_points: int = ROC_POINTS) -> Curve:
     """From the shares of goods and of bads at each score, riskiest first, a page at a time."""
-    curve, marks, reached = [(0.0, 0.0)], np.linspace(0, 2, most_points)[1:], (np.zeros(1), np.zeros(1))
+    curve, marks, reached = [(0.0, 0.0)], np.linspace(0, 2, max_points)[1:], (np.zeros(1), np.zeros(1))
     ends_on_a_point = True
     for page in pages:
         x, y = (np.cumsum(np.concatenate(pair))[1:].clip(max=1) for pair in zip(reached, page, strict=True))

@@ -23,7 +23,7 @@ def interval(estimate: float, variance: float, limit: float) -> tuple[float, flo
 
 
 def holm(p_values: Mapping[Check, float], alpha: float) -> set[Check]:
-    """The checks that are significant when the chance of any false alarm among them is held to `alpha`."""
+    """The checks that are significant when the chance of any false alarm among them is limited to `alpha`."""
     significant = set()
     for rank, check in enumerate(sorted(p_values, key=p_values.__getitem__)):
         if p_values[check] > alpha / (len(p_values) - rank):

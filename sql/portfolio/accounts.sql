@@ -1,7 +1,7 @@
 -- One row for each account that the snapshots have shown: its cohort, its characteristics as first seen, and
 -- what has been seen of it since. `visible` lists the snapshots to read, and `carried` holds these rows for
 -- all earlier ones, if there are any. Months are Month.number.
-{% from "macros.sql" import arrears_began, has_bad_status, in_arrears, month_number, rows_in %}
+{% from "macros.sql" import arrears_began, has_bad_status, in_arrears, is_late, month_number, rows_in %}
 {% set latest = ("last_seen", "last_late") %}
 {% set earliest = ("default_month", "earliest_default") %}
 {# A history may run past the month being measured. Its arrears and statuses are then still to come. #}
@@ -11,7 +11,7 @@ with facts as not materialized (
     select
         *,
         snapshot as last_seen,
-        case when days_past_due >= 30 then snapshot end as last_late,
+        case when {{ is_late() }} then snapshot end as last_late,
         least(
             {{ month_number("default_date") }},
             case when {{ has_come }} and {{ in_arrears(outcome) }} then greatest({{ arrears_began(outcome) }}, cohort) end,
@@ -24,7 +24,7 @@ with facts as not materialized (
 
 -- One snapshot has each account once already. Joining all of it would spill the wide rows to disk, so only
 -- the accounts that are late, in default, new or gone are joined.
-lives as (
+histories as (
     {% if is_one %}
     select account, {{ (latest + earliest) | join(", ") }} from facts
     where coalesce(last_late, default_month, earliest_default) is not null
@@ -45,7 +45,7 @@ unmatched as materialized (
     from (
         select account, false as is_new from {{ carried }}
         union all
-        select account, true from {{ "facts" if is_one else "lives" }}
+        select account, true from {{ "facts" if is_one else "histories" }}
     )
     group by account
     having count(*) = 1
@@ -62,23 +62,23 @@ unusable as (
 {% if carried %}
 select
     known.account, borrower, cohort, opened, weight, known.first_seen,
-    case when gone.account is null then {{ visible[0].month.number if is_one else "lives.last_seen" }} else known.last_seen end as last_seen,
-    greatest(known.last_late, lives.last_late) as last_late
-    {% for fact in earliest %}, least(known.{{ fact }}, lives.{{ fact }}) as {{ fact }}{% endfor %}
+    case when gone.account is null then {{ visible[0].month.number if is_one else "histories.last_seen" }} else known.last_seen end as last_seen,
+    greatest(known.last_late, histories.last_late) as last_late
+    {% for fact in earliest %}, least(known.{{ fact }}, histories.{{ fact }}) as {{ fact }}{% endfor %}
     , greatest(known.last_set_aside, unusable.last_set_aside) as last_set_aside
     {% for name in names %}, {{ name }}{% endfor %}
 from {{ carried }} as known
-left join lives on known.account = lives.account
+left join histories on known.account = histories.account
 left join unmatched as gone on known.account = gone.account
 left join unusable on known.account = unusable.account
 union all
 {% endif %}
 select
     facts.account, borrower, cohort, opened, {{ "weight" if weighted else "1e0" }} as weight, snapshot as first_seen
-    {% for fact in latest + earliest %}, {{ "facts" if is_one else "lives" }}.{{ fact }}{% endfor %}
+    {% for fact in latest + earliest %}, {{ "facts" if is_one else "histories" }}.{{ fact }}{% endfor %}
     , unusable.last_set_aside
     {% for column in columns %}, {{ column }}{% endfor %}
 from facts
-{% if not is_one %}join lives on facts.account = lives.account and facts.snapshot = lives.first_seen{% endif %}
+{% if not is_one %}join histories on facts.account = histories.account and facts.snapshot = histories.first_seen{% endif %}
 left join unusable on facts.account = unusable.account
 {% if carried %}where facts.account in (select account from unmatched where is_new){% endif %}

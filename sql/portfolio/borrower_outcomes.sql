@@ -1,7 +1,7 @@
 -- The rows of borrowers.sql, with the columns that outcomes.sql reads. At any age, a borrower is then bad
 -- if any loan is, unknown if none is bad and one is unknown, and has left once every loan has.
 {% from "macros.sql" import holder %}
-with fates as (
+with outcomes as (
     select
         {{ holder() }} as account,
         cohort,
@@ -15,4 +15,4 @@ with fates as (
     group by 1, 2
 )
 
-select * from {{ borrowers }} join fates using (account, cohort)
+select * from {{ borrowers }} join outcomes using (account, cohort)

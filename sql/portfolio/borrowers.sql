@@ -5,10 +5,10 @@ with ranked as (
     select
         *,
         {{ holder() }} as holder,
-        row_number() over (held order by opened {{ "desc" if newest else "asc" }} nulls last, account) as place
-        {% for column, aggregate in combined.items() %}, {{ aggregate }}({{ column }}) over held as combined_{{ loop.index0 }}{% endfor %}
+        row_number() over (own_loans order by opened {{ "desc" if newest else "asc" }} nulls last, account) as place
+        {% for column, aggregate in combined.items() %}, {{ aggregate }}({{ column }}) over own_loans as combined_{{ loop.index0 }}{% endfor %}
     from {{ loans }}
-    window held as (partition by {{ holder() }}, cohort)
+    window own_loans as (partition by {{ holder() }}, cohort)
 )
 
 select

@@ -1,11 +1,10 @@
 -- One row for each account that these snapshots show and the month `as_of` does not.
-{% from "macros.sql" import rows_in %}
+{% from "macros.sql" import in_doubt, is_late, rows_in %}
 with sightings as (
-    select account, snapshot, coalesce(days_past_due >= 30, false) as is_late, true as is_stored
+    select account, snapshot, coalesce({{ is_late() }}, false) as is_late, true as is_stored
     from {{ rows_in("snapshot_rows", visible) }}
     where snapshot < {{ as_of }}
     union all
-    -- A row that was set aside may have shown a default, so it casts the same doubt as arrears.
     select account, snapshot, false, false
     from {{ rows_in("set_aside", visible) }}
 ),
@@ -24,5 +23,5 @@ gone as (
     group by account
 )
 
-select account, last_seen, coalesce(last_late = last_seen or last_set_aside > last_seen, false) as in_doubt
+select account, last_seen, {{ in_doubt() }} as in_doubt
 from gone

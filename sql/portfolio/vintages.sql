@@ -1,4 +1,5 @@
--- One row for each cohort and course of life: enough to give its bad rate at any age within the window.
+-- One row for each cohort, age at default and span of ages with a known outcome:
+-- enough to give the cohort's bad rate at any age within the window.
 select
     cohort,
     least(coalesce(default_age, {{ months + 1 }}), {{ months + 1 }}) as default_age,

@@ -141,7 +141,7 @@ def test_deciles_are_the_same_from_sql_and_from_a_sort(book):
     highest = book["amount"][amounts].max()
     expected = plain_edges(book["amount"][amounts], book["weight"][amounts], 10)
     expected = expected or [highest, math.nextafter(highest, math.inf)]
-    number = edges.Uncut(
+    number = edges.DecileColumn(
         "amount", [CODE], lambda found: Binning(name="amount", numeric=True, bins=intervals(found))
     )
     with every_way(book) as ways:

@@ -1,1 +1,1 @@
-"""A set of accounts held as a query, and the counts that can be drawn from it."""
+"""A set of accounts defined by a query, and the ways of counting them."""

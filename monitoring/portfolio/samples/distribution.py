@@ -32,7 +32,7 @@ class Distribution(ABC):
     @staticmethod
     def of_counts(engine: Engine, counts: str) -> "Distribution":
         """`counts` is a query with the columns of score_weights.sql."""
-        cells = engine.arrays("portfolio/samples/score_list", counts=counts, most=paging.MAX_CELLS + 1)
+        cells = engine.arrays("portfolio/samples/score_list", counts=counts, max_rows=paging.MAX_CELLS + 1)
         if len(cells["score"]) <= paging.MAX_CELLS:
             return _Whole.of_cells(cells["score"], cells["accounts"], cells["weight"], cells["weight_sq"])
         return Distribution.of_pages(Pages.keep(engine, counts))

@@ -8,15 +8,14 @@ from monitoring.models.binning.bins import Binning
 from monitoring.portfolio.samples.query import Query
 from monitoring.stats.discrimination import Floats
 from monitoring.stats.sorting import cuts
-from monitoring.warehouse.database import Database
 
 DECILES = 10
 # Each takes about 300 MB to sort.
 MAX_SORTED, MAX_SORTED_WITH_WEIGHTS = 16_000_000, 6_000_000
 
 
-class Uncut(NamedTuple):
-    """A number, the codes that are not amounts of it, and the bins to make of its deciles."""
+class DecileColumn(NamedTuple):
+    """A numeric column, its special values, and the bins to make of its deciles."""
 
     column: str
     special: Sequence[float]
@@ -26,8 +25,9 @@ class Uncut(NamedTuple):
         return self.binning(_edges(*cuts(values, weights, DECILES, self.special)))
 
 
-def decile_bins(sample: Query, numbers: Sequence[Uncut]) -> list[Binning]:
-    if numbers and isinstance(sample.engine, Database):
+def decile_bins(sample: Query, numbers: Sequence[DecileColumn]) -> list[Binning]:
+    # Fetching a million numbers and sorting them in NumPy takes a twentieth of the time of edges.sql.
+    if numbers and sample.engine.is_local:
         [(rows, weighted)] = sample.engine.fetch(
             f"select count(*), min(weight) < max(weight) from {sample.relation}"
         )
@@ -41,7 +41,7 @@ def quantile_edges(sample: Query, value: str, parts: int, special: Sequence[floa
     return _edges([row["edge"] for row in rows], rows[-1]["highest"] if rows else None)
 
 
-def _fetch_and_cut(sample: Query, number: Uncut, weighted: bool) -> Binning:
+def _fetch_and_cut(sample: Query, number: DecileColumn, weighted: bool) -> Binning:
     rows = sample.arrays(
         "portfolio/samples/numbers", columns=[number.column], outcome=False, weighted=weighted
     )

@@ -1,5 +1,6 @@
-"""A file outside the warehouse as a sample to fit to."""
+"""A file that is not in the warehouse, as a sample to compare or to fit to."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,11 +13,10 @@ from monitoring.intake.local.sample import FileReader
 from monitoring.intake.reader import Kind, open_source
 from monitoring.intake.roles import MONTH, FileSample, Roles, choose_characteristics, read_sample
 from monitoring.models.training import TrainingSet
-from monitoring.names import category_key
 from monitoring.portfolio.samples.in_memory import InMemorySample
 from monitoring.portfolio.samples.query import ColumnPruner
 from monitoring.portfolio.samples.sample import Sample
-from monitoring.portfolio.samples.training import training_rows
+from monitoring.portfolio.samples.training import as_categories, training_rows
 from monitoring.results import Note
 from monitoring.settings import InputFormat
 from monitoring.settings.modelling import ModelOptions
@@ -31,10 +31,12 @@ MIN_IN_MEMORY, ROWS_PER_MEGABYTE = 20_000, 4_000
 
 def file_sample(database: Database, file: FileSample, is_weighted: bool, memory_mb: int) -> Sample:
     names = {stored_column(name, numeric): name for name, numeric in file.characteristics.items()}
-    pruner = ColumnPruner(file.sql, names, file.only)
+    pruner = ColumnPruner(f"file_{hashlib.sha256(file.sql.encode()).hexdigest()[:16]}", names, file.only)
+    database.execute(f"create or replace temp view {pruner.view} with (defer_binding) as {file.sql}")
+    sql = f"select * from {pruner.view}"
     if MIN_IN_MEMORY <= file.rows <= ROWS_PER_MEGABYTE * memory_mb:
-        return InMemorySample(database, file.sql, pruner=pruner, size=file.rows, is_weighted=is_weighted)
-    return Sample(database, file.sql, pruner=pruner, size=file.rows)
+        return InMemorySample(database, sql, pruner=pruner, size=file.rows, is_weighted=is_weighted)
+    return Sample(database, sql, pruner=pruner, size=file.rows)
 
 
 def file_training(
@@ -103,7 +105,7 @@ def file_rows(database: Database, sample: Sample, listed: Characteristics) -> tu
                 _codes(values, seen[name]) if name in seen else values.to_numpy(zero_copy_only=False)
             )
     typed = {
-        name: _categories(each, list(seen[name])) if name in seen else each for name, each in inputs.items()
+        name: as_categories(each, list(seen[name])) if name in seen else each for name, each in inputs.items()
     }
     lines, subjects, is_bad, weight = roles
     training = TrainingSet(pd.DataFrame(typed, copy=False), is_bad, weight, listed.special, subjects)
@@ -117,18 +119,6 @@ def _codes(text: Any, seen: dict[str, int]) -> Any:
         -1 if name is None else seen.setdefault(name, len(seen)) for name in encoded.dictionary.to_pylist()
     ]
     return np.take(numbers, encoded.indices.to_numpy())
-
-
-def _categories(codes: Any, names: list[str]) -> Any:
-    """Of a category's spellings, the first in order stands for all."""
-    import pandas as pd
-
-    spellings: dict[str, str] = {}
-    for name in sorted(names):
-        spellings.setdefault(category_key(name), name)
-    places = {key: place for place, key in enumerate(spellings)}
-    recoded = np.array([*(places[category_key(name)] for name in names), -1], dtype=np.int32)
-    return pd.Categorical.from_codes(recoded[codes], list(spellings.values()))
 
 
 def characteristics_of(read: FileSample, special: Sequence[float]) -> Characteristics:

@@ -12,9 +12,9 @@ from monitoring.models.binning.bins import Binning
 from monitoring.portfolio.samples.counting import Binned
 from monitoring.portfolio.samples.curve import roc_of_tallies
 from monitoring.portfolio.samples.distribution import Distribution
-from monitoring.portfolio.samples.edges import Uncut
+from monitoring.portfolio.samples.edges import DecileColumn
 from monitoring.portfolio.samples.sample import Sample, as_risk
-from monitoring.portfolio.samples.steps import ladder_of
+from monitoring.portfolio.samples.steps import contiguous_intervals
 from monitoring.stats import sorting
 from monitoring.stats.discrimination import Curve, Floats, ScoreCounts
 from monitoring.warehouse.database import Row
@@ -44,7 +44,7 @@ class InMemorySample(Sample):
     counted: dict[Binned, list[Row]] = field(default_factory=dict, init=False, compare=False)
     ranked: dict[str, ScoreCounts] = field(default_factory=dict, init=False, compare=False)
 
-    def cut_in_deciles(self, numbers: Sequence[Uncut]) -> list[Binning]:
+    def cut_in_deciles(self, numbers: Sequence[DecileColumn]) -> list[Binning]:
         """Each column is counted while it is at hand, which saves reading it again."""
 
         def work(place: int, column: NumberColumn) -> Binning:
@@ -147,8 +147,8 @@ def count_column(binning: Binning, column: NumberColumn) -> list[Row]:
 
 def _placer(binning: Binning) -> Callable[[Floats], Any]:
     """Gives one more than each value's position, so that no bin is zero."""
-    ladder = ladder_of(binning)
-    if not ladder or ladder[1] != list(range(len(ladder[1]))):
+    edges, positions = contiguous_intervals(binning) or ([], [])
+    if positions != list(range(len(edges) + 1)):
         return lambda values: binning.positions(values) + 1
     codes = [code for bin in binning.bins for code in bin.codes]
     *of_codes, of_missing = (binning.positions([*codes, np.nan]) + 1).tolist()
@@ -156,7 +156,7 @@ def _placer(binning: Binning) -> Callable[[Floats], Any]:
 
     def places(values: Floats) -> Any:
         found = np.isnan(values).astype(smallest) * of_missing + (values == values)
-        for edge in ladder[0]:
+        for edge in edges:
             found += values >= edge
         for code, place in zip(codes, of_codes, strict=True):
             found[values == code] = place

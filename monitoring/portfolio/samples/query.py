@@ -12,16 +12,15 @@ from monitoring.warehouse.database import Row, render
 class ColumnPruner:
     """Planning a query on a wide file can take longer than running it, so each gets only the columns it names."""
 
-    # The query for the whole file, each characteristic's name by its SQL column, and the query for some of them.
-    whole: str
+    # A view of the whole file, each characteristic's name by its SQL column, and the query for some of them.
+    view: str
     names: dict[str, str]
     only: Callable[[list[str]], str]
 
-    def of(self, relation: str, query: str, parts: dict[str, Any]) -> str:
-        rest = render(query, sample=relation.replace(self.whole, ""), **parts)
-        return relation.replace(
-            self.whole, self.only([name for sql, name in self.names.items() if sql in rest])
-        )
+    def narrow(self, relation: str, reader: str) -> str:
+        """`relation`, in which a CTE of the view's name has just the columns that `reader` mentions."""
+        needed = self.only([name for column, name in self.names.items() if column in reader])
+        return f"(with {self.view} as not materialized ({needed}) select * from {relation})"
 
 
 @dataclass(frozen=True)
@@ -50,4 +49,6 @@ class Query:
         return render(query, sample=self._relation_for(query, parts), **parts)
 
     def _relation_for(self, query: str, parts: dict[str, Any]) -> str:
-        return self.pruner.of(self.relation, query, parts) if self.pruner else self.relation
+        if not self.pruner:
+            return self.relation
+        return self.pruner.narrow(self.relation, render(query, sample=self.relation, **parts))

@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from monitoring.models.binning.bins import Binning
-from monitoring.models.external import PdColumn, ScoreColumn
-from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
 from monitoring.models.scorecard.model import SCORE_DECIMALS
 from monitoring.months import Month, holes
@@ -16,7 +14,7 @@ from monitoring.portfolio.samples import pages
 from monitoring.portfolio.samples.counting import Binned, count_in_sql
 from monitoring.portfolio.samples.curve import roc_of_counts, roc_of_pages
 from monitoring.portfolio.samples.distribution import Distribution
-from monitoring.portfolio.samples.edges import Uncut, decile_bins
+from monitoring.portfolio.samples.edges import DecileColumn, decile_bins
 from monitoring.portfolio.samples.query import Query
 from monitoring.settings import Settings
 from monitoring.stats.discrimination import Curve, ScoreCounts
@@ -82,13 +80,13 @@ class Sample(Query):
 
     def _with_score(self, name: str, model: Model) -> "Sample":
         points = model.score_sql(stored_column)
-        if isinstance(model, TwoStage) and self.borrower_loans and self.borrower_loans.borrower:
+        if model.borrower_column and self.borrower_loans and self.borrower_loans.borrower:
             parts = {"loans": self.borrower_loans.loans(), "points": points, "decimals": SCORE_DECIMALS}
             return replace(
                 self,
                 sql=render("portfolio/samples/borrower_scores", sample=self.relation, name=name, **parts),
             )
-        is_doubtful = self.distrusted and isinstance(model, ScoreColumn | PdColumn)
+        is_doubtful = self.distrusted and model.is_external
         trusted = self.where(f"not ({in_cohorts(self.distrusted)})") if is_doubtful else self
         return trusted.adding(**{name: points})
 
@@ -100,7 +98,7 @@ class Sample(Query):
     def exclusions(self) -> Exclusions:
         return Exclusions(**self.rows("portfolio/exclusions")[0])
 
-    def cut_in_deciles(self, numbers: Sequence[Uncut]) -> list[Binning]:
+    def cut_in_deciles(self, numbers: Sequence[DecileColumn]) -> list[Binning]:
         return decile_bins(self, numbers)
 
     def count_bins(self, columns: Sequence[Binned], *by: str) -> list[list[Row]]:
@@ -135,7 +133,7 @@ class Sample(Query):
         """As `score_counts`, or None where there are too many cells to bring back."""
         if self.where("is_bad is not null").shows_many_scores():
             return None
-        cells = self.arrays("portfolio/samples/score_counts", by=by, most=pages.MAX_CELLS + 1)
+        cells = self.arrays("portfolio/samples/score_counts", by=by, max_rows=pages.MAX_CELLS + 1)
         if len(cells["score"]) > pages.MAX_CELLS:
             return None
         return _counts(as_risk(cells["score"], higher_is), cells), cells

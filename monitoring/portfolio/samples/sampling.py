@@ -41,15 +41,17 @@ def at_most(sample: Sample, rows: int, table: str) -> Subsample:
     limits = {name: max(1, round(min(share, 1) * 16**DIGITS)) for name, share in shares.items()}
     shares = {name: limit / 16**DIGITS for name, limit in limits.items()}
     below = {name: f"{limit:0{DIGITS}x}" for name, limit in limits.items() if limit < 16**DIGITS}
-    sql = render("portfolio/samples/drawn", sample=sample.relation, shares=shares, below=below, digits=DIGITS)
+    sql = render(
+        "portfolio/samples/subsample", sample=sample.relation, shares=shares, below=below, digits=DIGITS
+    )
     return Subsample(replace(sample, sql=sql).kept_as(table), Sampling(rows=known, **shares))
 
 
-def score_cells(sample: Sample, higher_is: str, most: int) -> tuple[Any, ScoreCounts]:
+def score_cells(sample: Sample, higher_is: str, max_rows: int) -> tuple[Any, ScoreCounts]:
     """Scores and their counts, to fit a link to PDs. Rows are drawn only if there are too many distinct scores."""
     [(distinct,)] = sample.engine.fetch(
         f"select count(distinct score) from {sample.relation} where is_bad is not null"
     )
-    drawn = at_most(sample, most, "drawn_to_calibrate").sample if distinct > most else sample
+    drawn = at_most(sample, max_rows, "drawn_to_calibrate").sample if distinct > max_rows else sample
     counts, cells = drawn.score_counts(higher_is)
     return cells["score"], counts

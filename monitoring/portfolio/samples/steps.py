@@ -9,10 +9,10 @@ from monitoring.warehouse.sqltext import literal
 
 def position_sql(binning: Binning, value: str) -> str:
     """As `Binning.position_sql`, but by halving where the intervals cover every number."""
-    ladder = ladder_of(binning)
-    if not ladder:
+    contiguous = contiguous_intervals(binning)
+    if not contiguous:
         return binning.position_sql(value)
-    edges, places = ladder
+    edges, places = contiguous
     listed = [
         f"when {bin.condition_sql(value)} then {position}"
         for position, bin in enumerate(binning.bins)
@@ -23,7 +23,7 @@ def position_sql(binning: Binning, value: str) -> str:
     return f"case {' '.join(listed)} else {step_sql(value, edges, places)} end"
 
 
-def ladder_of(binning: Binning) -> tuple[list[float], list[int]] | None:
+def contiguous_intervals(binning: Binning) -> tuple[list[float], list[int]] | None:
     """The edges and the positions of the intervals, if they follow one another with no gap or end."""
     steps = [(position, bin) for position, bin in enumerate(binning.bins) if bin.kind == "interval"]
     if not steps or steps[0][1].low is not None or steps[-1][1].high is not None:

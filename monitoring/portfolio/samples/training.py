@@ -1,6 +1,7 @@
 """Rows for fitting: the only accounts that leave SQL."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,13 +78,17 @@ def _typed(frame: Any, kinds: dict[str, bool]) -> Any:
     rows = {}
     for position, (name, numeric) in enumerate(kinds.items()):
         values = frame[f"input_{position}"]
-        rows[name] = values.astype(float) if numeric else _one_spelling(values)
+        rows[name] = values.astype(float) if numeric else as_categories(*pd.factorize(values))
     return pd.DataFrame(rows, index=frame.index)
 
 
-def _one_spelling(values: Any) -> Any:
+def as_categories(codes: Any, names: Sequence[str]) -> Any:
+    """`codes` are places in `names`, or -1 for missing. Of a category's spellings, the first in order is kept."""
+    import pandas as pd
+
     spellings: dict[str, str] = {}
-    chosen = {
-        name: spellings.setdefault(category_key(name), name) for name in sorted(values.dropna().unique())
-    }
-    return values.map(chosen).astype("category")
+    for name in sorted(names):
+        spellings.setdefault(category_key(name), name)
+    places = {key: place for place, key in enumerate(spellings)}
+    recoded = np.array([*(places[category_key(name)] for name in names), -1], dtype=np.int32)
+    return pd.Categorical.from_codes(recoded[codes], list(spellings.values()))

@@ -1,4 +1,4 @@
--- The sample's borrowers, each with the mean of the points of the loans that they held in their cohort.
+-- The sample's borrowers, each with the mean of the points of the loans that they had in their cohort.
 {% from "macros.sql" import holder %}
 select borrowers.*, points.mean as {{ name }}
 from {{ sample }} as borrowers

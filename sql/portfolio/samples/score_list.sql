@@ -1,5 +1,5 @@
 -- The rows of `counts`, which has one for each distinct score, lowest first.
--- With `most`, no more rows than that, and then any of them.
+-- With `max_rows`, no more rows than that, and then any of them.
 select *
-from (select * from ({{ counts }}) {% if most is defined %}limit {{ most }}{% endif %})
+from (select * from ({{ counts }}) {% if max_rows is defined %}limit {{ max_rows }}{% endif %})
 order by score
