@@ -78,7 +78,7 @@ class Portfolio:
         )
 
     def status(self) -> dict[str, Any]:
-        return monitoring.status(self.folder)
+        return dict(monitoring.status(self.folder))
 
     def smtp_url(self) -> str | None:
         if url := os.environ.get("SCOREWATCH_SMTP_URL"):

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from monitoring.intake.guess.report import InitReport
 from monitoring.intake.guess.settings_text import printable
 from monitoring.months import Month, in_words
-from monitoring.results import Figures
 
 _SHAPES = {
     "snapshot": "one month's snapshot",
@@ -15,7 +15,7 @@ _SHAPES = {
 }
 
 
-def describe_init(outcome: Figures, options: dict[str, Any]) -> Iterator[str]:
+def describe_init(outcome: InitReport, options: dict[str, Any]) -> Iterator[str]:
     months = in_words([Month.parse(month) for month in outcome["months"]])
     shape = _SHAPES[outcome["shape"]] + (f" ({months})" if months else "")
     yield printable(f"{outcome['file']} has {outcome['rows']:,} rows, and looks like {shape}.")
@@ -33,7 +33,7 @@ def describe_init(outcome: Figures, options: dict[str, Any]) -> Iterator[str]:
     yield from (f"  {command}" for command in outcome["next"])
 
 
-def _guesses(outcome: Figures) -> Iterator[str]:
+def _guesses(outcome: InitReport) -> Iterator[str]:
     settings = outcome["settings"]
     for key, value in (settings["columns"] | settings["outcome"] | settings["champion"]).items():
         if value and isinstance(value, str):
@@ -52,7 +52,7 @@ def _guesses(outcome: Figures) -> Iterator[str]:
         yield f"development: accounts {were} {development['from']} to {development['to']}{count}"
 
 
-def _leaks(outcome: Figures) -> Iterator[str]:
+def _leaks(outcome: InitReport) -> Iterator[str]:
     settings = outcome["settings"]
     for name, why in outcome["leaks"].items():
         more = ""

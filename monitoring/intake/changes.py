@@ -117,9 +117,9 @@ def _judge(name: str, changes: list[_Change], quality: Quality) -> list[GateFind
                 f'Correct the file, or take "{check}" out of quality.refuse.'
             )
         findings += [
-            GateFinding.failing(check, action, Note.plain(each.detail), column=each.column, month=each.month)
+            GateFinding.failure(check, action, Note.plain(each.detail), column=each.column, month=each.month)
             for each in failed
         ]
         # A pass is kept too, since the file's other months did not fail.
-        findings.append(GateFinding.passing(check, action))
+        findings.append(GateFinding.success(check, action))
     return findings

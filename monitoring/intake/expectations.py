@@ -63,8 +63,8 @@ def _on_whole_columns(staged: Staged, expectation: Expectation) -> Iterator[Gate
         message = Note(f"{fails}: found {seen[:200]}", fails)
         if action == "refuse":
             raise InputError(f"{staged.name}, {month}: {message.text}.")
-        yield GateFinding.failing(check, action, message, column=names.get("column"), month=month)
-    yield GateFinding.passing(check, action)
+        yield GateFinding.failure(check, action, message, column=names.get("column"), month=month)
+    yield GateFinding.success(check, action)
 
 
 def _alias(staged: Staged, name: Any) -> str:

@@ -23,11 +23,11 @@ class GateFinding:
     month: str | None = None
 
     @classmethod
-    def passing(cls, check: str, action: str) -> "GateFinding":
+    def success(cls, check: str, action: str) -> "GateFinding":
         return cls(check=check, action=action, passed=True)
 
     @classmethod
-    def failing(
+    def failure(
         cls,
         check: str,
         action: str,

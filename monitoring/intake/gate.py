@@ -25,7 +25,7 @@ def pass_gate(staged: Staged, settings: Settings, is_snapshot: bool) -> list[Gat
     champion, fields = settings.champion, staged.fields
     pd_alias = stored_name(champion.pd, True) if champion.pd else None
     rules = value_rules(fields, staged.unread, pd_alias, tuple(champion.special))
-    findings = [GateFinding.passing("columns", "refuse")]
+    findings = [GateFinding.success("columns", "refuse")]
     if is_snapshot:
         own_rules, own_findings = own_checks(staged, settings.quality.expectations)
         rules += [*date_rules(fields), _unique_rule(staged), *own_rules]
@@ -36,7 +36,7 @@ def pass_gate(staged: Staged, settings: Settings, is_snapshot: bool) -> list[Gat
     passed: dict[str, GateFinding] = {}
     for rule in reversed(rules):
         if not any(finding.check == rule.check for finding in failed):
-            passed[rule.check] = GateFinding.passing(rule.check, rule.action)
+            passed[rule.check] = GateFinding.success(rule.check, rule.action)
     return [*findings, *reversed(passed.values()), *failed]
 
 
@@ -46,7 +46,7 @@ def judge_rows(name: str, place: str, broken: list[BrokenRule], total: int) -> l
     def finding(each: BrokenRule) -> GateFinding:
         rule = each.rule
         message = describe(rule, place, each.line, each.shown, each.rows, total)
-        return GateFinding.failing(rule.check, rule.action, message, rows=each.rows, column=rule.heading)
+        return GateFinding.failure(rule.check, rule.action, message, rows=each.rows, column=rule.heading)
 
     unusable = sum(each.rows for each in broken if each.rule.action == "set aside")
     too_many = unusable > MAX_SET_ASIDE * total

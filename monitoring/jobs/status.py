@@ -1,14 +1,36 @@
 """Where things stand."""
 
+from typing import TypedDict
+
 from monitoring.months import holes, span
-from monitoring.results import Figures
+from monitoring.results import Document, Span, Status
 from monitoring.warehouse import ledger, outbox, registry
 from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.workspace.ingest import unread_in_inbox
 from monitoring.workspace.workspace import PathLike, open_workspace
 
 
-def status(workspace: PathLike) -> Figures:
+class StatusReport(TypedDict):
+    name: str
+    snapshots: Span | None
+    # The sources in the inbox that have not been stored.
+    inbox: list[str]
+    history: bool
+    missing_months: list[str]
+    # Of the latest month that was run.
+    month: str | None
+    status: Status | None
+    gini: float | None
+    psi: float | None
+    champion: str | None
+    undecided: Document | None
+    refreshes_due: list[str]
+    out_of_date: list[str]
+    unsent_alerts: int
+    decisions: list[Document]
+
+
+def status(workspace: PathLike) -> StatusReport:
     """What is stored, the latest month's colour and Gini, the champion, and whatever is waiting."""
     with open_workspace(workspace) as opened:
         database = opened.database
@@ -22,7 +44,10 @@ def status(workspace: PathLike) -> Figures:
             "inbox": unread_in_inbox(opened),
             "history": any(snapshot.is_history for snapshot in snapshots),
             "missing_months": holes(months),
-            **{key: latest.get(key) for key in ("month", "status", "gini", "psi")},
+            "month": latest.get("month"),
+            "status": latest.get("status"),
+            "gini": latest.get("gini"),
+            "psi": latest.get("psi"),
             "champion": champion if champion in registry.versions(database) else None,
             "undecided": registry.undecided(database, entries.values()),
             "refreshes_due": [

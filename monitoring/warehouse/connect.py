@@ -25,10 +25,10 @@ def open_warehouse(folder: Path, wait_seconds: float) -> Iterator[Database]:
     )
     # DuckDB's own lock covers neither the file's creation nor two threads of one process.
     try:
-        held = filelock.FileLock(folder / ".warehouse.lock").acquire(timeout=wait_seconds)
+        lock = filelock.FileLock(folder / ".warehouse.lock").acquire(timeout=wait_seconds)
     except filelock.Timeout:
         raise busy from None
-    with held:
+    with lock:
         if not path.exists():
             _create(path)
         while (connection := _try_connect(path)) is None:

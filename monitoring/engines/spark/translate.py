@@ -38,7 +38,7 @@ _INFINITY = "cast('Infinity' as double)"
 @dataclass(frozen=True)
 class Translated:
     sql: str
-    # An ORDER BY of the result's own columns, still in DuckDB's dialect. Counts are quicker sorted at home.
+    # An ORDER BY of the result's own columns, still in DuckDB's dialect. Counts are quicker sorted on the driver.
     order: str = ""
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from monitoring.intake.guess.columns import Cells, Column, month_sql
+from monitoring.intake.guess.columns import ScannedColumn, ScannedFile, month_sql
 from monitoring.intake.guess.leaks import leak_by_contents, leak_by_name
-from monitoring.intake.guess.roles import Roles
+from monitoring.intake.guess.roles import GuessedRoles
 from monitoring.intake.reader import Kind
 
 MAX_GROUPS = 1000
@@ -15,7 +15,7 @@ MAX_CHANGING = 0.05
 
 
 @dataclass
-class Characteristics:
+class GuessedCharacteristics:
     numeric: list[str] = field(default_factory=list)
     categorical: list[str] = field(default_factory=list)
     protected: list[str] = field(default_factory=list)
@@ -25,10 +25,12 @@ class Characteristics:
     leaks: dict[str, str] = field(default_factory=dict)
 
 
-def guess_characteristics(cells: Cells, roles: Roles, is_behavioural: bool = False) -> Characteristics:
+def guess_characteristics(
+    cells: ScannedFile, roles: GuessedRoles, is_behavioural: bool = False
+) -> GuessedCharacteristics:
     # A behavioural score is given each month, so its characteristics may change.
     unfit = _follows_the_month if is_behavioural else _moves
-    found = Characteristics(left_out=dict(cells.unusable))
+    found = GuessedCharacteristics(left_out=dict(cells.unusable))
     for column in roles.free(cells.columns):
         name = column.heading
         if column.suggests("protected") and column.kind is not Kind.DATE and column.different <= MAX_CODES:
@@ -48,12 +50,12 @@ def guess_characteristics(cells: Cells, roles: Roles, is_behavioural: bool = Fal
             if codes := special_codes(cells, column):
                 found.special[name] = codes
     for role in ("weight", "score", "pd"):
-        if (held := roles.columns.get(role)) and (leak := leak_by_contents(cells.database, held)):
-            found.leaks[held.heading] = leak
+        if (named := roles.columns.get(role)) and (leak := leak_by_contents(cells.database, named)):
+            found.leaks[named.heading] = leak
     return found
 
 
-def special_codes(cells: Cells, column: Column) -> list[float]:
+def special_codes(cells: ScannedFile, column: ScannedColumn) -> list[float]:
     """A few negatives in a column of amounts, and runs of nines that stand clear of the other values."""
     row = cells.database.rows("intake/guess/special", column=column.sql)[0]
     negatives = row["negatives"] or []
@@ -62,11 +64,11 @@ def special_codes(cells: Cells, column: Column) -> list[float]:
     return sorted({int(code) for code in codes + (row["nines"] or [])})
 
 
-def _is_coded(column: Column) -> bool:
+def _is_coded(column: ScannedColumn) -> bool:
     return column.is_whole and column.suggests("code") and column.different <= MAX_CODES
 
 
-def _not_descriptive(cells: Cells, column: Column) -> str | None:
+def _not_descriptive(cells: ScannedFile, column: ScannedColumn) -> str | None:
     if column.kind is Kind.DATE:
         return "it is a date"
     if column.different <= 1 and column.filled in (0, cells.rows):
@@ -87,13 +89,13 @@ def _not_descriptive(cells: Cells, column: Column) -> str | None:
     return None
 
 
-def _follows_the_month(cells: Cells, roles: Roles, column: Column) -> str | None:
+def _follows_the_month(cells: ScannedFile, roles: GuessedRoles, column: ScannedColumn) -> str | None:
     month = month_sql(roles.columns["month"])
     is_shared = cells.one(f"count(distinct ({month}, {column.sql})) = count(distinct {month})")
     return "it is the same for every account in a month" if is_shared else None
 
 
-def _moves(cells: Cells, roles: Roles, column: Column) -> str | None:
+def _moves(cells: ScannedFile, roles: GuessedRoles, column: ScannedColumn) -> str | None:
     if account := roles.columns.get("account"):
         row = cells.database.rows("intake/guess/changes", column=column.sql, account=account.sql)[0]
         if row["repeated"] >= 20:

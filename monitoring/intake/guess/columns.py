@@ -10,7 +10,7 @@ from monitoring.warehouse.database import Database
 
 
 @dataclass(frozen=True)
-class Column:
+class ScannedColumn:
     heading: str
     kind: Kind
     # Its name in `cells`, so that no heading reaches a query.
@@ -28,10 +28,10 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Cells:
+class ScannedFile:
     database: Database
     rows: int
-    columns: list[Column]
+    columns: list[ScannedColumn]
     # Why each of the other columns could not be used, and what the reader assumed.
     unusable: dict[str, str]
     assumed: list[str]
@@ -39,16 +39,16 @@ class Cells:
     def one(self, select: str) -> Any:
         return self.database.execute(f"select {select} from cells").fetchall()[0][0]
 
-    def of_kind(self, *kinds: Kind) -> list[Column]:
+    def of_kind(self, *kinds: Kind) -> list[ScannedColumn]:
         return [column for column in self.columns if column.kind in kinds]
 
 
-def month_sql(column: Column) -> str:
+def month_sql(column: ScannedColumn) -> str:
     """As Month.number."""
     return f"(year({column.sql}) * 12 + month({column.sql}) - 1)"
 
 
-def read_cells(source: Source) -> Cells:
+def read_cells(source: Source) -> ScannedFile:
     database, fields, unusable = source.database, {}, {}
     for position, (heading, kind) in enumerate(source.kinds(source.headings).items()):
         if kind is None and suggests(heading, "default_date") and not suggests(heading, "bad flag"):
@@ -80,8 +80,8 @@ def read_cells(source: Source) -> Cells:
     for alias, field in fields.items():
         parts = {"unread": typed.unread.get(alias, "null"), "is_number": field.kind is Kind.NUMBER}
         counts = database.rows("intake/guess/column", column=alias, **parts)[0]
-        columns.append(Column(field.heading, field.kind, alias, **counts))
-    return Cells(database, rows, columns, unusable, [note.text for note in typed.notes])
+        columns.append(ScannedColumn(field.heading, field.kind, alias, **counts))
+    return ScannedFile(database, rows, columns, unusable, [note.text for note in typed.notes])
 
 
 def _kind(source: Source, heading: str, seems: Kind) -> Kind:

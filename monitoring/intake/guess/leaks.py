@@ -5,7 +5,7 @@ Each test asks for more than honest predictors reach, even after allowing for ch
 
 import math
 
-from monitoring.intake.guess.columns import Column
+from monitoring.intake.guess.columns import ScannedColumn
 from monitoring.intake.reader import Kind
 from monitoring.warehouse.database import Database
 
@@ -16,13 +16,13 @@ ROUND_UNITS = (1, 5, 10, 12, 100, 1000)
 ROUNDNESS_GAP = 0.5
 
 
-def leak_by_name(column: Column) -> str | None:
+def leak_by_name(column: ScannedColumn) -> str | None:
     if column.suggests("outcome", "status", "days_past_due") and not column.suggests("past", "pd"):
         return "its name suggests something known only after opening"
     return None
 
 
-def leak_by_contents(database: Database, column: Column) -> str | None:
+def leak_by_contents(database: Database, column: ScannedColumn) -> str | None:
     """Tested against whether each account in `accounts` ever defaulted."""
     goods, bads, *_ = _split(database, "true")
     if min(goods, bads) < MIN_OF_EACH:
@@ -38,7 +38,7 @@ def _split(database: Database, test: str, among: str = "true") -> tuple[int, int
     ).fetchall()[0]
 
 
-def _presence(database: Database, column: Column) -> str | None:
+def _presence(database: Database, column: ScannedColumn) -> str | None:
     tests = {"filled": f"{column.sql} is not null", "empty": f"{column.sql} is null"}
     if column.kind is Kind.NUMBER:
         tests["other than zero"] = f"{column.sql} <> 0"
@@ -52,7 +52,7 @@ def _presence(database: Database, column: Column) -> str | None:
     return None
 
 
-def _ranking(database: Database, column: Column) -> str | None:
+def _ranking(database: Database, column: ScannedColumn) -> str | None:
     is_number = column.kind is Kind.NUMBER
     # Value by value as well as in bands, since a code can hide among amounts.
     for banded in (True, False) if is_number and column.different > 20 else (False,):
@@ -63,7 +63,7 @@ def _ranking(database: Database, column: Column) -> str | None:
     return None
 
 
-def _roundness(database: Database, column: Column) -> str | None:
+def _roundness(database: Database, column: ScannedColumn) -> str | None:
     """A value that is rewritten at default, such as a term cut short, stops being a round number."""
     if column.kind is not Kind.NUMBER or column.different <= 20:
         return None

@@ -2,9 +2,15 @@
 
 from dataclasses import dataclass
 
-from monitoring.intake.guess.columns import Cells, month_sql
-from monitoring.intake.guess.roles import Roles
-from monitoring.intake.guess.timeline import BAD_FROM, MIN_TO_FIT, WINDOW_MONTHS, Development, Timeline
+from monitoring.intake.guess.columns import ScannedFile, month_sql
+from monitoring.intake.guess.roles import GuessedRoles
+from monitoring.intake.guess.timeline import (
+    BAD_FROM,
+    MIN_TO_FIT,
+    WINDOW_MONTHS,
+    DevelopmentRange,
+    FileTimeline,
+)
 from monitoring.months import Month, in_words
 from monitoring.names import category_key
 from monitoring.settings.behaviour import Behaviour
@@ -20,10 +26,10 @@ class Panel:
     window_months: int
     lookback_months: int
     recent_months: int
-    development: Development
+    development: DevelopmentRange
 
 
-def guess_panel(cells: Cells, roles: Roles, timeline: Timeline) -> Panel | None:
+def guess_panel(cells: ScannedFile, roles: GuessedRoles, timeline: FileTimeline) -> Panel | None:
     """None unless the file follows the same accounts over several months, with no opening date."""
     account, months, usual = roles.columns.get("account"), timeline.months, Behaviour()
     if "opened" in roles.columns or len(months) < 2 or not account or account.different == account.filled:
@@ -70,7 +76,7 @@ def guess_panel(cells: Cells, roles: Roles, timeline: Timeline) -> Panel | None:
             f"about {MIN_TO_FIT}. If run cannot fit a model, name yours under [champion]."
         )
     return Panel(
-        window, lookback, min(usual.recent_months, lookback - 1), Development(first, last, doubts, bads)
+        window, lookback, min(usual.recent_months, lookback - 1), DevelopmentRange(first, last, doubts, bads)
     )
 
 
@@ -84,7 +90,7 @@ def _mature(months: list[Month], window: int) -> list[Month]:
     ]
 
 
-def _bads(cells: Cells, roles: Roles, first: Month, last: Month, window: int) -> int:
+def _bads(cells: ScannedFile, roles: GuessedRoles, first: Month, last: Month, window: int) -> int:
     default = roles.columns.get("default_date")
     return cells.database.rows(
         "intake/guess/panel",

@@ -3,29 +3,34 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from monitoring.intake.guess.columns import Cells, Column, month_sql
+from monitoring.intake.guess.columns import ScannedColumn, ScannedFile, month_sql
 from monitoring.intake.guess.headings import suggests
 from monitoring.intake.reader import Kind
 
 # Allows for the few faulty rows that most real files have.
 NEARLY_ALL = 0.95
 MAX_STATUSES = 50
+# The roles that can show a default.
+OUTCOMES = ("days_past_due", "default_date", "status")
 _YES = ("1", "1.0", "y", "yes", "true", "t", "bad", "ja", "j", "oui", "si")
 
 
 @dataclass
-class Roles:
+class GuessedRoles:
     """Columns under the names of their settings."""
 
-    columns: dict[str, Column] = field(default_factory=dict)
+    columns: dict[str, ScannedColumn] = field(default_factory=dict)
     bad_values: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
-    def free(self, columns: Iterable[Column]) -> list[Column]:
+    def free(self, columns: Iterable[ScannedColumn]) -> list[ScannedColumn]:
         return [column for column in columns if column not in self.columns.values()]
 
     def take(
-        self, role: str, columns: Iterable[Column], fits: Callable[[Column], bool] = lambda _: True
+        self,
+        role: str,
+        columns: Iterable[ScannedColumn],
+        fits: Callable[[ScannedColumn], bool] = lambda _: True,
     ) -> None:
         """The first free column whose heading suggests the role and whose contents fit it."""
         found = [column for column in self.free(columns) if column.suggests(role) and fits(column)]
@@ -36,14 +41,14 @@ class Roles:
                 f'"{found[0].heading}" was taken for {role}, but "{found[1].heading}" fits too.'
             )
 
-    def fall_back(self, role: str, columns: Iterable[Column]) -> None:
+    def fall_back(self, role: str, columns: Iterable[ScannedColumn]) -> None:
         if role not in self.columns and (found := self.free(columns)):
             self.columns[role] = found[0]
             self.doubts.append(f'"{found[0].heading}" was taken for {role} on its contents alone.')
 
 
-def guess_roles(cells: Cells) -> Roles:
-    roles, numbers = Roles(), cells.of_kind(Kind.NUMBER)
+def guess_roles(cells: ScannedFile) -> GuessedRoles:
+    roles, numbers = GuessedRoles(), cells.of_kind(Kind.NUMBER)
     _account(cells, roles)
     _dates(cells, roles)
     roles.take("borrower", _labels(cells))
@@ -58,18 +63,18 @@ def guess_roles(cells: Cells) -> Roles:
     return roles
 
 
-def _labels(cells: Cells) -> list[Column]:
+def _labels(cells: ScannedFile) -> list[ScannedColumn]:
     texts = (Kind.TEXT, Kind.IDENTIFIER)
     return [column for column in cells.columns if column.kind in texts or column.is_whole]
 
 
-def _tells_rows_apart(cells: Cells, column: Column, date: Column | None = None) -> bool:
+def _tells_rows_apart(cells: ScannedFile, column: ScannedColumn, date: ScannedColumn | None = None) -> bool:
     if date is None:
         return column.different >= NEARLY_ALL * cells.rows
     return cells.one(f"count(distinct ({column.sql}, {month_sql(date)}))") >= NEARLY_ALL * cells.rows
 
 
-def _account(cells: Cells, roles: Roles) -> None:
+def _account(cells: ScannedFile, roles: GuessedRoles) -> None:
     full = [column for column in _labels(cells) if column.filled >= NEARLY_ALL * cells.rows]
     # A bare "loan" or "card" may be an amount or a flag.
     named = [
@@ -78,7 +83,7 @@ def _account(cells: Cells, roles: Roles) -> None:
         if column.suggests("identifier") or column.different >= min(cells.rows / 100, 1000) + 2
     ]
 
-    def is_key(column: Column) -> bool:
+    def is_key(column: ScannedColumn) -> bool:
         dates = [date for date in cells.of_kind(Kind.DATE) if not date.suggests("opened", "other date")]
         return any(_tells_rows_apart(cells, column, date) for date in (None, *dates))
 
@@ -88,14 +93,14 @@ def _account(cells: Cells, roles: Roles) -> None:
         roles.fall_back("account", [column for column in named[:10] if is_key(column)])
 
 
-def _dates(cells: Cells, roles: Roles) -> None:
+def _dates(cells: ScannedFile, roles: GuessedRoles) -> None:
     dates, account = cells.of_kind(Kind.DATE), roles.columns.get("account")
     full = [date for date in dates if date.filled >= 0.8 * cells.rows]
 
-    def is_snapshot_month(date: Column) -> bool:
+    def is_snapshot_month(date: ScannedColumn) -> bool:
         return (date.low.year, date.low.month) == (date.high.year, date.high.month) or dates_a_panel(date)
 
-    def dates_a_panel(date: Column) -> bool:
+    def dates_a_panel(date: ScannedColumn) -> bool:
         return bool(
             account and not _tells_rows_apart(cells, account) and _tells_rows_apart(cells, account, date)
         )
@@ -110,13 +115,13 @@ def _dates(cells: Cells, roles: Roles) -> None:
     roles.fall_back("opened", sorted(unnamed, key=lambda date: date.low.year < 1965))
     opened = roles.columns.get("opened")
 
-    def follows_opening(date: Column) -> bool:
+    def follows_opening(date: ScannedColumn) -> bool:
         return not opened or cells.one(f"count(*) filter ({date.sql} < {opened.sql})") <= date.filled / 2
 
     roles.take("default_date", dates, follows_opening)
 
 
-def _status(cells: Cells, roles: Roles) -> None:
+def _status(cells: ScannedFile, roles: GuessedRoles) -> None:
     for column in roles.free(cells.of_kind(Kind.TEXT)):
         if not column.suggests("status", "bad flag") or column.different > MAX_STATUSES:
             continue

@@ -3,7 +3,7 @@
 import textwrap
 from typing import Any
 
-from monitoring.results import Figures
+from monitoring.intake.guess.report import InitReport
 
 _COLUMNS = {
     "account": "identifies an account from month to month",
@@ -46,7 +46,7 @@ _INTRODUCTIONS = {
 }
 
 
-def settings_text(guess: Figures) -> str:
+def settings_text(guess: InitReport) -> str:
     lines = _comment(f"Guessed from {guess['file']}. Every setting is explained in docs/settings.md.")
     lines += _comment(
         "Check [characteristics], [outcome], [development] and [champion]: the first run fixes them."

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from monitoring.intake.guess.columns import Cells, month_sql
-from monitoring.intake.guess.roles import Roles
+from monitoring.intake.guess.columns import ScannedFile, month_sql
+from monitoring.intake.guess.roles import GuessedRoles
 from monitoring.months import Month, in_words
 from monitoring.names import category_key
 from monitoring.settings import Policy
@@ -19,7 +19,7 @@ AMPLE_BADS, MIN_TO_FIT = 500, 100
 
 
 @dataclass(frozen=True)
-class Timeline:
+class FileTimeline:
     shape: Literal["snapshot", "months", "history"]
     months: list[Month]
     # Whether the file or its name says which month it is.
@@ -27,7 +27,7 @@ class Timeline:
 
 
 @dataclass(frozen=True)
-class Development:
+class DevelopmentRange:
     first: Month
     last: Month
     doubts: list[str]
@@ -35,7 +35,7 @@ class Development:
     bads: int | None = None
 
 
-def guess_timeline(cells: Cells, roles: Roles, named: Month | None) -> Timeline:
+def guess_timeline(cells: ScannedFile, roles: GuessedRoles, named: Month | None) -> FileTimeline:
     month, opened, default = map(roles.columns.get, ("month", "opened", "default_date"))
     if month:
         numbers = cells.one(f"list(distinct {month_sql(month)}) filter ({month.sql} is not null)")
@@ -51,16 +51,16 @@ def guess_timeline(cells: Cells, roles: Roles, named: Month | None) -> Timeline:
         ]
         months = sorted(Month(number) for number in latest if number)[-1:]
     if len(months) > 1:
-        return Timeline("months", months, True)
+        return FileTimeline("months", months, True)
     is_history = bool(default and default.filled)
     if default and opened and is_history and months:
         # An old book with only recent defaults has dropped the loans that it wrote off.
         is_old = months[0].number - cells.one(f"quantile_disc({month_sql(opened)}, 0.25)") > 24
         is_history = not (is_old and months[0].number - cells.one(f"min({month_sql(default)})") <= 12)
-    return Timeline("history" if is_history else "snapshot", months, bool(month or named))
+    return FileTimeline("history" if is_history else "snapshot", months, bool(month or named))
 
 
-def gather_accounts(cells: Cells, roles: Roles, timeline: Timeline) -> None:
+def gather_accounts(cells: ScannedFile, roles: GuessedRoles, timeline: FileTimeline) -> None:
     """Make the temporary table `accounts`: each as first seen, with its cohort and month of default."""
     months = {role: month_sql(column) for role, column in roles.columns.items()}
     last = str(timeline.months[-1].number) if timeline.months else "0"
@@ -76,7 +76,9 @@ def gather_accounts(cells: Cells, roles: Roles, timeline: Timeline) -> None:
     cells.database.execute(f"create temp table accounts as {query}")
 
 
-def guess_development(cells: Cells, roles: Roles, timeline: Timeline) -> Development | None:
+def guess_development(
+    cells: ScannedFile, roles: GuessedRoles, timeline: FileTimeline
+) -> DevelopmentRange | None:
     if "opened" not in roles.columns or not timeline.months:
         return None
     policy, end = Policy(), timeline.months[-1]
@@ -107,10 +109,10 @@ def guess_development(cells: Cells, roles: Roles, timeline: Timeline) -> Develop
             f"The cohorts to be judged in {end} hold {judged:,} bads, and Gini is grey below "
             f"{policy.min_bads}. {remedy}, or more policy.gini_cohorts, would give more."
         )
-    return Development(first, last, doubts, found)
+    return DevelopmentRange(first, last, doubts, found)
 
 
-def _is_observed(cohort: Month, timeline: Timeline) -> bool:
+def _is_observed(cohort: Month, timeline: FileTimeline) -> bool:
     if cohort + WINDOW_MONTHS > timeline.months[-1]:
         return False
     if timeline.shape == "history":
@@ -121,7 +123,7 @@ def _is_observed(cohort: Month, timeline: Timeline) -> bool:
     return cohort > timeline.months[0] and all(m in seen or {m - 1, m + 1} <= seen for m in window)
 
 
-def _without_outcomes(cohorts: list[Month], roles: Roles, timeline: Timeline) -> Development:
+def _without_outcomes(cohorts: list[Month], roles: GuessedRoles, timeline: FileTimeline) -> DevelopmentRange:
     has_champion = "score" in roles.columns or "pd" in roles.columns
     # A champion can be compared with earlier cohorts at once. A model to be fitted needs cohorts seen whole.
     chosen = (cohorts[:-1] if has_champion and len(cohorts) > 1 else cohorts)[-12:]
@@ -130,4 +132,4 @@ def _without_outcomes(cohorts: list[Month], roles: Roles, timeline: Timeline) ->
         "development range is a baseline for stability only, and Gini starts grey. If you have earlier "
         "snapshots, ingest them too and move [development] back before the first run."
     )
-    return Development(chosen[0], chosen[-1], [doubt])
+    return DevelopmentRange(chosen[0], chosen[-1], [doubt])

@@ -1,4 +1,4 @@
-"""The rows of a text file or a sheet, held in a temporary table and cleared of what is not an account."""
+"""The rows of a text file or a sheet, in a temporary table and cleared of what is not an account."""
 
 import csv
 import math
@@ -12,7 +12,7 @@ from monitoring.errors import InputError
 from monitoring.intake.limits import LONGEST_LINE, LONGEST_VALUE
 from monitoring.intake.reader.footers import MAX_FOOTERS, TOTAL, footer, is_total
 from monitoring.intake.reader.headings import Header, check_width, is_figure
-from monitoring.intake.reader.records import Row
+from monitoring.intake.reader.records import RawRow
 from monitoring.results import Note
 from monitoring.warehouse.database import Database, render
 
@@ -33,7 +33,7 @@ class Cells:
     line: str = "line"
     conditions: list[str] = field(default_factory=list)
     # Rows of the wrong width, which are not in the table. Each must prove to be a footer.
-    ragged: list[Row] = field(default_factory=list)
+    ragged: list[RawRow] = field(default_factory=list)
     body_after: int = 0
     # Columns that a workbook holds as numbers, so that their decimal mark is not in doubt.
     numbers: set[str] = field(default_factory=set)
@@ -55,7 +55,7 @@ class Cells:
     def types(self) -> list[str]:
         return ["DOUBLE" if column in self.numbers else "VARCHAR" for column in self.columns]
 
-    def head(self, header: Header, sample: list[Row]) -> None:
+    def head(self, header: Header, sample: list[RawRow]) -> None:
         """Take the headings, with a blank one for each separator that trails the rows."""
         cells = header.row.cells
         named = max(at for at, cell in enumerate(cells, start=1) if cell.strip())
@@ -73,7 +73,7 @@ class Cells:
         if header.legend and not self.is_typed_in:
             self._say([header.legend], "as a second row of headings")
 
-    def load(self, rows: Iterable[Row]) -> None:
+    def load(self, rows: Iterable[RawRow]) -> None:
         """The way in for rows that DuckDB cannot read or number by itself."""
         path, width = self.folder / "rows", len(self.headings)
         with path.open("w", encoding="utf-8", newline="") as file:
@@ -121,26 +121,26 @@ class Cells:
             self._drop_inner_rows(accounts)
         return [at for at, length in enumerate(longest) if length]
 
-    def _unlabelled_total(self, accounts: list[Row]) -> list[Row]:
+    def _unlabelled_total(self, accounts: list[RawRow]) -> list[RawRow]:
         """The last row, if it has no first value and its figures are the sums of their columns."""
         if len(accounts) < 4 or accounts[-1].cells[0].strip() or not all(map(is_figure, accounts[-1].filled)):
             return []
         last = accounts[-1]
-        # Figures written to the same decimals add up as whole numbers, whatever their marks.
-        readings = ("try_cast({} as double)", "try_cast(regexp_replace({}, '[^0-9-]', '', 'g') as double)")
         for column in (f"c{at}" for at, cell in enumerate(last.cells) if cell.strip()):
+            # Figures written to the same decimals add up as whole numbers, whatever their marks.
+            digits = f"regexp_replace({column}, '[^0-9-]', '', 'g')"
             sums = [
                 self._fetch(
                     f"select sum({value}) filter (line < {last.line}), sum({value}) filter (line = {last.line}), "
                     f"count(*) filter ({value} != 0) from {self.relation}"
                 )[0]
-                for value in (reading.format(column) for reading in readings)
+                for value in (f"try_cast({column} as double)", f"try_cast({digits} as double)")
             ]
             if not any(count > 3 and own and math.isclose(above, own) for above, own, count in sums):
                 return []
         return [last]
 
-    def _drop_inner_rows(self, accounts: list[Row]) -> None:
+    def _drop_inner_rows(self, accounts: list[RawRow]) -> None:
         """Subtotals, and the headings again where pages or files were joined."""
         found = self._rows(render("intake/reader/inner_rows", heading=self.headings[0], total=TOTAL))
         headings = [heading.strip() for heading in self.headings]
@@ -158,17 +158,17 @@ class Cells:
     def _fetch(self, query: str) -> list[Any]:
         return self.database.execute(query).fetchall()
 
-    def _rows(self, where: str) -> list[Row]:
+    def _rows(self, where: str) -> list[RawRow]:
         found = self._fetch(f"from {self.relation} where {where}")
-        rows = (Row(line, [cell or "" for cell in cells]) for line, *cells in found)
+        rows = (RawRow(line, [cell or "" for cell in cells]) for line, *cells in found)
         return sorted(row for row in rows if row.filled)
 
-    def _drop(self, rows: list[Row], why: str) -> None:
+    def _drop(self, rows: list[RawRow], why: str) -> None:
         if rows:
             self.conditions.append(f"{self.line} not in ({', '.join(str(row.line) for row in rows)})")
             self._say(rows, why)
 
-    def _say(self, rows: list[Row], why: str) -> None:
+    def _say(self, rows: list[RawRow], why: str) -> None:
         if rows:
             places = [f"{self.place} {row.line:,}" for row in rows[:5]]
             shown = [f'{place} ("{_excerpt(row)}")' for place, row in zip(places, rows, strict=False)]
@@ -176,7 +176,7 @@ class Cells:
             text, redacted = (f"Left out {why}: {', '.join(each)}{more}." for each in (shown, places))
             self.notes.append(Note(text, redacted))
 
-    def _wrong_width(self, row: Row, is_cut: bool) -> InputError:
+    def _wrong_width(self, row: RawRow, is_cut: bool) -> InputError:
         count, width = len(row.cells), len(self.headings)
         fault = (
             f"{self.name}, line {row.line:,}: the row has {count:,} value{'s' * (count > 1)}, not {width:,}"
@@ -189,7 +189,7 @@ class Cells:
         return InputError(f"{fault}. {remedy}, or check input.separator and input.header_line.")
 
 
-def _excerpt(row: Row) -> str:
+def _excerpt(row: RawRow) -> str:
     text = " ".join(", ".join(row.filled).split())
     return text if len(text) <= 50 else f"{text[:47]}..."
 

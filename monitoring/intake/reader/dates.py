@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from monitoring.intake.reader import dates_forms as forms
 from monitoring.intake.reader.dates_forms import Form
-from monitoring.intake.reader.words import CELL, VALUE
 from monitoring.intake.reader.words_survey import Shape
 from monitoring.months import Month
 from monitoring.warehouse.sqltext import literal
@@ -16,7 +15,7 @@ _LAST_YEAR = 2068
 _YEARS_AHEAD = 20
 # 1970 to 2099. Lower numbers could be SAS's days since 1960.
 SERIALS = "25569 and 73050"
-_PLACEHOLDERS = (
+PLACEHOLDERS = (
     "0001-01-01",
     "1753-01-01",
     "1899-12-30",
@@ -26,11 +25,11 @@ _PLACEHOLDERS = (
     "4712-12-31",
 )
 # All zeros, all nines, and the day before Excel's first.
-_NO_DATE = r"[-0/.: ]+|9{6}|9{8}|9999-99-99|99/99/9999|(0?0[-/.]0?1|0?1[-/.]0?0)[-/.]1900|1900-01-00"
+NO_DATE = r"[-0/.: ]+|9{6}|9{8}|9999-99-99|99/99/9999|(0?0[-/.]0?1|0?1[-/.]0?0)[-/.]1900|1900-01-00"
 
 
 @dataclass(frozen=True)
-class Written:
+class DateStyle:
     """A column's forms, the commonest first."""
 
     forms: list[Form]
@@ -53,7 +52,7 @@ def is_plain_month(column: str) -> str:
 
 
 def is_placeholder(date: str) -> str:
-    days = ", ".join(f"date '{day}'" for day in _PLACEHOLDERS)
+    days = ", ".join(f"date '{day}'" for day in PLACEHOLDERS)
     return f"(list_contains([{days}], {date}) or {date} >= date '9999-01-01')"
 
 
@@ -66,22 +65,20 @@ def _is_real(date: str) -> str:
     return f"{date} between date '1900-01-02' and date '2199-12-31'"
 
 
-def is_unread() -> str:
-    """For a column whose VALUE still holds its placeholders."""
-    return (
-        f"case when {VALUE} is null then not regexp_full_match({CELL}, '{_NO_DATE}') else {is_far_off()} end"
-    )
+def is_unread(cell: str, date: str) -> str:
+    """For a column whose dates still include its placeholders."""
+    return f"case when {date} is null then not regexp_full_match({cell}, '{NO_DATE}') else {is_far_off(cell, date)} end"
 
 
-def is_far_off() -> str:
-    return f"case when not {_is_real(VALUE)} then not {is_placeholder(VALUE)} end"
+def is_far_off(cell: str, date: str) -> str:
+    return f"case when not {_is_real(date)} then not {is_placeholder(date)} end"
 
 
 def last_year(month: Month | None) -> int:
     return month.year + _YEARS_AHEAD if month else _LAST_YEAR
 
 
-def written(shapes: list[Shape]) -> Written:
+def written(shapes: list[Shape]) -> DateStyle:
     counts: Counter[Form] = Counter()
     names, short, rows = set(), set(), 0
     for shape in shapes:
@@ -100,7 +97,7 @@ def written(shapes: list[Shape]) -> Written:
         usable = [form for form in usable if form is not forms.COMPACT_YEAR_LAST]
     if forms.COMPACT_SHORT in usable[1:]:
         usable.remove(forms.COMPACT_SHORT)
-    return Written(usable, names, bool(short & set(usable)), rows)
+    return DateStyle(usable, names, bool(short & set(usable)), rows)
 
 
 def _compact(shape: Shape) -> dict[Form, dict[str, str]]:
@@ -126,14 +123,14 @@ def looks_dated(shapes: list[Shape]) -> bool:
     return 2 * written(spelled).rows > sum(shape.rows for shape in shapes)
 
 
-def value(column: Written, order: str, month: Month | None, cell: str = CELL) -> str:
+def value(column: DateStyle, order: str, month: Month | None, cell: str) -> str:
     """SQL for the date in a cell, placeholders included."""
     text = forms.folded_sql(cell)
     choices = [_in_form(form, column, order, month, text) for form in column.forms if form.parts_in(order)]
     return f"coalesce({', '.join([*choices, 'null::date'])})"
 
 
-def _in_form(form: Form, column: Written, order: str, month: Month | None, text: str) -> str:
+def _in_form(form: Form, column: DateStyle, order: str, month: Month | None, text: str) -> str:
     parts = str(form.parts_in(order))
     groups = f"regexp_extract({text}, {literal(f'^{form.pattern}$')}, {list(parts)})"
     day = "try_cast(p.d as integer)" if "d" in parts else "1"

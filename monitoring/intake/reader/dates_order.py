@@ -12,8 +12,8 @@ from monitoring.intake.reader.dates_forms import (
     SHORT_YEAR,
     YEAR_FIRST,
 )
-from monitoring.intake.reader.words import Reading
-from monitoring.intake.reader.words_survey import Survey
+from monitoring.intake.reader.words import ColumnSql
+from monitoring.intake.reader.words_survey import ShapeSurvey
 
 # The fields whose dates cannot lie after the snapshot's month. The month's own must lie in it.
 _PAST, _MONTH = ("opened", "default_date"), "month"
@@ -30,7 +30,7 @@ class Trial:
     last_month: int
 
 
-def read(survey: Survey, heading: str, alias: str) -> Reading:
+def read(survey: ShapeSurvey, heading: str, alias: str) -> ColumnSql:
     table, column = survey.table, dates.written(survey.shapes(heading))
     order, notes = table.formats.date_order or DAY_FIRST, []
     if column.has_order and not table.formats.date_order:
@@ -41,12 +41,15 @@ def read(survey: Survey, heading: str, alias: str) -> Reading:
         notes.append(f'Two-digit years in "{heading}" are read as {last - 99} to {last}.')
     if SERIAL in column.forms:
         notes.append(f'Numbers in "{heading}" are read as Excel dates.')
-    return Reading(
-        survey.cell(heading), dates.value(column, order, table.month), dates.is_unread(), tuple(notes)
+    return ColumnSql(
+        survey.cell(heading),
+        lambda cell: dates.value(column, order, table.month, cell),
+        dates.is_unread,
+        tuple(notes),
     )
 
 
-def _decide(survey: Survey, heading: str, alias: str, column: dates.Written) -> str:
+def _decide(survey: ShapeSurvey, heading: str, alias: str, column: dates.DateStyle) -> str:
     month, trials = survey.table.month, _trials(survey, heading, column)
     orders = _best(trials)
     if len({trials[order].checksum for order in orders}) == 1:
@@ -76,7 +79,7 @@ def _decide(survey: Survey, heading: str, alias: str, column: dates.Written) -> 
     raise survey.ambiguous(heading, f"{first} is distinct from {second}", doubt, "date_order", orders)
 
 
-def _trials(survey: Survey, heading: str, column: dates.Written) -> dict[str, Trial]:
+def _trials(survey: ShapeSurvey, heading: str, column: dates.DateStyle) -> dict[str, Trial]:
     orders = ORDERS if {SHORT_YEAR, COMPACT_SHORT} & set(column.forms) else ORDERS[:2]
     readings = [f"{dates.value(column, o, survey.table.month, 'cell')} as d{n}" for n, o in enumerate(orders)]
     figures = []
@@ -105,7 +108,7 @@ def _best(trials: dict[str, Trial]) -> list[str]:
     return orders
 
 
-def _shown_elsewhere(survey: Survey, heading: str) -> set[str]:
+def _shown_elsewhere(survey: ShapeSurvey, heading: str) -> set[str]:
     """The orders that the file's other columns prove."""
     witnesses = [
         other
@@ -123,7 +126,7 @@ def _shown_elsewhere(survey: Survey, heading: str) -> set[str]:
     return shown
 
 
-def _refuse_if_mixed(survey: Survey, heading: str, column: dates.Written, order: str) -> None:
+def _refuse_if_mixed(survey: ShapeSurvey, heading: str, column: dates.DateStyle, order: str) -> None:
     """A stray date in the other order is left unread. With many, those that fit both cannot be trusted."""
     if order == YEAR_FIRST:
         return

@@ -9,7 +9,7 @@ from pathlib import Path
 from monitoring.errors import InputError
 from monitoring.intake.limits import LONGEST_LINE
 from monitoring.intake.reader.headings import SAMPLE_ROWS, is_figure
-from monitoring.intake.reader.records import Dialect, Row, records
+from monitoring.intake.reader.records import Dialect, RawRow, records
 
 # In a tie the earlier wins, since commas are the likeliest to be part of the values.
 _USUAL = ("\t", ";", "|", ",")
@@ -36,9 +36,9 @@ def find_dialect(path: Path, name: str, given: str | None, header_line: int | No
     return Dialect(",", quote, unwraps=False)
 
 
-def first_rows(rows: Iterable[Row], header_line: int | None) -> list[Row]:
+def first_rows(rows: Iterable[RawRow], header_line: int | None) -> list[RawRow]:
     """Enough rows to judge by, in bounded memory. Of the titles above a stated header, the first are kept."""
-    sample: list[Row] = []
+    sample: list[RawRow] = []
     size = counted = 0
     for row in rows:
         is_title = row.line < (header_line or 1)
@@ -55,7 +55,7 @@ def first_rows(rows: Iterable[Row], header_line: int | None) -> list[Row]:
 def _fit(path: Path, name: str, dialect: Dialect, start: int) -> tuple[bool, float, int]:
     """Whether the usual width starts with words, the share of rows that have that width, and the width."""
 
-    def readable() -> Iterable[Row]:
+    def readable() -> Iterable[RawRow]:
         # Quotes that make no sense with this separator count against it only by ending its sample.
         with suppress(InputError):
             yield from records(path, name, dialect)

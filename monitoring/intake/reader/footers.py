@@ -3,7 +3,7 @@
 import re
 
 from monitoring.intake.reader.headings import is_figure
-from monitoring.intake.reader.records import Row
+from monitoring.intake.reader.records import RawRow
 
 MAX_FOOTERS = 30
 TOTAL = (
@@ -22,7 +22,7 @@ _NOTE = re.compile(
 )
 
 
-def is_total(row: Row, accounts: list[Row]) -> bool:
+def is_total(row: RawRow, accounts: list[RawRow]) -> bool:
     """A label such as "Total" with only figures beside it. "Total Motors" with all its values is an account."""
     label, *others = row.filled
     match = _SUMMARY.match(label)
@@ -34,7 +34,7 @@ def is_total(row: Row, accounts: list[Row]) -> bool:
     return not (is_particular or _recurs(row, accounts))
 
 
-def footer(tail: list[Row], width: int, is_ended: bool) -> list[Row]:
+def footer(tail: list[RawRow], width: int, is_ended: bool) -> list[RawRow]:
     """The last rows of the file that are not accounts."""
     accounts = [row for row in tail if len(row.cells) == width and not _SUMMARY.match(row.filled[0])]
     accounts = [row for row in accounts if len(row.filled) > 1] or accounts
@@ -49,7 +49,7 @@ def footer(tail: list[Row], width: int, is_ended: bool) -> list[Row]:
     return tail[start:]
 
 
-def _is_note(row: Row, accounts: list[Row], width: int, may_be_cut: bool) -> bool:
+def _is_note(row: RawRow, accounts: list[RawRow], width: int, may_be_cut: bool) -> bool:
     first = row.filled[0]
     if _NOTE.match(first) and not _recurs(row, accounts):
         is_sparse = len(row.filled) <= max(1, min(2, width - 2)) and _has_gaps(row, accounts)
@@ -67,12 +67,12 @@ def _has_unit(cell: str) -> bool:
     return re.fullmatch(r"([A-Z]{3} ?)?[\W\d]*\d\W*( ?[A-Z]{3}| [a-z]+)?", cell[:50]) is not None
 
 
-def _has_gaps(row: Row, accounts: list[Row]) -> bool:
+def _has_gaps(row: RawRow, accounts: list[RawRow]) -> bool:
     """Whether the row lacks a value that every account has."""
     columns = zip(*(account.cells for account in accounts), strict=True)
     always = [at for at, column in enumerate(columns) if all(cell.strip() for cell in column)]
     return any(at >= len(row.cells) or not row.cells[at].strip() for at in always)
 
 
-def _recurs(row: Row, accounts: list[Row]) -> bool:
+def _recurs(row: RawRow, accounts: list[RawRow]) -> bool:
     return any(account.filled[0] == row.filled[0] for account in accounts)

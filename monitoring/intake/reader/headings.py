@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from monitoring.errors import InputError
 from monitoring.intake.limits import MAX_COLUMNS
-from monitoring.intake.reader.records import Row
+from monitoring.intake.reader.records import RawRow
 
 SAMPLE_ROWS = 200
 _MAX_TITLES = 30
@@ -19,10 +19,10 @@ _MISSING = re.compile(r"\W*(na|n/a|nan|null|none|nil|missing|unknown)?\W*", re.I
 
 @dataclass(frozen=True)
 class Header:
-    row: Row
+    row: RawRow
     # The rows above it, and a row of units or descriptions below it.
-    titles: list[Row]
-    legend: Row | None = None
+    titles: list[RawRow]
+    legend: RawRow | None = None
 
     @property
     def last_line(self) -> int:
@@ -34,11 +34,11 @@ def is_figure(cell: str) -> bool:
     return len(cell) < 50 and _FIGURE.fullmatch(cell.strip()) is not None
 
 
-def is_labels(row: Row) -> bool:
+def is_labels(row: RawRow) -> bool:
     return not any(map(is_figure, row.filled))
 
 
-def find_header(sample: list[Row], name: str, given: int | None, place: str) -> Header:
+def find_header(sample: list[RawRow], name: str, given: int | None, place: str) -> Header:
     rows = [row for row in sample if row.filled]
     if not rows:
         raise InputError(f"{name} is empty: it has no rows and no headings.")
@@ -50,7 +50,7 @@ def find_header(sample: list[Row], name: str, given: int | None, place: str) -> 
     return Header(rows[at], rows[:at], below[0] if has_legend else None)
 
 
-def _is_legend(row: Row, below: list[Row]) -> bool:
+def _is_legend(row: RawRow, below: list[RawRow]) -> bool:
     """Whether a row holds units, descriptions or a rule of dashes."""
     if not row.cells[0].strip(" -") and all(map(_UNIT.fullmatch, row.filled)):
         return not any(each.filled == row.filled for each in below)
@@ -58,7 +58,7 @@ def _is_legend(row: Row, below: list[Row]) -> bool:
     return is_rule or (is_labels(row) and _columns_headed(row, below) >= 2)
 
 
-def _position(rows: list[Row]) -> int:
+def _position(rows: list[RawRow]) -> int:
     usual = statistics.median_high(len(row.filled) for row in rows)
     width = Counter(len(row.cells) for row in rows if len(row.filled) > 1 or usual == 1).most_common(1)[0][0]
     fewest = min(2, max(len(row.filled) for row in rows))
@@ -82,27 +82,27 @@ def _position(rows: list[Row]) -> int:
     return 0 if is_data else at
 
 
-def _could_head(row: Row) -> bool:
+def _could_head(row: RawRow) -> bool:
     return sum(map(is_figure, row.filled)) * 2 < len(row.filled)
 
 
-def _gives_way(upper: Row, lower: Row, headed: int) -> bool:
+def _gives_way(upper: RawRow, lower: RawRow, headed: int) -> bool:
     """Whether the upper of two rows of labels holds a system's codes, and the lower the real headings."""
     if len(lower.filled) < len(upper.filled):
         return False
     return _is_codes(upper) or (headed > 1 and _is_terse(upper) and not _is_terse(lower))
 
 
-def _is_terse(row: Row) -> bool:
+def _is_terse(row: RawRow) -> bool:
     return all(re.fullmatch(r"[A-Z0-9_]{1,8}", cell) for cell in row.filled)
 
 
-def _is_codes(row: Row) -> bool:
+def _is_codes(row: RawRow) -> bool:
     stems = Counter(match[1] for cell in row.filled if (match := _CODE.fullmatch(cell)))
     return max(stems.values(), default=0) >= max(2, 0.7 * len(row.filled))
 
 
-def _columns_headed(row: Row, below: list[Row]) -> int:
+def _columns_headed(row: RawRow, below: list[RawRow]) -> int:
     """How many columns of figures have a word in this row. Zero if it could be an account's."""
     headed = 0
     for at, cell in enumerate(row.cells):

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from monitoring.intake.reader.numbers_forms import Frame, decimal_marks, digits_pattern, split
-from monitoring.intake.reader.words import CELL, NO_VALUE, Reading
-from monitoring.intake.reader.words_survey import Shape, Survey
+from monitoring.intake.reader.words import ColumnSql, has_no_value
+from monitoring.intake.reader.words_survey import Shape, ShapeSurvey
 from monitoring.warehouse.sqltext import literal
 
 _MAX_FRAMES = 50
@@ -16,7 +16,7 @@ _OF_MONTHS = re.compile(r"term|tenor|month|duration|maturity", re.IGNORECASE)
 
 
 @dataclass
-class Written:
+class NumberStyle:
     """Rows by frame, and by the decimal mark that they prove. `either` counts those such as 1.234."""
 
     frames: Counter[Frame]
@@ -43,8 +43,8 @@ def proves_point(column: str) -> str:
     return f"contains({column}, '.') and {column} <> '.' and not ({thousands})"
 
 
-def written(shapes: list[Shape]) -> Written:
-    found = Written(Counter(), Counter(), Counter())
+def written(shapes: list[Shape]) -> NumberStyle:
+    found = NumberStyle(Counter(), Counter(), Counter())
     for shape in shapes:
         # The lowest of a shape shows a leading zero, as in 0.125, and the highest shows valid grouping.
         ends = [parts for text in (shape.lowest, shape.highest) if (parts := split(text))]
@@ -64,19 +64,24 @@ def looks_numeric(shapes: list[Shape]) -> bool:
     return 2 * written(shapes).frames.total() > sum(shape.rows for shape in shapes)
 
 
-def read(survey: Survey, heading: str) -> Reading:
+def read(survey: ShapeSurvey, heading: str) -> ColumnSql:
     column = written(survey.shapes(heading))
     decimal, notes = decimal_mark(survey, heading, column)
     frames, bare_zero, said = _usable_frames(heading, column.frames)
-    values = [_framed(frame, decimal) for frame in frames[:_MAX_FRAMES]]
-    if bare_zero:
-        values.append(f"case when regexp_full_match({CELL}, '0+([.,]0+)?') then 0e0 end")
-    # Past the largest double, a cast gives infinity.
-    value = f"nullif(nullif(coalesce({', '.join([*values, 'null::double'])}), 'inf'::double), '-inf'::double)"
-    return Reading(survey.cell(heading), value, NO_VALUE, (*notes, *said))
+
+    def value(cell: str) -> str:
+        values = [_framed(cell, frame, decimal) for frame in frames[:_MAX_FRAMES]]
+        if bare_zero:
+            values.append(f"case when regexp_full_match({cell}, '0+([.,]0+)?') then 0e0 end")
+        # Past the largest double, a cast gives infinity.
+        return (
+            f"nullif(nullif(coalesce({', '.join([*values, 'null::double'])}), 'inf'::double), '-inf'::double)"
+        )
+
+    return ColumnSql(survey.cell(heading), value, has_no_value, (*notes, *said))
 
 
-def decimal_mark(survey: Survey, heading: str, column: Written) -> tuple[str, list[str]]:
+def decimal_mark(survey: ShapeSurvey, heading: str, column: NumberStyle) -> tuple[str, list[str]]:
     table = survey.table
     # A workbook's own numbers always come with a point, whatever its text cells use.
     if table.separator is None and set(column.proved) == {"."}:
@@ -100,7 +105,7 @@ def decimal_mark(survey: Survey, heading: str, column: Written) -> tuple[str, li
     return mark, [f'"{heading}" is read with a decimal comma.'] if mark == "," else []
 
 
-def _from_the_file(survey: Survey, heading: str, column: Written) -> str | None:
+def _from_the_file(survey: ShapeSurvey, heading: str, column: NumberStyle) -> str | None:
     separator = survey.table.separator
     is_ordinary = not column.either[","] and not column.proved[","]
     if separator is None and is_ordinary and not any(frame.unit for frame in column.frames):
@@ -158,13 +163,13 @@ def _usable_frames(heading: str, counts: Counter[Frame]) -> tuple[list[Frame], b
     return usable, is_share, notes
 
 
-def _framed(frame: Frame, decimal: str) -> str:
+def _framed(cell: str, frame: Frame, decimal: str) -> str:
     """The value of a cell in this frame, else null. Scaling by an exponent keeps 12.3% equal to 0.123."""
     before, after = ("".join(f"\\x{{{ord(c):x}}}" for c in side) for side in (frame.before, frame.after))
     pattern = literal(f"{before}{digits_pattern(decimal)}{after}")
-    digits = f"{CELL}[{len(frame.before) + 1}:{-len(frame.after) - 1}]" if before or after else CELL
+    digits = f"{cell}[{len(frame.before) + 1}:{-len(frame.after) - 1}]" if before or after else cell
     marks = ("," if decimal == "." else ".") + " '’\u00a0\u2007\u2009\u202f"
     digits = f"translate({digits}, {literal(decimal + marks)}, '.')"
     exponent = f"e{frame.power}" if frame.power else ""
     number = f"try_cast('{frame.sign}' || {digits} || '{exponent}' as double)"
-    return f"case when regexp_full_match({CELL}, {pattern}) then {number} end"
+    return f"case when regexp_full_match({cell}, {pattern}) then {number} end"

@@ -11,7 +11,7 @@ from monitoring.errors import InputError
 from monitoring.intake.limits import LONGEST_LINE, LONGEST_VALUE
 
 
-class Row(NamedTuple):
+class RawRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -32,7 +32,7 @@ class _StrayQuoteError(Exception):
     pass
 
 
-def records(path: Path, name: str, dialect: Dialect) -> Iterator[Row]:
+def records(path: Path, name: str, dialect: Dialect) -> Iterator[RawRow]:
     """Every row that is not an empty line."""
     splitter = _Splitter(dialect)
     with path.open(encoding="utf-8-sig", newline="") as file:
@@ -54,7 +54,7 @@ def records(path: Path, name: str, dialect: Dialect) -> Iterator[Row]:
                 ) from None
             if dialect.unwraps and len(cells) == 1 and dialect.separator in cells[0]:
                 cells = splitter.unwrap(cells[0])
-            yield Row(first, cells)
+            yield RawRow(first, cells)
 
 
 def _continued(

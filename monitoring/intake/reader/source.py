@@ -18,7 +18,7 @@ from monitoring.intake.reader import values
 from monitoring.intake.reader.cells import Cells
 from monitoring.intake.reader.headings import column_names
 from monitoring.intake.reader.parquet import describe_parquet, parquet_faults
-from monitoring.intake.reader.table import Field, Kind, ParquetStatistics, Table, Typed
+from monitoring.intake.reader.table import Field, Kind, ParquetStatistics, RawTable, Typed
 from monitoring.intake.reader.text import load_text
 from monitoring.intake.reader.unpack import unpack
 from monitoring.intake.reader.workbook import load_workbook
@@ -62,7 +62,7 @@ class Headings(ABC):
 
 
 @dataclass(frozen=True)
-class Source(Table, Headings):
+class Source(RawTable, Headings):
     # The heading as written of each column that was renamed, because it was blank or not the only one.
     renamed: dict[str, str] = field(default_factory=dict)
 

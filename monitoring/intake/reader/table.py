@@ -53,7 +53,7 @@ class ParquetStatistics:
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """A file's rows, with its titles, totals and quoting dealt with, but its values not yet read."""
 
     database: Database

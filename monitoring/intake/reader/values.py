@@ -1,12 +1,11 @@
 """Raw cells to typed values. One cheap scan finds the plain columns, and only the rest are looked at closely."""
 
-import re
 from collections.abc import Collection, Mapping
 
 from monitoring.intake.reader import dates, dates_order, numbers, numbers_stored, words, words_kinds
-from monitoring.intake.reader.table import Field, Kind, Table, Typed
-from monitoring.intake.reader.words import CELL, NO_VALUE, VALUE, Reading
-from monitoring.intake.reader.words_survey import Survey
+from monitoring.intake.reader.table import Field, Kind, RawTable, Typed
+from monitoring.intake.reader.words import ColumnSql, has_no_value
+from monitoring.intake.reader.words_survey import ShapeSurvey
 from monitoring.results import Note
 from monitoring.warehouse.sqltext import literal, quote
 
@@ -15,13 +14,11 @@ _BLANKS = "'', 'NULL', 'NA', '.'"
 _MAX_REPLACED = 20
 _FIRST_ROWS = 2_000
 _NAMES = (Kind.TEXT, Kind.IDENTIFIER)
-# Quoted text is matched first, so that a cell or a heading that spells a placeholder is left as it is.
-_PLACEHOLDER = re.compile(rf"""'[^']*'|"[^"]*"|{re.escape(CELL)}|{re.escape(VALUE)}""")
 
 
-def kinds(table: Table, headings: list[str]) -> dict[str, Kind | None]:
+def kinds(table: RawTable, headings: list[str]) -> dict[str, Kind | None]:
     """What each column seems to hold; None for one with no values."""
-    survey = Survey(table)
+    survey = ShapeSurvey(table)
     found: dict[str, str | None] = dict.fromkeys(_plainly_numbers(table, headings), "NUMBER")
     rest = [heading for heading in headings if heading not in found]
     found.update(zip(rest, survey.probe([(each, _kind_probe(survey, each)) for each in rest]), strict=True))
@@ -33,7 +30,7 @@ def kinds(table: Table, headings: list[str]) -> dict[str, Kind | None]:
     }
 
 
-def _plainly_numbers(table: Table, headings: list[str]) -> list[str]:
+def _plainly_numbers(table: RawTable, headings: list[str]) -> list[str]:
     """The columns stored as numbers that show in their first rows that they are not dates."""
     stored = [heading for heading in headings if numbers_stored.is_number(table.columns[heading][1])]
     if not stored:
@@ -49,8 +46,8 @@ def _stored_number(column: str) -> str:
     return f"nullif(cast({column} as double), 'nan'::double)"
 
 
-def typed(table: Table, fields: Mapping[str, Field]) -> Typed:
-    survey = Survey(table)
+def typed(table: RawTable, fields: Mapping[str, Field]) -> Typed:
+    survey = ShapeSurvey(table)
     readings = {
         alias: found for alias, field in fields.items() if (found := numbers_stored.read(table, field))
     }
@@ -69,11 +66,11 @@ def typed(table: Table, fields: Mapping[str, Field]) -> Typed:
                 continue
             reading, cell, value = readings[alias], f"cell_{position}", f"value_{position}"
             cells.append(f"{reading.cell} as {cell}")
-            values.append(f"{_fill(reading.value, cell, value)} as {value}")
+            values.append(f"{reading.value(cell)} as {value}")
             shown = dates.real(value) if field.kind is Kind.DATE and reading.unread else value
             columns.append(f"{shown} as {quote(alias)}")
             if reading.unread:
-                fault = _fill(reading.unread, cell, value)
+                fault = reading.unread(cell, value)
                 columns.append(f"case when {fault} then cast({cell} as varchar) end as {unread[alias]}")
         sql = f"select {', '.join(cells)} from {table.relation}"
         return f"select {', '.join(columns)} from (select {', '.join(values)} from ({sql}))"
@@ -82,18 +79,14 @@ def typed(table: Table, fields: Mapping[str, Field]) -> Typed:
     return Typed(only(fields), unread, [*table.notes, *map(Note.plain, notes)], only)
 
 
-def _fill(sql: str, cell: str, value: str) -> str:
-    return _PLACEHOLDER.sub(lambda found: {CELL: cell, VALUE: value}.get(found[0], found[0]), sql)
-
-
-def _every(table: Table, column: str, test: str, blanks: str = "''") -> str:
+def _every(table: RawTable, column: str, test: str, blanks: str = "''") -> str:
     """Whether every cell but the `blanks` passes the test, and none is listed as missing in the settings."""
     if table.formats.missing:
         test = f"{test} and not {words.is_missing(f'trim({column})', table.formats)}"
     return f"bool_and(case when {column} not in ({blanks}) then ({test}) is true else true end)"
 
 
-def _plain(survey: Survey, fields: Mapping[str, Field]) -> dict[str, Reading]:
+def _plain(survey: ShapeSurvey, fields: Mapping[str, Field]) -> dict[str, ColumnSql]:
     """The columns that a plain cast reads rightly."""
     table, trials = survey.table, []
     for alias, field in fields.items():
@@ -118,11 +111,11 @@ def _plain(survey: Survey, fields: Mapping[str, Field]) -> dict[str, Reading]:
             trials.append((alias, test, f"nullif({column}, '')"))
     passed = survey.probe([(fields[alias].heading, test) for alias, test, _ in trials])
     return {
-        alias: Reading(cast) for (alias, _, cast), is_plain in zip(trials, passed, strict=True) if is_plain
+        alias: ColumnSql(cast) for (alias, _, cast), is_plain in zip(trials, passed, strict=True) if is_plain
     }
 
 
-def _read(survey: Survey, alias: str, field: Field, markers: dict[str, list[str]]) -> Reading:
+def _read(survey: ShapeSurvey, alias: str, field: Field, markers: dict[str, list[str]]) -> ColumnSql:
     heading = field.heading
     if field.kind is Kind.NUMBER:
         return numbers.read(survey, heading)
@@ -130,34 +123,34 @@ def _read(survey: Survey, alias: str, field: Field, markers: dict[str, list[str]
         return dates_order.read(survey, heading, alias)
     if field.kind is Kind.FLAG:
         seen = {shape.lowest.lower() for shape in survey.shapes(heading)}
-        return Reading(survey.cell(heading), words.flag(seen), NO_VALUE)
+        return ColumnSql(survey.cell(heading), lambda cell: words.flag(cell, seen), has_no_value)
     cell = survey.cell(heading, markers[heading])
     notes = tuple(
         f'{word.upper()} in "{heading}" is read as missing, as it is among the file\'s numbers or dates.'
         for word in markers[heading]
     )
     if field.kind is Kind.TEXT:
-        return _listed(survey, heading, Reading(cell, words.category(), notes=notes))
-    return Reading(cell, words.identifier(), NO_VALUE, notes)
+        return _listed(survey, heading, ColumnSql(cell, words.category, notes=notes))
+    return ColumnSql(cell, words.identifier, has_no_value, notes)
 
 
-def _listed(survey: Survey, heading: str, reading: Reading) -> Reading:
+def _listed(survey: ShapeSurvey, heading: str, reading: ColumnSql) -> ColumnSql:
     """Where a tally shows that only a few spellings need tidying, they are replaced by name."""
     tally, raw = survey.tally(heading), survey.raw(heading)
     if not tally:
         return reading
     cells = f"select {raw} as raw, {reading.cell} as cell from {tally}"
-    read = f"select raw, {_fill(reading.value, 'cell', '')} as text from ({cells})"
+    read = f"select raw, {reading.value('cell')} as text from ({cells})"
     changed = survey.table.database.fetch(f"from ({read}) where text is distinct from raw order by raw")
     if len(changed) > _MAX_REPLACED or any("\0" in old for old, _ in changed):
         return reading
     whens = " ".join(
         f"when {literal(old)} then {'null' if new is None else literal(new)}" for old, new in changed
     )
-    return Reading(f"case {raw} {whens} else {raw} end" if whens else raw, notes=reading.notes)
+    return ColumnSql(f"case {raw} {whens} else {raw} end" if whens else raw, notes=reading.notes)
 
 
-def _markers(survey: Survey, headings: list[str]) -> dict[str, list[str]]:
+def _markers(survey: ShapeSurvey, headings: list[str]) -> dict[str, list[str]]:
     """For each column of names, its words such as NA that the file also writes among numbers or dates."""
     found = _doubtful_words(survey, headings)
     if not any(found.values()):
@@ -180,7 +173,7 @@ def _markers(survey: Survey, headings: list[str]) -> dict[str, list[str]]:
     return {heading: sorted({word.lower() for word in found[heading] & used}) for heading in headings}
 
 
-def _doubtful_words(survey: Survey, headings: list[str]) -> dict[str, set[str]]:
+def _doubtful_words(survey: ShapeSurvey, headings: list[str]) -> dict[str, set[str]]:
     probes = []
     for column in map(survey.raw, headings):
         text = f"case when {column} < '0' or {column} >= ':' then {words.tidy(column)} end"
@@ -191,7 +184,7 @@ def _doubtful_words(survey: Survey, headings: list[str]) -> dict[str, set[str]]:
     return {heading: set(each or ()) for heading, each in zip(headings, found, strict=True)}
 
 
-def _kind_probe(survey: Survey, heading: str) -> str:
+def _kind_probe(survey: ShapeSurvey, heading: str) -> str:
     """An aggregate that gives a Kind's name, null for an empty column, or "?" for one that needs a closer look."""
     table = survey.table
     column, stored_as = table.columns[heading]

@@ -1,25 +1,30 @@
 """Cells as words: white space, the words for missing and for yes and no, categories and identifiers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from monitoring.settings import InputFormat
 from monitoring.warehouse.sqltext import literal
 
 
+def unchanged(cell: str) -> str:
+    return cell
+
+
+def has_no_value(cell: str, value: str) -> str:
+    return f"{value} is null"
+
+
 @dataclass(frozen=True)
-class Reading:
-    """SQL for one column, in steps: `value` may use `cell`, and `unread` may use `cell` and `value`."""
+class ColumnSql:
+    """SQL for one column, in steps. Each step is given the names under which the earlier ones were selected."""
 
     cell: str
-    value: str = "{cell}"
-    # When the cell is unread; None where every cell can be read.
-    unread: str | None = None
+    value: Callable[[str], str] = unchanged
+    # From the cell and its value, the test that the cell is unread; None where every cell can be read.
+    unread: Callable[[str, str], str] | None = None
     notes: tuple[str, ...] = ()
 
-
-CELL, VALUE = "{cell}", "{value}"
-NO_VALUE = f"{VALUE} is null"
 
 _SPREADSHEET_ERRORS = (
     "#n/a|#na|#n/a n/a|#value!|#div/0!|#ref!|#name?|#num!|#null!|#spill!|#calc!|#error!|#nv|#wert!|#bezug!|#zahl!|"
@@ -28,8 +33,8 @@ _SPREADSHEET_ERRORS = (
     "#division/0!|#n/d!|#arg!|#dziel/0!|#н/д|#знач!|#дел/0!"
 )
 # Missing in any column, in any case. NaN counts only as programs spell it, for Nan is a name.
-_NEVER_NAMES = f"|null|(null)|<null>|[null]|\\n|.|-|--|–|—|n/a|<na>|(blank)|{_SPREADSHEET_ERRORS}".split("|")
-_NOT_A_NUMBER = ["NaN", "nan", "NaT"]
+NEVER_NAMES = f"|null|(null)|<null>|[null]|\\n|.|-|--|–|—|n/a|<na>|(blank)|{_SPREADSHEET_ERRORS}".split("|")
+NOT_A_NUMBER = ["NaN", "nan", "NaT"]
 # Missing among numbers, dates and flags. Among categories they may be names: NA is Namibia.
 MAYBE_NAMES = [
     "na",
@@ -53,8 +58,8 @@ YES, NO = _YES.split("|"), _NO.split("|")
 
 _SPACE = r"[\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
 # Three zeros are left alone: 1.000 may be a thousand.
-_WHOLE = r"^(-?\d+)[.,](?:00?|0{4,})$"
-_RUINED = r"\d(?:[.,]\d+[eE]\+?|[eE]\+)\d+"
+WHOLE = r"^(-?\d+)[.,](?:00?|0{4,})$"
+RUINED = r"\d(?:[.,]\d+[eE]\+?|[eE]\+)\d+"
 
 
 def _listed(words: Iterable[str]) -> str:
@@ -82,13 +87,13 @@ def tidy(column: str) -> str:
 
 def is_missing(text: str, formats: InputFormat, names: Iterable[str] = MAYBE_NAMES) -> str:
     """Whether tidy text stands for no value. `names` are the words that count although they could be names."""
-    words = [*_NEVER_NAMES, *names, *(word.strip().lower() for word in formats.missing)]
+    words = [*NEVER_NAMES, *names, *(word.strip().lower() for word in formats.missing)]
     # A list is searched in place, where a long IN would become a join and could reorder the rows.
     found = f"list_contains([{', '.join(map(literal, words))}], lower({text}))"
     # Most cells are let off by their first letter. An empty cell's is empty, and so is found.
     initials = "".join(sorted({case for word in words for case in (word[:1], word[:1].upper())} | {"N", "n"}))
     could_be = "true" if formats.missing else f"contains({literal(initials)}, {text}[1])"
-    return f"case when {could_be} then {found} or {text} in {_listed(_NOT_A_NUMBER)} else false end"
+    return f"case when {could_be} then {found} or {text} in {_listed(NOT_A_NUMBER)} else false end"
 
 
 def is_plain_text(column: str, formats: InputFormat) -> str:
@@ -98,18 +103,18 @@ def is_plain_text(column: str, formats: InputFormat) -> str:
     return f"{tidy(column)} = {column} and not ({is_odd})"
 
 
-def category() -> str:
-    return f"case when suffix({CELL}, '0') then regexp_replace({CELL}, '{_WHOLE}', '\\1') else {CELL} end"
+def category(cell: str) -> str:
+    return f"case when suffix({cell}, '0') then regexp_replace({cell}, '{WHOLE}', '\\1') else {cell} end"
 
 
-def identifier() -> str:
+def identifier(cell: str) -> str:
     """Null for one that a spreadsheet has rounded to 1.23E+15: its digits are lost."""
-    return f"case when not regexp_full_match({CELL}, '{_RUINED}') then {category()} end"
+    return f"case when not regexp_full_match({cell}, '{RUINED}') then {category(cell)} end"
 
 
-def flag(seen: set[str]) -> str:
+def flag(cell: str, seen: set[str]) -> str:
     # O is "oui" beside N, and a mistyped zero anywhere else.
     yes = [*YES, "o"] if seen == {"o", "n"} else YES
-    word = f"regexp_replace(lower({CELL}), '^([01])[.,]0+$', '\\1')"
+    word = f"regexp_replace(lower({cell}), '^([01])[.,]0+$', '\\1')"
     tests = [f"list_contains([{', '.join(map(literal, words))}], {word})" for words in (yes, NO)]
     return f"case when {tests[0]} then true when {tests[1]} then false end"

@@ -4,7 +4,7 @@ import re
 
 from monitoring.intake.reader import dates, numbers, numbers_forms
 from monitoring.intake.reader.table import Kind
-from monitoring.intake.reader.words_survey import Shape, Survey
+from monitoring.intake.reader.words_survey import Shape, ShapeSurvey
 
 # With no more different numbers than this, words beside them are codes of the same kind.
 _FEW = 20
@@ -27,7 +27,7 @@ def are_dates(heading: str, number: str) -> str:
     return f"bool_and(case when {number} not in (0, 99991231, 99999999) then {is_date} end)"
 
 
-def of_text(survey: Survey, heading: str) -> Kind | None:
+def of_text(survey: ShapeSurvey, heading: str) -> Kind | None:
     """For a column that is not all plain numbers or dates."""
     shapes, filled = survey.shapes(heading), survey.filled[heading]
     if not filled:
@@ -63,7 +63,7 @@ def _is_number(shape: Shape) -> bool:
     return parts is not None and not (re.fullmatch("[A-JL-Za-j]", parts[0].after) and not parts[0].is_money)
 
 
-def _all_dates(survey: Survey, heading: str, shapes: list[Shape]) -> bool:
+def _all_dates(survey: ShapeSurvey, heading: str, shapes: list[Shape]) -> bool:
     if not any(len(shape.highest.partition(".")[0]) in (5, 6, 8) for shape in shapes):
         return False
     query = f"select {are_dates(heading, 'try_cast(cell as double)')} from ({survey.cells(heading)})"

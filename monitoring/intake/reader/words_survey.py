@@ -6,7 +6,7 @@ from typing import Any
 
 from monitoring.errors import InputError
 from monitoring.intake.reader import words
-from monitoring.intake.reader.table import Table
+from monitoring.intake.reader.table import RawTable
 
 _MAX_SHAPES = 2_000
 _LONGEST_SHAPE = 64
@@ -24,8 +24,8 @@ class Shape:
 
 
 @dataclass
-class Survey:
-    table: Table
+class ShapeSurvey:
+    table: RawTable
     # The rows that each surveyed column fills, counting those in shapes too rare to be listed.
     filled: dict[str, int] = field(default_factory=dict)
     _shapes: dict[str, list[Shape]] = field(default_factory=dict)

@@ -13,7 +13,7 @@ from monitoring.intake.limits import LONGEST_VALUE, MAX_COLUMNS, MAX_WORKBOOK_ME
 from monitoring.intake.reader.cells import Cells, too_long
 from monitoring.intake.reader.dialect import first_rows
 from monitoring.intake.reader.headings import check_width, find_header
-from monitoring.intake.reader.records import Row
+from monitoring.intake.reader.records import RawRow
 from monitoring.results import Note
 from monitoring.settings import InputFormat
 
@@ -26,7 +26,7 @@ def load_workbook(cells: Cells, path: Path, formats: InputFormat) -> list[int]:
     # The first row below the headings on which each column holds text.
     first_text: dict[int, int] = {}
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[RawRow]:
         with Path(sheet["path"]).open(encoding="utf-8") as file:
             for line, values in map(json.loads, file):
                 for at, value in enumerate(values):
@@ -41,7 +41,7 @@ def load_workbook(cells: Cells, path: Path, formats: InputFormat) -> list[int]:
                         and not value.removeprefix("-").isdecimal()
                     ):
                         first_text.setdefault(at, line)
-                yield Row(line, values)
+                yield RawRow(line, values)
 
     sample = first_rows(rows(), formats.header_line)
     cells.head(find_header(sample, cells.name, formats.header_line, "row"), sample)

@@ -17,8 +17,8 @@ _SPACE = r"[\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # Anything else matches too, with no parts.
 _DAY = r"(?s)^(?:(\d{4})-?(\d\d)(?:-?(\d\d)(?:[ T]\d\d:\d\d.*)?)?(?:\.0+)?|.*)$"
-_NO_DATE = f"^(?:{dates._NO_DATE})$"
-_PLACEHOLDERS = ", ".join(f"date '{day}'" for day in dates._PLACEHOLDERS)
+_NO_DATE = f"^(?:{dates.NO_DATE})$"
+_PLACEHOLDERS = ", ".join(f"date '{day}'" for day in dates.PLACEHOLDERS)
 # A whole number this large in a column of dates is a time in nanoseconds.
 NANOSECONDS = 10**15
 
@@ -54,8 +54,8 @@ def cell(column: str, stored_as: str, kind: Kind, missing: Sequence[str]) -> str
         tests += [f"{_double(column, stored_as)} = {code!r}D" for code in _codes(missing)]
         return f"if({' or '.join(tests)}, null, {column})" if tests else column
     names = [] if kind in (Kind.TEXT, Kind.IDENTIFIER) else words.MAYBE_NAMES
-    listed = [*words._NEVER_NAMES, *names, *(word.strip() for word in missing)]
-    any_case, spelt = ("|".join(map(_escaped, each)) for each in (listed, words._NOT_A_NUMBER))
+    listed = [*words.NEVER_NAMES, *names, *(word.strip() for word in missing)]
+    any_case, spelt = ("|".join(map(_escaped, each)) for each in (listed, words.NOT_A_NUMBER))
     return f"regexp_replace({column}, {text(f'^(?:(?iu:{any_case})|{spelt})$')}, '')"
 
 
@@ -138,7 +138,7 @@ def _name(column: str, stored_as: str, kind: Kind) -> str:
     if is_number(stored_as):
         return f"regexp_replace({written}, '[.]0+$', '')"
     # An identifier that a spreadsheet has rounded to 1.23E+15 has lost its digits.
-    pattern = words._WHOLE + ("" if kind is Kind.TEXT else f"|^(?:{words._RUINED})$")
+    pattern = words.WHOLE + ("" if kind is Kind.TEXT else f"|^(?:{words.RUINED})$")
     return f"nullif(regexp_replace({column}, {text(pattern)}, '$1'), '')"
 
 

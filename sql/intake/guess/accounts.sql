@@ -1,5 +1,5 @@
 -- One row for each account in `cells`, as first seen, with the month of its first default.
-with lives as (
+with first_seen as (
     select
         arg_min(line, coalesce({{ snapshot }}, 0)) as line,
         min(least(
@@ -15,4 +15,4 @@ with lives as (
 
 select *, {{ cohort }} as cohort, default_month is not null as is_bad
 from cells
-join lives using (line)
+join first_seen using (line)

@@ -1,5 +1,5 @@
 -- One row: the accounts that appear more than once, and those among them whose value changes.
-with lives as (
+with by_account as (
     select min({{ column }}) <> max({{ column }}) as has_changed
     from cells
     group by {{ account }}
@@ -7,4 +7,4 @@ with lives as (
 )
 
 select count(*) as repeated, count(*) filter (where has_changed) as changed
-from lives
+from by_account

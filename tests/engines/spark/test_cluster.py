@@ -1,5 +1,7 @@
 """Spark with separate executors, against DuckDB. They are in one file so that they share one cluster."""
 
+import json
+import os
 import shutil
 
 import duckdb
@@ -11,12 +13,15 @@ import pytest
 
 import monitoring
 from monitoring.errors import InputError, ScorewatchError, SettingsError, TemporaryError
+from monitoring.intake.findings import load_summary
 from monitoring.intake.reader import Field, Kind, open_source
 from monitoring.intake.spark.address import Address
 from monitoring.intake.spark.source import SparkSource, unread_columns
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import scratch_database
 from monitoring.warehouse.sqltext import literal, quote
+from monitoring.workspace.ingest import ingest_inbox
+from monitoring.workspace.workspace import open_accounts
 from tests import kit, panels
 from tests.engines.spark.alike import assert_alike, differences, findings
 
@@ -274,6 +279,37 @@ def test_expectations_count_the_rows_that_great_expectations_does(spark, tmp_pat
         found.append(findings(receipt["checks"]))
     assert found[0] == found[1]
     assert sum(not passed for _, passed, *_ in found[1]) == 7
+
+
+def test_no_value_is_left_in_a_redacted_finding(spark, tmp_path):
+    book = tiny_book().query("month == '2020-03'").astype({"score": str})
+    book.loc[book.index[7], "score"] = "LN-SECRET"
+    folder = kit.workspace(tmp_path / "loans", kit.TINY)
+    [receipt] = monitoring.ingest(folder, kit.save(book, tmp_path / "book.parquet"), spark=spark)
+    [(stored,)] = kit.query(folder, "select summary from loads")
+    # A receipt has only the English, which is all that version 0.1.0 stored.
+    for summary in (json.loads(stored), receipt):
+        [failed] = (each for each in load_summary(summary).checks if not each.passed)
+        assert "LN-SECRET" in failed.detail and failed.column == "score"
+        assert failed.redacted == 'column "score": a value is not a number (1 row, 0.556% of the file)'
+
+
+def test_the_inbox_reads_a_source_again_only_for_a_column_that_it_lacks(spark, tmp_path):
+    folder = kit.workspace(tmp_path / "loans", kit.TINY)
+    rows = tiny_book().query("month == '2020-03'").drop(columns="month").assign(region="north")
+    path = kit.save(rows, folder / "inbox/loans.parquet")
+    monitoring.ingest(folder, path, month="2020-03", spark=spark)
+
+    def in_use():
+        with open_accounts(folder, spark) as opened:
+            ingest_inbox(opened)
+        return kit.query(folder, "select load_id, month from snapshots where replaced_by is null")
+
+    assert in_use() == [(1, "2020-03")]
+    os.utime(path, (1, 1))
+    assert in_use() == [(1, "2020-03")]
+    kit.workspace(folder, kit.TINY, characteristics={"categorical": ["region"]})
+    assert in_use() == in_use() == [(2, "2020-03")]
 
 
 def test_what_cannot_be_used_is_refused_in_plain_words(spark, tmp_path):

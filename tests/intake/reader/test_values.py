@@ -8,7 +8,7 @@ import pytest
 
 from monitoring.errors import InputError
 from monitoring.intake.reader import values
-from monitoring.intake.reader.table import Field, Kind, Table
+from monitoring.intake.reader.table import Field, Kind, RawTable
 from monitoring.months import Month
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import OFFLINE, Database
@@ -29,7 +29,7 @@ def table_of(query, separator=None, month=None, **formats):
     described = DATABASE.execute("from cells limit 0").description
     columns = {name: (name, str(kind)) for name, kind, *_ in described}
     month = month and Month.parse(month)
-    return Table(
+    return RawTable(
         DATABASE, "a.csv", columns, "cells", "rowid + 2", "line", InputFormat(**formats), month, separator
     )
 
