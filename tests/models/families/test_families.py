@@ -13,6 +13,7 @@ from scipy.special import expit
 from monitoring.errors import SettingsError
 from monitoring.models.documents import model_document, model_from_document
 from monitoring.models.families import fit_family
+from monitoring.models.fit_statistics import read_statistics
 from monitoring.models.scorecard.points_table import points_table_csv, read_points_table
 from monitoring.models.training import Recipe
 from monitoring.settings.modelling import BENCHMARK, FAMILIES, TWO_STAGE, ModelOptions
@@ -96,6 +97,9 @@ def test_json_round_trips_exactly(family, inputs):
     )
     assert model_from_document(document, "the model") == found.model
     assert document["statistics"] == found.statistics.document()
+    assert read_statistics(document["statistics"]) == found.statistics
+    brief = fitted_briefly(family, inputs).statistics
+    assert read_statistics(brief.document()) == brief
     assert {"dropped", "coefficients"} <= found.statistics.document().keys()
     assert "binning" in found.statistics.document() or inputs == "raw" or family in (TWO_STAGE, BENCHMARK)
     assert (found.model.family, found.model.higher_is) == (family, "safer")

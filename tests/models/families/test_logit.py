@@ -11,7 +11,8 @@ from monitoring.models.binning.bins import Binning, intervals
 from monitoring.models.binning.supervised import Binned
 from monitoring.models.families import fit_family
 from monitoring.models.families.regression.design import Design
-from monitoring.models.families.regression.estimate import estimate_regression
+from monitoring.models.families.regression.estimate import estimate_regression, tail_estimate
+from monitoring.models.families.regression.glm import LargeGLM
 from monitoring.models.families.regression.stepwise import select
 from monitoring.models.scorecard.coding import code
 from monitoring.models.scorecard.model import Scorecard
@@ -189,6 +190,43 @@ def test_a_bin_without_bads_scores_best(flag):
     safe, risky = fit.model.pds(fit.model.scores(pd.DataFrame({"flag": flag})))
     assert 0 < safe < 0.005
     assert risky == pytest.approx(0.1, abs=0.002)
+
+
+@pytest.mark.parametrize("link", ["logit", "probit"])
+def test_statsmodels_estimates_a_full_fit_and_not_a_brief_one(monkeypatch, link):
+    fits, fit = [], LargeGLM.fit
+    monkeypatch.setattr(
+        LargeGLM, "fit", lambda *given, **named: fits.append(fit(*given, **named)) or fits[-1]
+    )
+    training = undersampled(simulated())
+    fit_family(link, training, Recipe(brief=True))
+    assert not fits
+    found = fit_family(link, training, Recipe()).statistics
+    [own] = fits
+    assert [each.coefficient for each in (found.intercept, *found.coefficients.values())] == list(own.params)
+    assert (found.log_likelihood, own.mle_retvals["iterations"]) == (own.llf, 1)
+
+
+@pytest.mark.parametrize("link", ["logit", "probit"])
+def test_the_estimate_for_the_tails_agrees_with_statsmodels_elsewhere(link):
+    random = np.random.default_rng(0)
+    matrix = np.column_stack([np.ones(500), random.normal(size=(500, 2))])
+    rows = matrix, random.random(500) < expit(matrix[:, 1]), random.uniform(1, 3, 500)
+    expected = estimate_regression(*rows, None, link, np.arange(500) // 2)
+    found = tail_estimate(*rows, expected.coefficients, link, np.arange(500) // 2)
+    for name, value in vars(expected).items():
+        assert getattr(found, name) == pytest.approx(value, rel=1e-9), name
+
+
+def test_a_bad_that_a_probit_holds_all_but_impossible_still_counts():
+    random = np.random.default_rng(0)
+    columns = random.integers(0, 2, (6, 4000))
+    is_bad = columns.sum(axis=0) + random.normal(0, 0.2, 4000) > 4
+    is_bad[columns.sum(axis=0).argmin()] = True
+    training = training_set(dict(zip("abcdef", columns, strict=True)), is_bad)
+    full, brief = (fit_family("probit", training, Recipe(brief=brief)).model for brief in (False, True))
+    assert full.pds(full.scores(training.rows))[is_bad].min() < 1e-16
+    assert full == brief
 
 
 ROW = np.arange(1000)

@@ -8,9 +8,14 @@ from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.binning.woe import Floats
+from monitoring.models.families.regression.design import Design
 from monitoring.models.fit_statistics import Coefficient
 from monitoring.models.parallel import each_of
-from monitoring.models.scorecard.links import Link
+from monitoring.models.scorecard.links import Link, index_of, log_probability
+
+# statsmodels works from probabilities, which it clips, so it goes wrong for an outcome that is less likely than
+# this, and for an index whose probability rounds to one.
+MIN_PROBABILITY, MAX_INDEX = 1e-8, 30
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,32 @@ def estimate_regression(
     errors = np.sqrt(np.diag(bread @ meat @ bread))
     null = family.loglike(model.endog, np.average(is_bad, weights=weight), var_weights=weight)
     return RegressionEstimate(fitted.params, errors, fitted.bse, float(fitted.llf), float(null))
+
+
+def is_far_in_a_tail(index: Floats, is_bad: NDArray[np.bool_], link: Link) -> bool:
+    """Whether any row is beyond what statsmodels computes exactly. It takes outcomes that are nearly separated."""
+    least_likely = np.where(is_bad, index, -index).min()
+    return bool(least_likely < index_of(MIN_PROBABILITY, link) or np.abs(index).max() > MAX_INDEX)
+
+
+def tail_estimate(
+    matrix: Floats,
+    is_bad: NDArray[np.bool_],
+    weight: Floats,
+    coefficients: Floats,
+    link: Link,
+    clusters: NDArray[np.intp] | None,
+) -> RegressionEstimate:
+    """The same figures for `coefficients` that have converged, by the selection's arithmetic, which is in logs."""
+    weight, names = weight / weight.mean(), [str(i) for i in range(1, len(coefficients))]
+    design = Design(names, [1] * len(names), matrix[:, 1:], is_bad, weight, link, clusters)
+    sandwich = design.sandwich(names, coefficients)
+    fitted, null = (
+        float(weight @ log_probability(link, np.where(is_bad, index, -index)))
+        for index in (matrix @ coefficients, index_of(float(np.average(is_bad, weights=weight)), link))
+    )
+    information_errors = np.sqrt(np.diag(np.linalg.inv(sandwich.information)))
+    return RegressionEstimate(coefficients, sandwich.errors, information_errors, fitted, null)
 
 
 def _clustered(matrix: Floats, scores: Floats, clusters: NDArray[np.intp]) -> Floats:

@@ -8,7 +8,12 @@ from numpy.typing import NDArray
 from monitoring.errors import FitError
 from monitoring.models.binning.woe import Floats
 from monitoring.models.families.regression.design import Design
-from monitoring.models.families.regression.estimate import RegressionEstimate, estimate_regression
+from monitoring.models.families.regression.estimate import (
+    RegressionEstimate,
+    estimate_regression,
+    is_far_in_a_tail,
+    tail_estimate,
+)
 from monitoring.models.families.regression.stepwise import LEVEL, Selection, refuse_separation, select
 from monitoring.models.parallel import each_of
 from monitoring.models.scorecard.coding import Coded, CodedSet, code_training_set, coding_key
@@ -47,7 +52,9 @@ def model_inputs(training: TrainingSet, options: ModelOptions) -> Inputs:
 def final_estimate(selected: Selected, link: Link) -> RegressionEstimate:
     """By statsmodels, on the rows that the selection was made on, and starting from its coefficients."""
     matrix, is_bad, weight, clusters = _rows(selected.coded, selected.chosen)
-    return estimate_regression(matrix, is_bad, weight, selected.selection.coefficients, link, clusters)
+    start = selected.selection.coefficients
+    estimate = tail_estimate if is_far_in_a_tail(matrix @ start, is_bad, link) else estimate_regression
+    return estimate(matrix, is_bad, weight, start, link, clusters)
 
 
 def _select(coded: CodedSet, options: ModelOptions, link: Link) -> Selected:
