@@ -4,13 +4,17 @@ import io
 import sys
 import textwrap
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from monitoring.rendering.wording import count, one_line, percent
-from monitoring.results import Figures
+
+if TYPE_CHECKING:
+    from monitoring.jobs.derive import DerivedFile
+    from monitoring.jobs.fit import FitResult
+    from monitoring.jobs.score import ScoreResult
 
 
-def describe_fit(fitted: Figures, options: dict[str, Any]) -> Iterator[str]:
+def describe_fit(fitted: "FitResult", options: dict[str, Any]) -> Iterator[str]:
     yield f"Fitted a {fitted['family']} model to {count(fitted['accounts'], fitted['unit'])}, {fitted['bads']:,} bad."
     if fitted["unknown_outcomes"]:
         noun = "borrower" if fitted["unit"] == "borrower" else "row"
@@ -21,13 +25,13 @@ def describe_fit(fitted: Figures, options: dict[str, Any]) -> Iterator[str]:
     yield f"Gini in sample: {percent(fitted['in_sample_gini'])}. Expect less on new accounts."
     if fitted["cross_validated_gini"] is not None:
         yield f"Gini by cross-validation: {percent(fitted['cross_validated_gini'])}."
-    yield from _warnings(fitted)
+    yield from _warnings(fitted["warnings"])
     yield f"Model: {fitted['out']}"
     if fitted["report"]:
         yield f"Report: {fitted['report']}"
 
 
-def describe_derive(written: Figures, options: dict[str, Any]) -> Iterator[str]:
+def describe_derive(written: "DerivedFile", options: dict[str, Any]) -> Iterator[str]:
     noun = "loan" if options["loans"] else written["unit"]
     yield f"Wrote {count(written['rows'], noun)} of {written['month']} to {written['out']}"
     yield from _wrapped(f"Derived: {', '.join(written['derived']) or 'nothing'}")
@@ -35,7 +39,7 @@ def describe_derive(written: Figures, options: dict[str, Any]) -> Iterator[str]:
         yield f"With a short history: {count(written['short_history'], noun)}."
 
 
-def describe_score(scored: Figures, options: dict[str, Any]) -> Iterator[str]:
+def describe_score(scored: "ScoreResult", options: dict[str, Any]) -> Iterator[str]:
     yield f"Scored {scored['scored']:,} of {count(scored['rows'], 'row')} with {scored['model']}."
     if blank := scored["rows"] - scored["scored"]:
         yield f"The score and PD are blank in {count(blank, 'row')}."
@@ -45,7 +49,7 @@ def describe_score(scored: Figures, options: dict[str, Any]) -> Iterator[str]:
         yield from _wrapped(f'{name}: {count(values, "value")} that no bin lists fell under "other".')
     if others := scored["other_loan_types"]:
         yield f"The tree of all loans scored {count(others, 'loan')} of a rare, blank or unseen type."
-    yield from _warnings(scored)
+    yield from _warnings(scored["warnings"])
     yield f"Wrote {scored['out']}"
 
 
@@ -57,8 +61,8 @@ def describe_export(text: str, options: dict[str, Any]) -> Iterator[str]:
         yield text.removesuffix("\n")
 
 
-def _warnings(outcome: Figures) -> Iterator[str]:
-    for warning in outcome["warnings"]:
+def _warnings(warnings: list[str]) -> Iterator[str]:
+    for warning in warnings:
         yield from _wrapped(f"Warning: {warning}")
 
 

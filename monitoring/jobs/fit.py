@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from monitoring.errors import FitError, SettingsError
 from monitoring.files import sha256, write_whole
+from monitoring.intake.findings import redact_unmarked
 from monitoring.intake.roles import Roles
 from monitoring.models.documents import model_document
 from monitoring.models.families import fit_family
@@ -113,7 +114,7 @@ def fit(
                 weight=weight,
                 options=chosen.model_dump(exclude_defaults=True),
                 sources={each.name: sha256(each) for each in read if each},
-                warnings=warnings,
+                warnings=list(map(redact_unmarked, warnings)),
                 unit=unit,
             )
             write_whole(Path(report), model_page(described))

@@ -193,3 +193,15 @@ def test_a_prior_comes_from_another_file(tmp_path):
     assert json.loads(given["out"].read_text())["statistics"]["prior"]["accounts"] == 900
     with pytest.raises(monitoring.ScorewatchError, match="count twice"):
         monitoring.fit(file, options={"prior_file": file}, **given)
+
+
+def test_the_model_document_does_not_quote_a_row_that_was_set_aside(tmp_path):
+    rows = applicants().astype({"bad": str})
+    rows.loc[5, "bad"] = "Jane Doe"
+    rows.to_csv(tmp_path / "in.csv", index=False)
+    said = monitoring.fit(
+        tmp_path / "in.csv", target="bad", out=tmp_path / "m.json", report=tmp_path / "m.html"
+    )
+    page = (tmp_path / "m.html").read_text()
+    assert "Jane Doe" in said["warnings"][0]
+    assert "Set aside from in.csv" in page and "Jane Doe" not in page
