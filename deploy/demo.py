@@ -29,8 +29,8 @@ def build(workspaces: Path) -> None:
     """Run the demo's story, and leave the next month's snapshot in the inbox for Airflow to find."""
     import pyarrow.parquet as pq
 
-    from monitoring.jobs.demo import SCENARIO
     from monitoring.simulation import loan_book
+    from monitoring.simulation.crisis_demo import SCENARIO
 
     # Built out of Airflow's sight, so that an interrupted demo is never taken for a whole one.
     folder = workspaces / ".building" / "demo"

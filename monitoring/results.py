@@ -5,11 +5,9 @@ import json
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, TypeAdapter
 
 RESULT_FORMAT = 1
 
-Figures = dict[str, Any]
 # A result as JSON. docs/results.md describes every key.
 Document = dict[str, Any]
 Status = Literal["green", "amber", "red", "grey"]
@@ -50,7 +48,7 @@ def to_document(value: Any) -> Any:
             for field, item in pairs
             if not (item is None and field.metadata == OMIT_IF_NONE)
         }
-    return value.model_dump(mode="json") if isinstance(value, BaseModel) else value
+    return value.model_dump(mode="json") if hasattr(value, "model_dump") else value
 
 
 def from_document(kind: type[T], document: Any) -> T:
@@ -89,6 +87,8 @@ def _key(name: str) -> str:
 
 
 @functools.cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
+def _adapter(kind: Any) -> Any:
+    from pydantic import ConfigDict, TypeAdapter
+
     # Pydantic takes no configuration for a bare dataclass, but passes a list's on to its items.
     return TypeAdapter(list[kind], config=ConfigDict(alias_generator=_key))

@@ -15,7 +15,7 @@ from airflow.plugins_manager import AirflowPlugin
 from fastapi import Depends, FastAPI, HTTPException, Response
 
 from monitoring import ScorewatchError
-from monitoring.reports.overview import STATUS_FILE, Listing, overview_page, read_standing
+from monitoring.reports.overview import STATUS_FILE, Listing, overview_page, read_status
 from monitoring.settings import SETTINGS_FILE, load_settings
 
 MEDIA_TYPES = {
@@ -96,7 +96,7 @@ def listing(folder: Path) -> Listing:
     found.has_reports = read_report(folder, "index.html") is not None
     try:
         if (status := read_report(folder, STATUS_FILE)) is not None:
-            found.standing = read_standing(status)
+            found.status = read_status(status)
     except ScorewatchError as error:
         found.faults.append(str(error))
     return found

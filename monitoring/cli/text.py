@@ -3,12 +3,21 @@
 import textwrap
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from monitoring.cli.init_text import describe_init
 from monitoring.cli.model_text import describe_derive, describe_export, describe_fit, describe_score
 from monitoring.months import Month, in_words
-from monitoring.results import Figures
+from monitoring.results import Document, from_document
+
+# Each is loaded by the command that needs it, so that the others start sooner.
+if TYPE_CHECKING:
+    from monitoring.jobs.demo import DemoStory
+    from monitoring.jobs.status import StatusReport
+    from monitoring.workspace.receipt import Receipt
+    from monitoring.jobs.test_email import TestMessage
+    from monitoring.jobs.verify import Verification
+    from monitoring.month_result import MonthResult
 
 Options = dict[str, Any]
 
@@ -49,35 +58,40 @@ def _listed(months: list[str]) -> str:
     return in_words([Month.parse(month) for month in months])
 
 
-def _verdict(result: Figures) -> Iterator[str]:
+def _typed(results: list[Document]) -> list["MonthResult"]:
+    from monitoring.month_result import MonthResult
+
+    return list(map(MonthResult.from_document, results))
+
+
+def _verdict(result: "MonthResult") -> Iterator[str]:
     from monitoring.reports.verdict import verdict
 
     said = verdict(result)
     yield from textwrap.wrap(f"{said.headline} {said.summary}", 100, break_on_hyphens=False)
     yield from textwrap.wrap(f"Action: {said.action}", 100, break_on_hyphens=False)
-    for warning in result["warnings"]:
-        yield from textwrap.wrap(f"Warning: {warning}", 100, break_on_hyphens=False)
+    for warning in result.warnings:
+        yield from textwrap.wrap(f"Warning: {warning.text}", 100, break_on_hyphens=False)
 
 
-def _table(results: list[Figures]) -> Iterator[str]:
+def _table(results: list["MonthResult"]) -> Iterator[str]:
     yield "Month    Status  Model    Gini     PSI  Refresh"
     for result in results:
-        refresh, failed = result["refresh"], result["trigger"]["state"] == "failed"
-        note = "failed" if failed else ""
-        if refresh:
-            ginis = f"{_percent(refresh['challenger_gini'])} against {_percent(refresh['champion_gini'])}"
-            note = f"{refresh['challenger']}: {ginis}, {refresh['recommendation']}"
-        gini, psi = _percent(result["discrimination"]["gini"]), _index(result["stability"]["score"]["psi"])
-        start = f"{result['month']}  {result['status']:6}  {result['champion'] or '-':5}"
+        note = "failed" if result.trigger and result.trigger.state == "failed" else ""
+        if refresh := result.refresh:
+            ginis = f"{_percent(refresh.challenger_gini)} against {_percent(refresh.champion_gini)}"
+            note = f"{refresh.challenger}: {ginis}, {refresh.recommendation}"
+        gini, psi = _percent(result.discrimination.gini), _index(result.stability.score.psi)
+        start = f"{result.month}  {result.status:6}  {result.champion or '-':5}"
         yield f"{start} {gini:>7} {psi:>7}  {note}".rstrip()
 
 
-def _page(workspace: str, result: Figures, name: str) -> Path:
-    return Path(workspace) / "reports" / result["month"] / name
+def _page(workspace: str, result: "MonthResult", name: str) -> Path:
+    return Path(workspace) / "reports" / str(result.month) / name
 
 
-def _months(outcome: Figures | list[Figures], options: Options) -> Iterator[str]:
-    results = outcome if isinstance(outcome, list) else [outcome]
+def _months(outcome: Document | list[Document], options: Options) -> Iterator[str]:
+    results = _typed(outcome if isinstance(outcome, list) else [outcome])
     if not results:
         yield "Nothing new to run."
         return
@@ -85,12 +99,18 @@ def _months(outcome: Figures | list[Figures], options: Options) -> Iterator[str]
     yield ""
     yield from _verdict(results[-1])
     yield f"Report: {_page(options['workspace'], results[-1], 'monitoring.html')}"
-    if results[-1]["refresh"]:
+    if results[-1].refresh:
         yield f"Comparison: {_page(options['workspace'], results[-1], 'comparison.html')}"
 
 
-def _demo(story: Figures, options: Options) -> Iterator[str]:
-    results, promotion, reports = story["results"], story["promotion"], Path(story["workspace"]) / "reports"
+def _demo(story: "DemoStory", options: Options) -> Iterator[str]:
+    from monitoring.refresh.backtest.result import Backtest
+
+    results, promotion, workspace = _typed(story["results"]), story["promotion"], story["workspace"]
+    backtest, reports = (
+        from_document(Backtest, story["backtest"]) if story["backtest"] else None,
+        Path(workspace) / "reports",
+    )
     if options["bureau"]:
         yield "A simulated credit bureau: borrowers with several types of loan, scored every month."
     else:
@@ -99,56 +119,61 @@ def _demo(story: Figures, options: Options) -> Iterator[str]:
     yield ""
     if promotion:
         yield from _decision(promotion, options)
-    if story["backtest"]:
-        policy, frozen = (_percent(story["backtest"][side]["gini"]) for side in ("policy", "frozen"))
+    if backtest:
+        policy, frozen = _percent(backtest.policy.gini), _percent(backtest.frozen.gini)
         yield f"In the backtest, the refresh policy realises a Gini of {policy}, and the frozen champion {frozen}."
-    if promotion or story["backtest"]:
+    if promotion or backtest:
         yield ""
     if options["bureau"]:
-        yield f"The latest pack: {reports / results[-1]['month'] / 'monitoring.html'}"
+        yield f"The latest pack: {_page(workspace, results[-1], 'monitoring.html')}"
         yield f"The first model: {reports / 'models' / 'v1.html'}"
-    for decided in [result["month"] for result in results if result["refresh"]][-1:]:
+    for decided in [result for result in results if result.refresh][-1:]:
         if not options["bureau"]:
-            yield f"The failure:     {reports / decided / 'monitoring.html'}"
-        yield f"The challenger:  {reports / decided / 'comparison.html'}"
-    if story["backtest"]:
+            yield f"The failure:     {_page(workspace, decided, 'monitoring.html')}"
+        yield f"The challenger:  {_page(workspace, decided, 'comparison.html')}"
+    if backtest:
         yield f"The backtest:    {reports / 'backtest.html'}"
     yield f"The audit trail: {reports / 'audit.html'}"
     yield f"Open {reports / 'index.html'}, which links to them all."
 
 
-def _ingest(files: list[Figures], options: Options) -> Iterator[str]:
+def _ingest(files: "list[Receipt]", options: Options) -> Iterator[str]:
     for file in files:
         if not file["stored"]:
             yield f"{file['file']}: already stored. Nothing changed."
 
 
-def _decision(decision: Figures, options: Options) -> Iterator[str]:
-    version, by = decision["version"], decision["by"]
-    override = " This overrides the recommendation." if decision["override"] else ""
-    if decision["action"] == "reject":
-        yield f"{version} was rejected by {by}.{override}"
+def _decision(outcome: Document, options: Options) -> Iterator[str]:
+    from monitoring.warehouse.registry import Decision
+
+    decision = from_document(Decision, outcome)
+    override = " This overrides the recommendation." if decision.override else ""
+    if decision.action == "reject":
+        yield f"{decision.version} was rejected by {decision.by}.{override}"
     else:
-        how = "approved" if decision["action"] == "promote" else "restored"
-        yield f"{version} is the champion from {decision['effective']}, {how} by {by}.{override}"
+        how = "approved" if decision.action == "promote" else "restored"
+        yield f"{decision.version} is the champion from {decision.effective}, {how} by {decision.by}.{override}"
 
 
-def _verify(found: Figures, options: Options) -> Iterator[str]:
+def _verify(found: "Verification", options: Options) -> Iterator[str]:
     yield from found["faults"]
     checked = f"{found['results']:,} results recomputed, {found['entries']:,} audit entries checked"
     yield f"Verified: {checked}." if found["ok"] else f"NOT verified: {checked}, with the faults above."
     yield f"Head of the audit trail: {found['head'] or 'none yet'}"
 
 
-def _backtest(found: Figures, options: Options) -> Iterator[str]:
-    yield f"Realised Gini on cohorts {' to '.join(found['cohorts'] or ['none'])}, with {found['bads']:,} bads:"
-    yield f"  Frozen champion {_percent(found['frozen']['gini']):>7}"
-    yield f"  Refresh policy  {_percent(found['policy']['gini']):>7}"
-    yield f"Refreshes: {len(found['policy']['refreshes'])}. Promotions: {len(found['policy']['promotions'])}."
-    yield f"Report: {found['report']}"
+def _backtest(outcome: Document, options: Options) -> Iterator[str]:
+    from monitoring.refresh.backtest.result import Backtest
+
+    found = from_document(Backtest, outcome)
+    yield f"Realised Gini on cohorts {' to '.join(found.cohorts or ['none'])}, with {found.bads:,} bads:"
+    yield f"  Frozen champion {_percent(found.frozen.gini):>7}"
+    yield f"  Refresh policy  {_percent(found.policy.gini):>7}"
+    yield f"Refreshes: {len(found.policy.refreshes)}. Promotions: {len(found.policy.promotions)}."
+    yield f"Report: {found.report}"
 
 
-def _status(status: Figures, options: Options) -> Iterator[str]:
+def _status(status: "StatusReport", options: Options) -> Iterator[str]:
     yield status["name"]
     stored = " to ".join(dict.fromkeys(status["snapshots"] or ["none"]))
     yield f"Snapshots:  {stored}" + (", and a history before" if status["history"] else "")
@@ -172,11 +197,11 @@ def _status(status: Figures, options: Options) -> Iterator[str]:
         yield f"Decision:   {what}, by {decision['by']}: {decision['reason']}"
 
 
-def _test_email(sent: Figures, options: Options) -> Iterator[str]:
+def _test_email(sent: "TestMessage", options: Options) -> Iterator[str]:
     yield f"{sent['server']} took a test message for {', '.join(sent['recipients'])}."
 
 
-def _airflow_setup(written: Figures, options: Options) -> Iterator[str]:
+def _airflow_setup(written: dict[str, str], options: Options) -> Iterator[str]:
     yield f"DAGs:   {written['dags']}"
     yield f"Plugin: {written['plugins']}"
     yield "Next:"
@@ -185,12 +210,13 @@ def _airflow_setup(written: Figures, options: Options) -> Iterator[str]:
     yield "Each workspace gets two DAGs, which start unpaused."
 
 
-def _compare(result: Figures, options: Options) -> Iterator[str]:
-    checks = [("Score", result["stability"]["score"]), *result["stability"]["characteristics"].items()]
+def _compare(outcome: Document, options: Options) -> Iterator[str]:
+    [result] = _typed([outcome])
+    checks = [("Score", result.stability.score), *result.stability.characteristics.items()]
     width = max(len(name) for name, _ in checks)
     yield f"{'':{width}}      PSI  Status"
     for name, check in checks:
-        yield f"{name:{width}}  {_index(check['psi']):>7}  {check['status']}"
+        yield f"{name:{width}}  {_index(check.psi):>7}  {check.status}"
     yield ""
     yield from _verdict(result)
     if options["out"]:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from monitoring.errors import SettingsError
 from monitoring.files import write_whole
-from monitoring.results import Figures
 from monitoring.workspace.workspace import PathLike, plain_faults
 
 FILES = {"dags": "scorewatch_dags.py", "plugins": "scorewatch_plugin.py"}
@@ -32,7 +31,7 @@ print("\\nfolders", json.dumps({key: conf.get("core", f"{key}_folder") for key i
 """
 
 
-def airflow_setup(*, dags: PathLike | None = None, plugins: PathLike | None = None) -> Figures:
+def airflow_setup(*, dags: PathLike | None = None, plugins: PathLike | None = None) -> dict[str, str]:
     """Write one small file into Airflow's DAGs folder and one into its plugins folder, and return their paths.
 
     A folder that is not given is taken from Airflow's configuration.

@@ -4,17 +4,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from monitoring.checks.assessment import assess_pair
+from monitoring.checks.samples import SamplePair
 from monitoring.errors import SettingsError
 from monitoring.files import write_whole
 from monitoring.intake.roles import Roles
-from monitoring.measure.pair import measure_pair
 from monitoring.models.external import PdColumn, ScoreColumn
-from monitoring.policy.colours import judge
+from monitoring.month_result import FileUsed, ModelUsed, MonthResult, Provenance
 from monitoring.portfolio.pair import open_pair
-from monitoring.results import RESULT_FORMAT, Figures, rounded, to_json
-from monitoring.settings import Policy
+from monitoring.results import Document, Note, rounded, to_json
 from monitoring.settings.load import input_format
-from monitoring.workspace.provenance import made_from
 from monitoring.workspace.workspace import PathLike, plain_faults
 
 MEMORY_MB, MIN_MEMORY_MB = 1024, 128
@@ -36,41 +35,40 @@ def compare(
     memory_mb: int = MEMORY_MB,
     threads: int | None = None,
     spark: Any = None,
-) -> Figures:
+) -> Document:
     """Stability, and with a `target` discrimination, of one file against another. `out` gets the report.
 
     With `spark`, a master URL or a SparkSession, each is Parquet or "table:NAME", and is read in place.
     """
     model = _model(score, higher_is, pd, tuple(special))
-    roles = Roles(model.column, isinstance(model, PdColumn), target, weight, tuple(ignore), tuple(special))
-    sources, formats, policy = (development, current), input_format(input), Policy()
+    roles = Roles(model.column, model.has_pds, target, weight, tuple(ignore), tuple(special))
+    sources, formats = (development, current), input_format(input)
     _check_limits(memory_mb, threads)
     opened = open_pair(sources, roles, formats, memory_mb=memory_mb, threads=threads, spark=spark)
-    with plain_faults(), opened as pair:
-        old, new = pair.development, pair.current
-        then, now = (side.sample.scored(model) for side in (old, new))
+    with plain_faults(), opened as files:
+        old, new = files.development, files.current
         no_outcomes = None
         if not new.has_target:
             no_outcomes = f'{new.name} has no column "{target}"' if target else "no --target was given"
-        figures = measure_pair(model, then, now, pair.characteristics, policy, no_outcomes)
-        figures["warnings"] += [note.text for note in pair.notes]
-        files = [{"name": side.name, "sha256": side.digest(), "months": None} for side in (old, new)]
-        result = rounded(
-            {
-                "format": RESULT_FORMAT,
-                "name": f"{new.name} against {old.name}",
-                "simulated": False,
-                "month": None,
-                "champion": None,
-                **judge(figures, policy),
-                **dict.fromkeys(("data", "trigger", "refresh", "restatement", "shadow")),
-                "decisions": [],
-                "provenance": made_from({"policy": policy.model_dump()}, model, None, files),
-            }
+        pair = SamplePair.of(
+            model, old.sample, new.sample, files.characteristics, no_outcomes
+        )
+        assessed = assess_pair(pair)
+        result = MonthResult(
+            name=f"{new.name} against {old.name}",
+            status=assessed.status,
+            checks=assessed.colours,
+            figures=assessed.results,
+            warnings=[*map(Note.plain, assessed.warnings), *files.notes],
+            provenance=Provenance(
+                settings={"policy": pair.policy.model_dump()},
+                model=ModelUsed.of(model, None),
+                files=[FileUsed(name=side.name, sha256=side.digest()) for side in (old, new)],
+            ),
         )
         if out is not None:
-            _write(result, Path(out))
-    return result
+            _write(rounded(result), Path(out))
+    return result.to_document()
 
 
 def _check_limits(memory_mb: int, threads: int | None) -> None:
@@ -92,10 +90,10 @@ def _model(
     raise SettingsError("Give either --score with --higher-is safer or riskier, or --pd.")
 
 
-def _write(result: Figures, folder: Path) -> None:
+def _write(result: MonthResult, folder: Path) -> None:
     from monitoring.reports.pages import monitoring_page
     from monitoring.reports.workbook import workbook
 
     write_whole(folder / "monitoring.html", monitoring_page(result))
-    write_whole(folder / "result.json", to_json(result))
+    write_whole(folder / "result.json", to_json(result.to_document()))
     write_whole(folder / "monitoring.xlsx", workbook(result))

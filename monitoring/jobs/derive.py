@@ -12,7 +12,7 @@ from monitoring.scoring.table_files import table_format, write_table
 from monitoring.settings import Settings
 from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.warehouse.sqltext import literal, stored_column
-from monitoring.workspace.provenance import arrivals
+from monitoring.workspace.provenance import require_columns
 from monitoring.workspace.workspace import PathLike, open_accounts
 
 
@@ -41,7 +41,7 @@ def derive(
         cohort = Month.parse(month) if month else stored[-1]
         if cohort not in stored:
             raise InputError(f"No snapshot is stored for {cohort}. These are: {in_words(stored)}.")
-        arrivals(opened, cohort)
+        require_columns(opened, cohort)
         accounts, unit = opened.portfolio(cohort).behavioural, "account" if loans else settings.unit
         scored = accounts.scored_loans(cohort) if unit == "account" else accounts.open_units(cohort)
         rest = f"from {scored} as scored where not scored.in_default order by scored.account"

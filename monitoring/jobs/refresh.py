@@ -4,7 +4,7 @@ from typing import Any
 
 from monitoring.errors import FitError, InputError
 from monitoring.months import Month
-from monitoring.results import Figures
+from monitoring.results import Document
 from monitoring.warehouse import ledger
 from monitoring.workspace.alerts import deliver, mail_server
 from monitoring.workspace.month import MonthJob, runnable_months
@@ -20,7 +20,7 @@ def refresh(
     abandon: str | None = None,
     smtp_url: str | None = None,
     spark: Any = None,
-) -> Figures:
+) -> Document:
     """Build a challenger for a month, by default the last one run, and return that month's whole result.
 
     If none can be built, the month's pack and alert still go out before `FitError` is raised. `abandon` gives a
@@ -35,29 +35,23 @@ def refresh(
         job = MonthJob(opened, Month.parse(month) if month else known[-1])
         job.measure()
         fault = None
-        if abandon:
-            _abandon(job, abandon)
-        else:
+        if not abandon:
             fault = _build(job)
-        result = publish(job, server)
+        elif job.entry.refresh_state == "pending":
+            job.fail_refresh(abandon)
+        publish(job, server)
+        result = job.document
         deliver(opened, server)
     if fault:
         raise FitError(f"No challenger could be built for {job.month}: {fault.rstrip('.')}.")
     return result
 
 
-def _abandon(job: MonthJob, cause: str) -> None:
-    if job.entry.refresh_state == "pending":
-        result = job.result
-        result["trigger"] |= {"state": "failed", "error": cause}
-        ledger.amend_result(job.database, job.month, job.entry.revision, result)
-
-
 def _build(job: MonthJob) -> str | None:
     """Returns why no challenger could be built, if none was."""
     if job.entry.refresh_state == "pending":
         job.refresh_if_due()
-        return job.entry.summary["trigger"]["error"]
+        return job.entry.summary.trigger.error
     try:
         job.refresh()
     except FitError as error:

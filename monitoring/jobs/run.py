@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args, overload
 from monitoring.errors import InputError, ScorewatchError, SettingsError
 from monitoring.months import Month
 from monitoring.progress import progress
-from monitoring.results import Figures
+from monitoring.results import Document
 from monitoring.warehouse import ledger
 from monitoring.warehouse.snapshots import current_snapshots, loads
 from monitoring.workspace.alerts import deliver, mail_server
@@ -29,7 +29,7 @@ def run(
     until: Step = ...,
     smtp_url: str | None = ...,
     spark: Any = ...,
-) -> Figures: ...
+) -> Document: ...
 @overload
 def run(
     workspace: PathLike,
@@ -41,7 +41,7 @@ def run(
     until: Step = ...,
     smtp_url: str | None = ...,
     spark: Any = ...,
-) -> list[Figures]: ...
+) -> list[Document]: ...
 def run(
     workspace: PathLike,
     *,
@@ -53,7 +53,7 @@ def run(
     until: Step = "alert",
     smtp_url: str | None = None,
     spark: Any = None,
-) -> Figures | list[Figures]:
+) -> Document | list[Document]:
     """Run one month and return its result, or run several and return a list.
 
     With no month, ingest the inbox and run each stored month after the last one run (the first time, only
@@ -76,7 +76,7 @@ def run(
                 if start and end
                 else _due(opened, defer_refresh)
             )
-            results: list[Figures] = []
+            results: list[Document] = []
             for each in progress(months, "Running months"):
                 if until == "ingest":
                     results.append({"month": str(each)})
@@ -85,7 +85,9 @@ def run(
                 job.measure(restate)
                 if not defer_refresh:
                     job.refresh_if_due()
-                results.append(job.result if until == "measure" else publish(job, server))
+                if until != "measure":
+                    publish(job, server)
+                results.append(job.document)
         except ScorewatchError:
             # An alert from an earlier month must not wait on this month's fault.
             deliver(opened, server)

@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 from monitoring.months import holes, span
-from monitoring.results import Document, Span, Status
+from monitoring.results import Document, Span, Status, to_document
 from monitoring.warehouse import ledger, outbox, registry
 from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.workspace.ingest import unread_in_inbox
@@ -36,7 +36,7 @@ def status(workspace: PathLike) -> StatusReport:
         database = opened.database
         snapshots, entries = current_snapshots(database), ledger.entries(database)
         months = [snapshot.month for snapshot in snapshots]
-        latest = entries[max(entries)].summary if entries else {}
+        latest = entries[max(entries)].summary if entries else None
         champion = registry.timeline(database).champion(max(entries) + 1) if entries else None
         return {
             "name": opened.settings.name,
@@ -44,16 +44,16 @@ def status(workspace: PathLike) -> StatusReport:
             "inbox": unread_in_inbox(opened),
             "history": any(snapshot.is_history for snapshot in snapshots),
             "missing_months": holes(months),
-            "month": latest.get("month"),
-            "status": latest.get("status"),
-            "gini": latest.get("gini"),
-            "psi": latest.get("psi"),
+            "month": latest.month if latest else None,
+            "status": latest.status if latest else None,
+            "gini": latest.gini if latest else None,
+            "psi": latest.psi if latest else None,
             "champion": champion if champion in registry.versions(database) else None,
-            "undecided": registry.undecided(database, entries.values()),
+            "undecided": to_document(registry.undecided(database, entries.values())),
             "refreshes_due": [
                 str(month) for month, entry in entries.items() if entry.refresh_state == "pending"
             ],
             "out_of_date": [str(month) for month in ledger.stale_months(database)],
             "unsent_alerts": len(outbox.unsent(database)),
-            "decisions": [registry.described(decision) for decision in registry.decisions(database)],
+            "decisions": to_document(registry.decisions(database)),
         }

@@ -2,10 +2,10 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TypedDict
 
 from monitoring.errors import ScorewatchError, SettingsError, TemporaryError
 from monitoring.reports.alert import notice_message
-from monitoring.results import Figures
 from monitoring.settings import load_settings
 from monitoring.workspace.alerts import mail_server
 from monitoring.workspace.workspace import PathLike, plain_faults
@@ -13,7 +13,13 @@ from monitoring.workspace.workspace import PathLike, plain_faults
 COLOURS = ("red", "amber", "green", "grey")
 
 
-def test_email(workspace: PathLike, *, smtp_url: str | None = None) -> Figures:
+class TestMessage(TypedDict):
+    server: str
+    sender: str
+    recipients: list[str]
+
+
+def test_email(workspace: PathLike, *, smtp_url: str | None = None) -> TestMessage:
     """Send a test message to every address in the settings. It bypasses the outbox, so it is never retried."""
     with plain_faults():
         settings = load_settings(Path(workspace).absolute())

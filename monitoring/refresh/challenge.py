@@ -1,41 +1,40 @@
 """Search for a challenger, test it once against the champion, and recommend."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path
 
+from monitoring.checks.calibration.judge import judge_alone
+from monitoring.checks.calibration.measure import calibration
+from monitoring.checks.calibration.result import Calibration
 from monitoring.errors import FitError
-from monitoring.measure.calibration import measure_calibration
-from monitoring.measure.distribution import band_edges
-from monitoring.measure.holdout import head_to_head, holdout_cohorts, overlap
-from monitoring.models.external import PdColumn, Unfitted
 from monitoring.models.fit_statistics import FitStatistics
 from monitoring.models.model import Model
-from monitoring.models.scorecard.model import Scorecard
 from monitoring.models.training import Recipe
 from monitoring.months import Month, holes, span
-from monitoring.policy.colours import judge_pds
-from monitoring.policy.recommendation import recommend
 from monitoring.portfolio.baseline import freeze
 from monitoring.portfolio.development import short_lookback
+from monitoring.portfolio.grades import band_edges
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.samples.files import outside_prior
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most, score_cells
 from monitoring.portfolio.samples.training import training_rows
 from monitoring.portfolio.version import Version
-from monitoring.refresh.evidence import evidence
-from monitoring.refresh.search.measure import candidate_figures, search_before
-from monitoring.results import Figures, to_document
+from monitoring.refresh.evidence import with_evidence
+from monitoring.refresh.holdout import head_to_head, holdout_cohorts, overlap
+from monitoring.refresh.recommendation import recommend
+from monitoring.refresh.result import HoldoutCalibration, PointsRow, Recalibration, Refresh
+from monitoring.refresh.search.measure import candidate_results, search_before
+from monitoring.refresh.search.result import BreakFound
 from monitoring.warehouse.registry import next_versions
 from monitoring.warehouse.snapshots import signature
-from monitoring.workspace.workspace import Workspace
 
 RECALIBRATION_COHORTS = 12
 
 
 @dataclass(frozen=True)
-class Built:
+class NewVersion:
     """A version that is not stored yet, and the scored sample of its PSI baseline."""
 
     version: Version
@@ -43,94 +42,91 @@ class Built:
 
 
 class Challenge:
-    def __init__(self, workspace: Workspace, portfolio: Portfolio, champion: Version) -> None:
-        if isinstance(champion.model, Unfitted):
-            raise FitError(champion.model.reason)
-        self.workspace, self.portfolio, self.champion = workspace, portfolio, champion
-        self.settings = workspace.settings
+    """`folder` is the workspace's, where a prior's file may be."""
+
+    def __init__(self, portfolio: Portfolio, champion: Version, folder: Path) -> None:
+        if champion.model.unfitted_reason:
+            raise FitError(champion.model.unfitted_reason)
+        self.portfolio, self.champion, self.folder = portfolio, champion, folder
+        self.settings = portfolio.settings
         self.held_out = holdout_cohorts(portfolio, champion)
         self.holdout = portfolio.sample(self.held_out).kept_as("holdout")
 
-    def run(self, in_full: bool = True) -> tuple[Figures, list[Built]]:
+    def run(self, in_full: bool = True) -> tuple[Refresh, list[NewVersion]]:
         """The refresh's figures, and the versions to store. Without `in_full`, only what decides is worked out."""
-        settings, listed = self.settings, self.settings.monitored
-        prior = outside_prior(
-            self.workspace.database, self.workspace.folder, settings.model, listed, settings.input
-        )
+        settings, listed, database = self.settings, self.settings.monitored, self.portfolio.book.database
+        prior = outside_prior(database, self.folder, settings.model, listed, settings.input)
         recipe = Recipe(settings.model, settings.champion.scale, prior)
-        searched = search_before(self.portfolio, self.held_out[0], recipe, in_full)
-        chosen, names = searched.challenger, next_versions(self.workspace.database)
+        search = search_before(self.portfolio, self.held_out[0], recipe, in_full)
+        chosen, names = search.challenger, next_versions(database)
         assert chosen.fit
-        statistics = chosen.fit.statistics.with_rows_drawn(searched.sampling)
+        statistics = chosen.fit.statistics.with_rows_drawn(search.sampling)
         challenger = self._build(next(names), chosen.fit.model, statistics, chosen.cohorts)
-        test = head_to_head(self.holdout, self.champion.model, chosen.fit.model)
-        calibration = {
-            "champion": self._calibration(self.champion),
-            "challenger": self._calibration(challenger.version),
-        }
-        repriced, recalibration = self._recalibrate(next(names))
-        calibration["recalibrated"] = self._calibration(repriced.version) if repriced else None
-        overall = calibration["champion"]["overall"]
-        advice = recommend(test, overall["status"] if repriced and overall else "grey", settings.policy)
-        built = (
-            [challenger, repriced] if repriced and advice["recommendation"] == "recalibrate" else [challenger]
+        test = head_to_head(self.holdout, self.champion.model, chosen.fit.model, settings.terms)
+        recalibrated, recalibration = self._recalibrate(next(names))
+        pds = HoldoutCalibration(
+            champion=self._calibration(self.champion),
+            challenger=self._calibration(challenger.version),
+            recalibrated=self._calibration(recalibrated.version) if recalibrated else None,
         )
-        trained_on = self.portfolio.every(chosen.cohorts)
+        overall = pds.champion.overall
+        advice = recommend(test, overall.status if recalibrated and overall else "grey", settings.policy)
+        if advice.recommendation != "recalibrate":
+            recalibrated = None
+        shared_accounts, shared_borrowers = overlap(self.portfolio.every(chosen.cohorts), self.holdout)
         tried_on = at_most(self.holdout, settings.refresh.max_rows, "drawn_from_holdout").sample
-        figures = {
-            "challenger": challenger.version.version,
-            "recalibrated": built[1].version.version if len(built) > 1 else None,
-            "family": chosen.family,
-            "window": chosen.window,
-            "training": span(chosen.cohorts),
-            "training_left_out": holes(chosen.cohorts),
-            "training_accounts": chosen.accounts,
-            "training_bads": chosen.bads,
-            "validation": span(searched.validation),
-            "holdout": span(self.held_out),
-            "holdout_left_out": holes(self.held_out),
-            **overlap(trained_on, self.holdout, settings.columns.borrower is not None),
-            **test,
-            **advice,
-            "calibration": calibration,
-            "recalibration": recalibration,
-            "breaks": [
-                {"cohort": str(Month(each.cohort)), "p_value": each.p_value} for each in searched.breaks
+        refresh = Refresh(
+            **vars(test),
+            challenger=challenger.version.version,
+            recalibrated=recalibrated.version.version if recalibrated else None,
+            recommendation=advice.recommendation,
+            reason=advice.reason,
+            criteria=advice.criteria,
+            family=chosen.family,
+            window=chosen.window,
+            training=span(chosen.cohorts),
+            training_left_out=holes(chosen.cohorts),
+            training_accounts=chosen.accounts,
+            training_bads=chosen.bads,
+            validation=span(search.validation),
+            holdout=[str(self.held_out[0]), str(self.held_out[-1])],
+            holdout_left_out=holes(self.held_out),
+            shared_accounts=shared_accounts,
+            shared_borrowers=shared_borrowers if settings.columns.borrower else None,
+            calibration=pds,
+            recalibration=recalibration,
+            breaks=[
+                BreakFound(cohort=str(Month(each.cohort)), p_value=each.p_value) for each in search.breaks
             ],
-            "candidates": candidate_figures(searched, training_rows(tried_on, listed).training),
-            "sampling": to_document(searched.sampling),
-            "scorecard": scorecard_rows(chosen.fit.model),
-            "champion_scorecard": scorecard_rows(self.champion.model),
-        }
+            candidates=candidate_results(search, training_rows(tried_on, listed).training),
+            sampling=search.sampling,
+            scorecard=points_rows(chosen.fit.model),
+            champion_scorecard=points_rows(self.champion.model),
+        )
         if in_full:
-            figures |= evidence(
-                self.portfolio, self.holdout, self.champion, challenger.version, searched, recipe
+            refresh = with_evidence(
+                refresh, self.portfolio, self.holdout, self.champion, challenger.version, search, recipe
             )
-        return figures, built
+        return refresh, [challenger, recalibrated] if recalibrated else [challenger]
 
-    def _recalibrate(self, name: str) -> tuple[Built | None, Figures]:
+    def _recalibrate(self, name: str) -> tuple[NewVersion | None, Recalibration]:
         portfolio, model, last = self.portfolio, self.champion.model, self.held_out[0] - 1
         cohorts = portfolio.calendar.observed(
             (last - RECALIBRATION_COHORTS + 1).through(last), portfolio.window
         )
         scored = portfolio.every(cohorts).scored(model)
         scores, counts = score_cells(scored, model.higher_is, self.settings.refresh.max_rows)
-        figures = {
-            "training": span(cohorts),
-            "accounts": counts.accounts,
-            "bads": counts.bads,
-            "reason": None,
-        }
+        sample = Recalibration(training=span(cohorts), accounts=counts.accounts, bads=counts.bads)
         try:
             if counts.bads < self.settings.policy.min_bads:
                 raise FitError(f"The {RECALIBRATION_COHORTS} cohorts before the hold-out have too few bads.")
-            repriced = model.recalibrated(scores, counts)
+            recalibrated = model.recalibrated(scores, counts)
         except FitError as error:
-            return None, figures | {"reason": str(error)}
+            return None, replace(sample, reason=str(error))
         statistics = FitStatistics(recalibrated_from=self.champion.version)
         return self._build(
-            name, repriced, statistics, cohorts, band_edges(self.champion.baseline.score)
-        ), figures
+            name, recalibrated, statistics, cohorts, band_edges(self.champion.baseline.score)
+        ), sample
 
     def _build(
         self,
@@ -139,7 +135,7 @@ class Challenge:
         statistics: FitStatistics,
         cohorts: list[Month],
         bands: Sequence[float] = (),
-    ) -> Built:
+    ) -> NewVersion:
         portfolio = self.portfolio
         population = portfolio.sample(cohorts).scored(model).kept_as(f"training_{name}")
         latest = portfolio.typical(cohorts) if self.settings.is_behavioural else []
@@ -162,24 +158,24 @@ class Challenge:
             settings=self.settings.model_dump(mode="json"),
             warnings=tuple(short_lookback(portfolio, latest)),
         )
-        return Built(version, typical or population)
+        return NewVersion(version, typical or population)
 
-    def _calibration(self, version: Version) -> Any:
+    def _calibration(self, version: Version) -> Calibration:
         """On the hold-out, over the PDs' own horizon."""
         model, policy = version.model, self.settings.policy
-        months = model.months if isinstance(model, PdColumn) else None
+        months = model.pd_months
         if self.portfolio.has_later_loans:
             months = months or self.portfolio.window
         sample = self.portfolio.sample(self.held_out, months) if months else self.holdout
-        figures = measure_calibration(sample.scored(model), version.baseline.score, model.higher_is, policy)
-        judge_pds(figures, policy)
-        return figures
+        found = calibration(
+            sample.scored(model), version.baseline.score, model.higher_is, policy, self.settings.terms
+        )
+        return judge_alone(found, policy)
 
 
-def scorecard_rows(model: Model) -> list[Figures]:
-    characteristics = model.characteristics if isinstance(model, Scorecard) else ()
+def points_rows(model: Model) -> list[PointsRow]:
     return [
-        {"characteristic": each.name, "bin": bin.label, "points": points}
-        for each in characteristics
+        PointsRow(characteristic=each.name, bin=bin.label, points=points)
+        for each in model.points_table
         for bin, points in zip(each.bins, each.points, strict=True)
     ]

@@ -5,7 +5,7 @@ on a phone, a desk screen and paper. Colours and strokes come from the page's st
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from markupsafe import Markup, escape
@@ -25,15 +25,26 @@ class Axis:
         """An axis with round ticks that takes in zero and every value."""
         known = [0.0, *values]
         low, high = min(known), max(*known, min(known) + 0.05)
-        magnitude = 10.0 ** math.floor(math.log10((high - low) / 6))
-        step = next(m * magnitude for m in (1, 2, 5, 10) if (high - low) / (m * magnitude) <= 7)
+        step = _round_step(high - low)
         steps = range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)
         ticks = tuple((n * step, format(n * step, form).replace("-", "−")) for n in steps)
         return cls(ticks[0][0], ticks[-1][0], ticks)
 
+    @classmethod
+    def between(cls, low: float, high: float, write: Callable[[float], str]) -> "Axis":
+        """An axis with round ticks that need not take in zero."""
+        step = _round_step(high - low)
+        steps = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+        return cls(low, high, tuple((n * step, write(n * step)) for n in steps))
+
     def at(self, value: float) -> float:
         """How far along the axis a value lies, from 0 to 100."""
         return round(100 * (value - self.low) / (self.high - self.low), 2)
+
+
+def _round_step(length: float) -> float:
+    magnitude = 10.0 ** math.floor(math.log10(length / 6))
+    return next(m * magnitude for m in (1, 2, 5, 10) if length / (m * magnitude) <= 7)
 
 
 def tag(name: str, content: str = "", **attributes: object) -> Markup:

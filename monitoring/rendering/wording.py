@@ -3,19 +3,32 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from monitoring.months import Month
 
+if TYPE_CHECKING:
+    from monitoring.portfolio.samples.sampling import Sampling
+
 ABSENT = "n/a"
 MAX_PLACES = 14
+# Characteristics named in one sentence.
+MAX_NAMED = 7
 NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
 # Not calendar.month_name, which follows the locale.
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
+
+
+@dataclass(frozen=True)
+class IntervalText:
+    value: str
+    interval: str
 
 
 def places_for(value: float, limits: Sequence[float], least: int) -> int:
@@ -42,15 +55,34 @@ def share(value: float | None) -> str:
     return "<0.1%" if value and value < 0.0005 else percent(value)
 
 
-def drawn(sampling: dict[str, float], what: str = "fitting") -> str:
+def drawn(sampling: "Sampling", what: str = "fitting") -> str:
     """How rows were sampled."""
-    goods, bads = (
-        "all" if sampling[side] == 1 else f"{share(sampling[side])} of" for side in ("goods", "bads")
-    )
+    goods, bads = ("all" if each == 1 else f"{share(each)} of" for each in (sampling.goods, sampling.bads))
     return (
-        f"To bound memory, {what} drew {bads} the bads and {goods} the goods from {sampling['rows']:,} rows, "
+        f"To bound memory, {what} drew {bads} the bads and {goods} the goods from {sampling.rows:,} rows, "
         "weighted to stand for them all."
     )
+
+
+def rate(value: float | None) -> str:
+    """A bad rate or a PD. Small ones get another digit."""
+    if value and value < 0.00005:
+        return "<0.01%"
+    return percent(value, places=4 if value and value < 0.01 else 3)
+
+
+def score(value: float | None) -> str:
+    """A mean score, which may be a PD."""
+    return decimal(value, places=4 if value is not None and abs(value) < 1 else 1)
+
+
+def with_interval(
+    write: Callable[..., str], value: float, low: float, high: float, limit: float
+) -> IntervalText:
+    """The ends get as many digits as the value needs to show its side of the limit."""
+    places = places_for(value, [limit], 3)
+    value_text, low_text, high_text = (write(each, limit, places=places) for each in (value, low, high))
+    return IntervalText(value_text, f"{low_text} to {high_text}")
 
 
 def signed(value: float, places: int = 1) -> str:
@@ -85,6 +117,10 @@ def count(value: int | None, noun: str = "") -> str:
     if value is None:
         return ABSENT
     return f"{value:,} {noun}{'' if value == 1 else 's'}" if noun else f"{value:,}"
+
+
+def some(number: int, noun: str) -> str:
+    return f"one {noun}" if number == 1 else count(number, noun)
 
 
 def month(text: str) -> str:
@@ -140,3 +176,9 @@ def bin_name(label: str) -> str:
     if math.isinf(low):
         return "any value" if math.isinf(high) else f"under {exact(high)}"
     return f"{exact(low)} or more" if math.isinf(high) else f"{exact(low)} to under {exact(high)}"
+
+
+def group_name(label: str, most: int = 40) -> str:
+    """Long names often differ only at the end, so the middle is what goes."""
+    name = bin_name(label)
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"

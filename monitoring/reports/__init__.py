@@ -1,1 +1,1 @@
-"""Results to pages, workbooks and email. Nothing here computes a statistic or opens the warehouse."""
+"""Pages, workbooks and email, assembled from the checks' parts. Nothing here computes a statistic."""

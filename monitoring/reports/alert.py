@@ -8,17 +8,17 @@ from email.policy import SMTP
 from email.utils import format_datetime
 from pathlib import PurePath
 
+from monitoring.month_result import MonthResult
 from monitoring.rendering import wording as w
-from monitoring.reports.rendering import render
+from monitoring.reports.pages import render
 from monitoring.reports.verdict import verdict
-from monitoring.results import Figures
 from monitoring.settings import Settings
 
 MEDIA_TYPES = {".html": ("text", "html"), ".json": ("application", "json")}
 
 
 def alert_message(
-    result: Figures,
+    result: MonthResult,
     *,
     sender: str,
     recipients: list[str],
@@ -80,19 +80,19 @@ def _headed(subject: str, sender: str, recipients: list[str], sent_at: datetime,
     return message
 
 
-def _restated(result: Figures, replaces: str | None) -> str:
-    if not (restatement := result.get("restatement")):
+def _restated(result: MonthResult, replaces: str | None) -> str:
+    if not (result.month and (restatement := result.restatement)):
         return ""
     said = (
-        f"This is a restatement. {w.month(result['month'])} was first reported as "
-        f"{restatement['first_reported']['status']}. Measured again, it is {result['status']}."
+        f"This is a restatement. {w.month(result.month)} was first reported as "
+        f"{restatement.first_reported.status}. Measured again, it is {result.status}."
     )
     return f"{said} This message replaces the {replaces} one." if replaces else said
 
 
-def _subject(result: Figures) -> str:
-    about = _header_text(result["name"]) + (f", {w.month(result['month'])}" if result["month"] else "")
-    labels = "[Simulated] " * result["simulated"] + "[Restatement] " * bool(result.get("restatement"))
+def _subject(result: MonthResult) -> str:
+    about = _header_text(result.name) + (f", {w.month(result.month)}" if result.month else "")
+    labels = "[Simulated] " * result.simulated + "[Restatement] " * bool(result.restatement)
     return f"{labels}{verdict(result).headline} {about}"
 
 

@@ -1,84 +1,84 @@
 """reports/index.html: every month and check at a glance, with links to each pack."""
 
+from dataclasses import dataclass
 from itertools import takewhile
 
-from markupsafe import Markup
-
+from monitoring.checks import gini_first
+from monitoring.checks.discrimination.report import against_floor
+from monitoring.checks.discrimination.trend_chart import trend_chart
 from monitoring.rendering import wording as w
-from monitoring.reports import rendering, trend
-from monitoring.results import Figures
+from monitoring.rendering.templates import render_page
+from monitoring.warehouse.ledger import MonthSummary
+from monitoring.warehouse.registry import Decision
 
-CHECKS = {
-    "gini": "Gini",
-    "score": "Score stability",
-    "characteristics": "Characteristics",
-    "calibration": "Calibration",
-    "early_warning": "Early reads",
-    "segments": "Segments",
-}
 MAX_MONTHS_DRAWN = 120
 
 
+@dataclass(frozen=True, kw_only=True)
+class IndexMonth(MonthSummary):
+    restated: bool
+    out_of_date: bool
+
+
 def index_page(
-    name: str, simulated: bool, months: list[Figures], decisions: list[Figures], has_backtest: bool = False
+    name: str,
+    simulated: bool,
+    months: list[IndexMonth],
+    decisions: list[Decision],
+    has_backtest: bool = False,
 ) -> str:
     """Months may come in any order. Decisions come oldest first."""
-    newest_first = sorted(months, key=lambda each: each["month"], reverse=True)
+    newest_first = sorted(months, key=lambda each: each.month, reverse=True)
     drawn = newest_first[:MAX_MONTHS_DRAWN][::-1]
-    return rendering.render_page(
+    colours = [colour for check in gini_first() for colour in check.colours]
+    return render_page(
         "index.html",
         name,
         simulated,
         months=newest_first,
         decisions=decisions[::-1],
-        checks={key: title for key, title in CHECKS.items() if any(m["checks"].get(key) for m in months)},
+        colours=[colour for colour in colours if any(colour.key in each.checks for each in months)],
         summary=_summary(newest_first) if months else "",
-        chart=_gini_trend(drawn) if any(each["gini"] is not None for each in drawn) else None,
-        floor_changed=len({each["floor"] for each in drawn}) > 1,
+        chart=trend_chart(drawn, drawn[-1].floor) if any(each.gini is not None for each in drawn) else None,
+        floor_changed=len({each.floor for each in drawn}) > 1,
         refresh_note=_refresh_note,
         versions=_versions(months, decisions),
         has_backtest=has_backtest,
     )
 
 
-def _versions(months: list[Figures], decisions: list[Figures]) -> list[str]:
+def _versions(months: list[IndexMonth], decisions: list[Decision]) -> list[str]:
     """Every version that a month or a decision names, oldest first."""
-    named = {each["champion"] for each in months} | {each["version"] for each in decisions}
-    refreshes = [each["refresh"] for each in months if each["refresh"]]
-    named |= {each.get(key) for each in refreshes for key in ("challenger", "recalibrated")}
+    named = {each.champion for each in months} | {each.version for each in decisions}
+    named |= {
+        name
+        for each in months
+        if each.refresh
+        for name in (each.refresh.challenger, each.refresh.recalibrated)
+    }
     return sorted(filter(None, named), key=lambda version: (len(version), version))
 
 
-def _summary(newest_first: list[Figures]) -> str:
-    latest = newest_first[0]
-    gini, floor = latest["gini"], latest["floor"]
-    if gini is None:
-        text = "Gini cannot be judged."
-    else:
-        side = "below" if gini < floor else "above" if gini > floor else "at"
-        text = f"Gini is {w.percent(gini, floor)}, {side} the {w.exact_percent(floor)} floor."
-    run = list(takewhile(lambda each: each["status"] == latest["status"], newest_first))
+def _summary(newest_first: list[IndexMonth]) -> str:
+    latest, text = newest_first[0], "Gini cannot be judged."
+    if latest.gini is not None:
+        text = f"Gini is {w.percent(latest.gini, latest.floor)}, {against_floor(latest.gini, latest.floor)}."
+    run = list(takewhile(lambda each: each.status == latest.status, newest_first))
     if len(run) > 1:
-        text += f" Every report since {w.month(run[-1]['month'])} has been {latest['status']}."
+        text += f" Every report since {w.month(run[-1].month)} has been {latest.status}."
     elif len(newest_first) > 1:
         before = newest_first[1]
-        text += f" The report before, for {w.month(before['month'])}, was {before['status']}."
+        text += f" The report before, for {w.month(before.month)}, was {before.status}."
     return text
 
 
-def _gini_trend(oldest_first: list[Figures]) -> Markup:
-    latest = oldest_first[-1]
-    found = latest | {"trend": oldest_first, "development_gini": None}
-    return trend.gini_trend({"champion": latest["champion"], "discrimination": found})
-
-
-def _refresh_note(month: Figures) -> str:
-    if refresh := month["refresh"]:
-        if refresh["recommendation"] == "recalibrate":
-            return f"Recalibrated champion {refresh['recalibrated']}: recommended"
-        advice = "recommended" if refresh["recommendation"] == "promote" else "not recommended"
-        return f"Challenger {refresh['challenger']}: {advice}"
-    trigger = month["trigger"] or {"state": None}
-    if trigger["state"] == "waiting":
-        return f"Refresh waits until {w.short_month(trigger['next_month'])}"
-    return {"pending": "Refresh due", "failed": "Refresh failed"}.get(trigger["state"], "")
+def _refresh_note(month: IndexMonth) -> str:
+    if refresh := month.refresh:
+        if refresh.recommendation == "recalibrate":
+            return f"Recalibrated champion {refresh.recalibrated}: recommended"
+        return (
+            f"Challenger {refresh.challenger}: {'recommended' if refresh.recommended else 'not recommended'}"
+        )
+    if month.trigger.next_month:
+        return f"Refresh waits until {w.short_month(month.trigger.next_month)}"
+    return {"pending": "Refresh due", "failed": "Refresh failed"}.get(month.trigger.state, "")

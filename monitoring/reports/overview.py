@@ -14,7 +14,7 @@ STATUS_FILE = "status.json"
 MonthText = Annotated[str, Field(pattern=r"^[0-9]{4}-(0[1-9]|1[0-2])$")]
 
 
-class Undecided(BaseModel):
+class AwaitingDecision(BaseModel):
     month: MonthText
     challenger: str
     recalibrated: str | None
@@ -31,7 +31,7 @@ class WorkspaceStatus(BaseModel):
     floor: FiniteFloat
     measured: str | None
     champion: str | None
-    undecided: Undecided | None
+    undecided: AwaitingDecision | None
     refresh_due: bool
     out_of_date: list[MonthText]
 
@@ -44,7 +44,7 @@ class Listing:
     name: str
     simulated: bool = False
     has_reports: bool = False
-    standing: WorkspaceStatus | None = None
+    status: WorkspaceStatus | None = None
     faults: list[str] = field(default_factory=list)
 
     @property
@@ -52,7 +52,7 @@ class Listing:
         return quote(os.fsencode(self.folder), safe="")
 
 
-def read_standing(content: bytes) -> WorkspaceStatus:
+def read_status(content: bytes) -> WorkspaceStatus:
     try:
         return WorkspaceStatus.model_validate_json(content)
     except ValidationError:
@@ -64,6 +64,6 @@ def read_standing(content: bytes) -> WorkspaceStatus:
 
 def overview_page(listings: list[Listing], has_home: bool) -> str:
     # Every Airflow process loads the plugin, and only the API server draws pages.
-    from monitoring.reports.rendering import render_page
+    from monitoring.rendering.templates import render_page
 
     return render_page("overview.html", "Scorewatch", False, listings=listings, has_home=has_home)

@@ -1,92 +1,75 @@
-"""The pack's tables as an Excel workbook, one table to a sheet."""
+"""A result as an Excel workbook, with its tables in the order of the pack."""
 
-import io
-from datetime import datetime
-from typing import Any
+import json
+from collections.abc import Iterator
 
-import xlsxwriter
-
+from monitoring.checks import all_checks
+from monitoring.month_result import MonthResult, Provenance
+from monitoring.refresh import report as refresh
 from monitoring.rendering import wording as w
-from monitoring.reports.terms import Terms, reworded, terms
-from monitoring.reports.workbook_columns import Column, Table
-from monitoring.reports.workbook_tables import tables
-from monitoring.results import Figures
+from monitoring.rendering.tables import Table, TableRow, cells, span_cell
+from monitoring.rendering.workbook import write_workbook
+from monitoring.reports.verdict import verdict
+from monitoring.results import Document, to_document
+from monitoring.settings.load import flatten
 
 SIMULATED = "Simulated data: these figures describe no real lender or borrower."
-HEADING_ROW = 3
-WIDEST = 70
-TONES = {"red": "#A8231B", "amber": "#925B00", "green": "#216B41", "grey": "#566170"}
-# Left alone this would be the time of writing, and a rerun would change the file.
-CREATED = datetime(2000, 1, 1)
 
 
-def workbook(result: Figures) -> bytes:
-    """The same result gives the same bytes. A table without rows has no sheet, and Contents says why."""
-    summary, *others = tables(reworded(result))
-    about = w.one_line(result["name"], 200) + (f", {w.month(result['month'])}" if result["month"] else "")
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        book.set_properties({"created": CREATED})
-        writer = _Writer(book, f"{SIMULATED} {about}" if result["simulated"] else about, terms(result))
-        for table in (summary, _contents(others), *others):
-            if table.rows:
-                writer.add(table)
-    return file.getvalue()
+def workbook(result: MonthResult) -> bytes:
+    about = w.one_line(result.name, 200) + (f", {w.month(result.month)}" if result.month else "")
+    return write_workbook(
+        list(tables(result)), f"{SIMULATED} {about}" if result.simulated else about, result.context.terms
+    )
 
 
-def _contents(listed: list[Table]) -> Table:
-    rows = [
-        {"sheet": t.name, "holds": t.title, "rows": len(t.rows), "reason": None if t.rows else t.if_empty}
-        for t in listed
+def tables(result: MonthResult) -> Iterator[Table]:
+    context = result.context
+    yield from _summary(result)
+    for check, found in result.figures.each(all_checks()):
+        yield from check.tables(found, context)
+    if result.refresh:
+        yield from refresh.tables(result.refresh, context)
+    yield from _provenance(result.provenance)
+
+
+def _summary(result: MonthResult) -> Iterator[Table]:
+    said = verdict(result)
+    lines = [
+        ("Verdict", result.status, said.headline),
+        ("Why", None, said.summary),
+        ("Action", None, said.action),
+        *(("Finding", finding.status, finding.text) for finding in said.findings),
+        *(("Warning", None, note.redacted) for note in result.warnings),
     ]
-    return Table("Contents", "The tables in this workbook", "sheet holds rows reason", rows)
+    rows = [cells(item=item, status=status, detail=detail) for item, status, detail in lines]
+    yield Table("Summary", said.headline, "item status detail", rows)
+    rows = [cells(check=check, status=status) for check, status in result.checks.items()]
+    yield Table("Checks", "The colours that the verdict is the worst of", "check status", rows)
+    if restated := result.restatement:
+        now = cells(
+            result.discrimination,
+            revision=restated.revision,
+            status=result.status,
+            psi=result.stability.score.psi,
+        )
+        rows, keys = (
+            [cells(restated.first_reported, revision=1), now],
+            "revision status psi accounts bads gini ks",
+        )
+        yield Table("Restatement", "The month as first reported, and now", keys, rows)
 
 
-class _Writer:
-    def __init__(self, book: Any, about: str, words: Terms) -> None:
-        self.book, self.about, self.words = book, about, words
-        self.styles: dict[tuple[Any, ...], Any] = {}
+def _provenance(made: Provenance) -> Iterator[Table]:
+    files = [cells(each, months=span_cell(each.months)) for each in made.files]
+    yield Table("Files", "The input files", "name months sha256", files)
+    versions = {"scorewatch": made.version, "model": to_document(made.model)}
+    yield Table("Versions", "The product and the model", "item value", _items(versions))
+    yield Table("Settings", "The settings in force", "item value", _items(made.settings))
 
-    def style(self, **properties: Any) -> Any:
-        key = tuple(properties.items())
-        if key not in self.styles:
-            self.styles[key] = self.book.add_format({"valign": "top"} | properties)
-        return self.styles[key]
 
-    def add(self, table: Table) -> None:
-        sheet, columns = self.book.add_worksheet(table.name), table.columns_in(self.words)
-        self.text(sheet, 0, 0, table.title, self.style(bold=True, font_size=13))
-        self.text(sheet, 1, 0, self.about, self.style(font_color=TONES["grey"]))
-        for place, column in enumerate(columns):
-            self.column(sheet, place, column, [row.get(column.key) for row in table.rows])
-        sheet.freeze_panes(HEADING_ROW + 1, 1)
-        sheet.autofilter(HEADING_ROW, 0, HEADING_ROW + len(table.rows), len(columns) - 1)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-        sheet.repeat_rows(HEADING_ROW)
-
-    def column(self, sheet: Any, place: int, column: Column, values: list[Any]) -> None:
-        heading = self.style(bold=True, text_wrap=True, bottom=1, bg_color="#E8EBEF")
-        self.text(sheet, HEADING_ROW, place, column.heading, heading)
-        number = self.style(num_format=column.number_format)
-        # The prefix keeps text as text even after someone edits the cell.
-        plain = self.style(quote_prefix=True, text_wrap=True)
-        width = min(max(len(column.heading), 9), 18)
-        for row, value in enumerate(values, start=HEADING_ROW + 1):
-            if isinstance(value, bool):
-                sheet.write_boolean(row, place, value, self.style())
-            elif isinstance(value, int | float):
-                sheet.write_number(row, place, value, number)
-            elif value:
-                tone = column.key.endswith("status") and TONES.get(value)
-                self.text(sheet, row, place, value, self.style(bold=True, font_color=tone) if tone else plain)
-                width = max(width, len(value))
-        sheet.set_column(place, place, min(width, WIDEST) + 3)
-
-    def text(self, sheet: Any, row: int, place: int, text: str, style: Any) -> None:
-        """Never `write`, which would make a formula or a link of users' text."""
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would take this for its own markup, and write it unescaped.
-            sheet.write_rich_string(row, place, text[0], text[1], text[2:32767], style)
-        else:
-            sheet.write_string(row, place, text, style)
+def _items(values: Document) -> list[TableRow]:
+    return [
+        cells(item=name, value=json.dumps(value, ensure_ascii=False) if isinstance(value, list) else value)
+        for name, value in flatten(values).items()
+    ]

@@ -3,14 +3,30 @@
 import itertools
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from monitoring.months import Month
+from monitoring.results import to_document
 from monitoring.warehouse import audit
-from monitoring.warehouse.database import Database, Row, now
-from monitoring.warehouse.ledger import Entry
+from monitoring.warehouse.database import Database, now
+from monitoring.warehouse.ledger import Entry, Undecided
 from monitoring.warehouse.seals import decision_seals
 
 FIRST_VERSION = "v1"
+
+Action = Literal["promote", "reject", "rollback"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    action: Action
+    # That of a rollback is the one that it restores.
+    version: str
+    effective: str
+    by: str
+    reason: str
+    # Whether it went against the recommendation.
+    override: bool = False
 
 
 @dataclass(frozen=True)
@@ -19,50 +35,46 @@ class Timeline:
 
     changes: tuple[tuple[Month, str], ...]
     # The versions that are read from a column of the lender's files.
-    outside: frozenset[str]
+    external: frozenset[str]
 
     def champion(self, month: Month) -> str:
         in_force = [version for effective, version in self.changes if effective <= month]
         return in_force[-1] if in_force else FIRST_VERSION
 
     def distrusted(self, month: Month) -> tuple[Month, ...]:
-        """The cohorts up to `month` whose outside score column production may have filled from another model."""
+        """The cohorts up to `month` whose external score column production may have filled from another model."""
         start = min((effective for effective, _ in self.changes), default=month + 1)
         return tuple(
-            each for each in start.through(month) if self.outside and self.champion(each) not in self.outside
+            each
+            for each in start.through(month)
+            if self.external and self.champion(each) not in self.external
         )
 
 
 def timeline(database: Database) -> Timeline:
-    changes = [row for row in decisions(database) if row["action"] != "reject"]
-    kinds = database.select("models", "version, document ->> '$.model.kind' as kind") if changes else []
-    outside = frozenset(row["version"] for row in kinds if row["kind"].endswith("column"))
-    return Timeline(tuple((Month.parse(row["effective"]), row["version"]) for row in changes), outside)
+    changes = tuple(
+        (Month.parse(each.effective), each.version) for each in decisions(database) if each.action != "reject"
+    )
+    columns = database.select("models", "version, document ->> '$.model.column' as name") if changes else []
+    return Timeline(changes, frozenset(row["version"] for row in columns if row["name"] is not None))
 
 
-def bearing_on(database: Database, month: Month) -> list[Row]:
+def bearing_on(database: Database, month: Month) -> list[Decision]:
     """The decision that made the month's champion, and any other that takes effect in it."""
-    made = [each for each in decisions(database) if each["effective"] <= str(month)]
-    in_force = [each for each in made if each["action"] != "reject"][-1:]
-    return [described(each) for each in made if each in in_force or each["effective"] == str(month)]
+    made = [each for each in decisions(database) if each.effective <= str(month)]
+    in_force = next((each for each in reversed(made) if each.action != "reject"), None)
+    return [each for each in made if each is in_force or each.effective == str(month)]
 
 
 def succession(database: Database) -> list[str]:
     """The champion, last, after those that a rollback would restore in turn."""
     line = [FIRST_VERSION]
     for decision in decisions(database):
-        if decision["action"] == "promote":
-            line.append(decision["version"])
-        elif decision["action"] == "rollback":
+        if decision.action == "promote":
+            line.append(decision.version)
+        elif decision.action == "rollback":
             line.pop()
     return line
-
-
-def recommended(refresh: Row) -> str | None:
-    """The version that a refresh recommends promoting, if any."""
-    return {"promote": refresh["challenger"], "recalibrate": refresh["recalibrated"]}.get(
-        refresh["recommendation"]
-    )
 
 
 def forget_challengers(database: Database) -> None:
@@ -72,31 +84,42 @@ def forget_challengers(database: Database) -> None:
         database.execute(f"delete from {table} where version <> ?", [FIRST_VERSION])
 
 
-def decisions(database: Database) -> list[Row]:
-    return sorted(database.select("decisions"), key=lambda row: row["sequence"])
+def decisions(database: Database) -> list[Decision]:
+    """Oldest first."""
+    return [
+        Decision(
+            action=row["action"],
+            version=row["version"],
+            effective=row["effective"],
+            by=row["decided_by"],
+            reason=row["reason"],
+            override=row["is_override"],
+        )
+        for row in sorted(database.select("decisions"), key=lambda row: row["sequence"])
+    ]
 
 
-def record_decision(
-    database: Database, action: str, version: str, effective: Month, by: str, reason: str, is_override: bool
-) -> Row:
-    sequence = len(decisions(database)) + 1
-    decision = {
-        "sequence": sequence,
-        "action": action,
-        "version": version,
-        "effective": str(effective),
-        "decided_by": by,
-        "reason": reason,
-        "is_override": is_override,
-        "decided_at": now(),
+def record_decision(database: Database, decision: Decision) -> None:
+    sequence, version, effective = len(decisions(database)) + 1, decision.version, decision.effective
+    did = {
+        "promote": f"promoted {version} from {effective}",
+        "reject": f"rejected {version}",
+        "rollback": f"rolled back to {version} from {effective}",
     }
-    did = {"promote": f"promoted {version} from {effective}", "reject": f"rejected {version}"}
-    summary = f"{by} {did.get(action, f'rolled back to {version} from {effective}')}"
-    summary += ", against the recommendation." if is_override else "."
+    summary = f"{decision.by} {did[decision.action]}{', against the recommendation' * decision.override}."
     with database.transaction():
-        database.insert("decisions", **decision)
-        audit.record(database, "decision", summary, described(decision), decision_seals(database, sequence))
-    return decision
+        database.insert(
+            "decisions",
+            sequence=sequence,
+            action=decision.action,
+            version=version,
+            effective=effective,
+            decided_by=decision.by,
+            reason=decision.reason,
+            is_override=decision.override,
+            decided_at=now(),
+        )
+        audit.record(database, "decision", summary, to_document(decision), decision_seals(database, sequence))
 
 
 def versions(database: Database) -> dict[str, Month]:
@@ -111,30 +134,23 @@ def next_versions(database: Database) -> Iterator[str]:
     return (f"v{number}" for number in itertools.count(len(versions(database).keys() | {FIRST_VERSION}) + 1))
 
 
-def undecided(database: Database, entries: Collection[Entry]) -> Row | None:
+def undecided(database: Database, entries: Collection[Entry]) -> Undecided | None:
     """The newest challenger of these months, unless it was decided or superseded, or its champion has gone."""
     newest = max(
-        (entry for entry in entries if entry.summary["refresh"]), key=lambda entry: entry.month, default=None
+        (entry for entry in entries if entry.summary.refresh), key=lambda entry: entry.month, default=None
     )
-    if newest is None or newest.summary["champion"] != succession(database)[-1]:
+    if (
+        newest is None
+        or not (refresh := newest.summary.refresh)
+        or newest.summary.champion != succession(database)[-1]
+    ):
         return None
-    refresh, last = newest.summary["refresh"], max(entry.month for entry in entries)
+    last = max(entry.month for entry in entries)
     # One that a restatement withdrew still supersedes those before it.
     is_superseded = any(
         newest.month < as_of <= last for name, as_of in versions(database).items() if name != FIRST_VERSION
     )
     is_decided = any(
-        each["version"] in (refresh["challenger"], refresh["recalibrated"]) for each in decisions(database)
+        each.version in (refresh.challenger, refresh.recalibrated) for each in decisions(database)
     )
-    return None if is_superseded or is_decided else refresh | {"month": str(newest.month)}
-
-
-def described(decision: Row) -> Row:
-    return {
-        "action": decision["action"],
-        "version": decision["version"],
-        "effective": decision["effective"],
-        "by": decision["decided_by"],
-        "reason": decision["reason"],
-        "override": decision["is_override"],
-    }
+    return None if is_superseded or is_decided else Undecided(**vars(refresh), month=str(newest.month))

@@ -9,11 +9,11 @@ from email.parser import BytesHeaderParser
 
 from monitoring.errors import ScorewatchError
 from monitoring.files import write_whole
+from monitoring.month_result import MonthResult
 from monitoring.months import Month
 from monitoring.reports.alert import alert_message, notice_message
 from monitoring.reports.mail import MailServer
-from monitoring.results import Figures
-from monitoring.warehouse import outbox
+from monitoring.warehouse import ledger, outbox
 from monitoring.workspace.workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -25,13 +25,14 @@ def mail_server(url: str | None) -> MailServer | None:
 
 
 def queue_alert(
-    workspace: Workspace, result: Figures, pages: dict[str, bytes], server: MailServer | None
+    workspace: Workspace, result: MonthResult, pages: dict[str, bytes], server: MailServer | None
 ) -> None:
     """Put the month's alert, if one is due, in the outbox and beside its report. `pages` are attached."""
-    if result["trigger"]["state"] == "pending":
+    summary = result.summary()
+    if summary.trigger.state == "pending":
         return
-    month, status, email = result["month"], result["status"], workspace.settings.email
-    revision = result["restatement"]["revision"] if result["restatement"] else 1
+    month, status, email = summary.month, summary.status, workspace.settings.email
+    revision = result.restatement.revision if result.restatement else 1
     key = f"{month} {status} {revision}"
     earlier = [mail for mail in outbox.listed(workspace.database) if mail["key"].startswith(f"{month} ")]
     if earlier and _still_stands(workspace, earlier[-1]["key"], result, revision):
@@ -55,16 +56,14 @@ def queue_alert(
     write_whole(workspace.reports(Month.parse(month)) / "alert.eml", stored)
 
 
-def _still_stands(workspace: Workspace, key: str, result: Figures, revision: int) -> bool:
+def _still_stands(workspace: Workspace, key: str, result: MonthResult, revision: int) -> bool:
     """Whether an earlier email has this month's colour, and no recommendation that a restatement has changed."""
     month, colour, told_revision = key.split()
-    if colour != result["status"] or int(told_revision) == revision:
-        return colour == result["status"]
-    advice = (result["refresh"] or {}).get("recommendation")
-    told = workspace.database.select("results", "summary", month=month, revision=int(told_revision))
-    return all(
-        row["summary"]["refresh"]["recommendation"] == advice for row in told if row["summary"]["refresh"]
-    )
+    if colour != result.status or int(told_revision) == revision:
+        return colour == result.status
+    advice = result.refresh.recommendation if result.refresh else None
+    told = ledger.revisions(workspace.database, month=month, revision=int(told_revision))
+    return all(each.summary.refresh.recommendation == advice for each in told if each.summary.refresh)
 
 
 def _colour(key: str) -> str:

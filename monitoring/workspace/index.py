@@ -2,49 +2,57 @@
 
 from monitoring.files import write_whole
 from monitoring.reports.overview import STATUS_FILE, WorkspaceStatus
-from monitoring.results import to_json
+from monitoring.results import from_document, to_document, to_json
 from monitoring.warehouse import audit, ledger, registry
 from monitoring.warehouse.database import Database
 from monitoring.workspace.workspace import Workspace
 
 
 def write_index(workspace: Workspace) -> None:
-    from monitoring.reports.audit import audit_page
-    from monitoring.reports.index import index_page
+    from monitoring.reports.audit import AuditEntry, audit_page
+    from monitoring.reports.index import IndexMonth, index_page
 
     database, settings = workspace.database, workspace.settings
     stale = ledger.stale_months(database)
     months = [
-        entry.summary | {"restated": entry.revision > 1, "out_of_date": month in stale}
+        IndexMonth(**vars(entry.summary), restated=entry.revision > 1, out_of_date=month in stale)
         for month, entry in ledger.entries(database).items()
     ]
     if not months:
         return
-    reports, decisions = (
-        workspace.folder / "reports",
-        list(map(registry.described, registry.decisions(database))),
-    )
-    trail = [entry | {"at": str(entry["happened_at"])} for entry in audit.trail(database)]
+    reports, decisions = workspace.folder / "reports", registry.decisions(database)
+    trail = [
+        AuditEntry(
+            sequence=row["sequence"],
+            at=str(row["happened_at"]),
+            event=row["event"],
+            summary=row["summary"],
+            hash=row["hash"],
+            decision=from_document(registry.Decision, row["detail"]) if row["event"] == "decision" else None,
+        )
+        for row in audit.trail(database)
+    ]
     write_whole(reports / "audit.html", audit_page(settings.name, settings.simulated, trail))
     has_backtest = (reports / "backtest.html").exists()
     write_whole(
         reports / "index.html",
         index_page(settings.name, settings.simulated, months, decisions, has_backtest=has_backtest),
     )
-    write_whole(reports / STATUS_FILE, to_json(_standing(database).model_dump()))
+    write_whole(reports / STATUS_FILE, to_json(_status(database).model_dump()))
 
 
-def _standing(database: Database) -> WorkspaceStatus:
+def _status(database: Database) -> WorkspaceStatus:
     entries = ledger.entries(database)
     latest = entries[max(entries)].summary
     champion = registry.timeline(database).champion(max(entries) + 1)
-    return WorkspaceStatus.model_validate(
-        {
-            **{key: latest[key] for key in ("month", "status", "gini", "floor")},
-            "measured": latest["champion"],
-            "champion": champion if champion in registry.versions(database) else None,
-            "undecided": registry.undecided(database, entries.values()),
-            "refresh_due": any(entry.refresh_state == "pending" for entry in entries.values()),
-            "out_of_date": [str(month) for month in ledger.stale_months(database)],
-        }
+    return WorkspaceStatus(
+        month=latest.month,
+        status=latest.status,
+        gini=latest.gini,
+        floor=latest.floor,
+        measured=latest.champion,
+        champion=champion if champion in registry.versions(database) else None,
+        undecided=to_document(registry.undecided(database, entries.values())),
+        refresh_due=any(entry.refresh_state == "pending" for entry in entries.values()),
+        out_of_date=[str(month) for month in ledger.stale_months(database)],
     )

@@ -2,27 +2,34 @@
 
 import functools
 import logging
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
+from monitoring.checks import all_checks, discrimination
+from monitoring.checks.assessment import Assessment, assess_month
+from monitoring.checks.check import Check
+from monitoring.checks.samples import MonthSamples
 from monitoring.errors import InputError, ScorewatchError, SettingsError
-from monitoring.measure.month import cohort_states, measure_month
-from monitoring.measure.shadow import measure_shadow
-from monitoring.models.external import Unfitted
+from monitoring.month_result import MonthResult
 from monitoring.months import Month, in_words
-from monitoring.policy.colours import judge
-from monitoring.policy.trigger import trigger
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version, save_version
 from monitoring.refresh.challenge import Challenge
-from monitoring.results import RESULT_FORMAT, Figures, rounded
+from monitoring.refresh.trigger import trigger
+from monitoring.results import Document, Note
 from monitoring.warehouse import ledger, registry
+from monitoring.warehouse.ledger import Trigger, Undecided
 from monitoring.warehouse.snapshots import current_snapshots, signature
 from monitoring.workspace.champion import version_at
-from monitoring.workspace.provenance import arrivals, data_warnings, provenance
+from monitoring.workspace.provenance import provenance, reading_warnings, require_columns
 from monitoring.workspace.restatement import baseline_warnings, restatement
 from monitoring.workspace.settings_changes import changed_settings
 from monitoring.workspace.workspace import MACHINE_FAULTS, Workspace
 
 log = logging.getLogger(__name__)
+
+SETTLED = "The challenger and its test are as first reported, since it is no longer open."
 
 
 class MonthJob:
@@ -53,85 +60,40 @@ class MonthJob:
     def champion_in(self, month: Month) -> Version:
         return self.version(self._timeline.champion(month))
 
-    def figures(self, undecided: Figures | None) -> Figures:
-        """The month's figures with their colours."""
-        figures = judge(measure_month(self.portfolio, self.champion_in), self.settings.policy)
-        rival = undecided and self.version(undecided["challenger"])
-        return figures | {
-            "shadow": measure_shadow(self.portfolio, self.champion_in(self.month), rival) if rival else None
-        }
+    def assess(self, checks: Iterable[Check[Any]], undecided: Undecided | None = None) -> Assessment:
+        challenger = self.version(undecided.challenger) if undecided else None
+        return assess_month(MonthSamples(self.portfolio, self.champion_in, challenger), checks)
+
+    def challenge(self) -> Challenge:
+        return Challenge(self.portfolio, self.champion_in(self.month), self.workspace.folder)
 
     @property
     def entry(self) -> ledger.Entry:
         return ledger.entries(self.database)[self.month]
 
     @property
-    def result(self) -> Figures:
-        return ledger.result(self.database, self.month, self.entry.revision)
+    def document(self) -> Document:
+        """The result exactly as it is stored."""
+        return ledger.document(self.database, self.month, self.entry.revision)
+
+    @property
+    def result(self) -> MonthResult:
+        return MonthResult.from_document(self.document)
 
     def measure(self, restate: bool = False) -> None:
         """Measure and judge the month. A stored result stands until its snapshots change, or `restate` is asked."""
         entries = ledger.entries(self.database)
         previous = entries.get(self.month)
-        if previous and not previous.is_stale(current_snapshots(self.database)):
-            changed = changed_settings(self.result, self.settings)
-            if changed and not restate:
-                log.warning(
-                    "%s stands as reported, though %s changed since. To measure it again, add --restate.",
-                    self.month,
-                    ", ".join(changed),
-                )
-            if not (changed and restate):
-                return
+        if previous and self._stands(previous, restate):
+            return
         require_runnable(self.workspace, self.month)
-        data = arrivals(self.workspace, self.month)
-        champion = self.champion_in(self.month)
+        require_columns(self.workspace, self.month)
+        result = self._measured([entry for entry in entries.values() if entry.month < self.month])
         loads = signature(list(self.portfolio.calendar.snapshots))
-        earlier = [entry for entry in entries.values() if entry.month < self.month]
-        undecided = registry.undecided(self.database, earlier)
-        figures = self.figures(undecided)
-        figures["warnings"] += data_warnings(self.workspace, self.month, data) + baseline_warnings(
-            champion, self.portfolio
-        )
-        first = self.version(registry.FIRST_VERSION)
-        document = {
-            "format": RESULT_FORMAT,
-            "name": self.settings.name,
-            "simulated": self.settings.simulated,
-            "month": str(self.month),
-            "champion": None if isinstance(champion.model, Unfitted) else champion.version,
-            **figures,
-            "data": data | {"cohorts": cohort_states(self.portfolio, champion)},
-            "trigger": self._trigger(figures["discrimination"]["gini"], earlier) | {"undecided": undecided},
-            "refresh": None,
-            "decisions": registry.bearing_on(self.database, self.month),
-            "restatement": restatement(self.database, previous, loads, self.settings) if previous else None,
-            "provenance": provenance(
-                self.database, self.portfolio, champion, earlier[-1] if earlier else None
-            )
-            | {"baseline_as_of": None if isinstance(first.model, Unfitted) else str(first.as_of)},
-        }
-        if previous and self._has_settled_refresh(previous):
-            document |= {key: self.result[key] for key in ("trigger", "refresh")}
-            document["warnings"].append(
-                "The challenger and its test are as first reported, since it is no longer open."
-            )
-        elif previous and previous.summary["trigger"]["cause"] == "request":
-            # A challenger that was asked for, and is still open, is built again from the corrected figures.
-            document["trigger"] |= {"state": "pending", "cause": "request", "next_month": None}
-        ledger.add_result(
-            self.database, self.month, previous.revision + 1 if previous else 1, loads, rounded(document)
-        )
-
-    def _has_settled_refresh(self, entry: ledger.Entry) -> bool:
-        """A challenger that was decided or superseded is history, and a restatement does not build it again."""
-        waiting = registry.undecided(self.database, ledger.entries(self.database).values())
-        return bool(entry.summary["refresh"]) and not (waiting and waiting["month"] == str(entry.month))
-
-    def _trigger(self, gini: float | None, earlier: list[ledger.Entry]) -> Figures:
-        refreshed = [entry.month for entry in earlier if entry.refresh_state in ("pending", "done")]
-        since = earlier[0].month if earlier else self.month
-        return trigger(self.month, gini, max(refreshed, default=None), since, self.settings.policy)
+        if previous:
+            result = self._restated(result, previous, loads)
+        revision = previous.revision + 1 if previous else 1
+        ledger.add_result(self.database, revision, loads, result.summary(), result.to_document())
 
     def refresh_if_due(self) -> None:
         """A refresh that fails must not hold up the pack or the alert, so its fault is recorded in them."""
@@ -145,23 +107,77 @@ class MonthJob:
             expected = isinstance(error, ScorewatchError)
             cause = str(error) if expected else f"{type(error).__name__}: {error}"
             log.warning("The refresh for %s failed: %s", self.month, cause, exc_info=not expected)
-            result = self.result
-            result["trigger"] |= {"state": "failed", "error": cause}
-            ledger.amend_result(self.database, self.month, self.entry.revision, result)
+            self.fail_refresh(cause)
 
     def refresh(self) -> None:
         """Build the month's challenger, unless it has one."""
-        result = self.result
-        if result["refresh"]:
+        summary = self.entry.summary
+        if summary.refresh:
             return
-        figures, built = Challenge(self.workspace, self.portfolio, self.champion_in(self.month)).run()
-        cause = result["trigger"]["cause"] or "request"
-        result["trigger"] |= {"state": "done", "cause": cause, "next_month": None, "error": None}
-        result["refresh"] = rounded(figures)
+        refresh, built = self.challenge().run()
+        done = Trigger(
+            state="done", cause=summary.trigger.cause or "request", undecided=summary.trigger.undecided
+        )
         with self.database.transaction():
             for each in built:
                 save_version(self.database, each.version, each.population)
-            ledger.amend_result(self.database, self.month, self.entry.revision, result)
+            self._amend(replace(self.result, trigger=done, refresh=refresh))
+
+    def fail_refresh(self, cause: str) -> None:
+        self._amend(
+            replace(self.result, trigger=replace(self.entry.summary.trigger, state="failed", error=cause))
+        )
+
+    def _amend(self, result: MonthResult) -> None:
+        ledger.amend_result(self.database, self.entry.revision, result.summary(), result.to_document())
+
+    def _stands(self, entry: ledger.Entry, restate: bool) -> bool:
+        if entry.is_stale(current_snapshots(self.database)):
+            return False
+        changed = changed_settings(self.result.provenance.settings, self.settings)
+        if changed and not restate:
+            said = "%s stands as reported, though %s changed since. To measure it again, add --restate."
+            log.warning(said, self.month, ", ".join(changed))
+        return not (changed and restate)
+
+    def _measured(self, earlier: list[ledger.Entry]) -> MonthResult:
+        champion, undecided = self.champion_in(self.month), registry.undecided(self.database, earlier)
+        assessed = self.assess(all_checks(), undecided)
+        gini = assessed.results.required(discrimination.CHECK).gini
+        refreshed = [entry.month for entry in earlier if entry.refresh_state in ("pending", "done")]
+        since = earlier[0].month if earlier else self.month
+        due = trigger(self.month, gini, max(refreshed, default=None), since, self.settings.policy)
+        warnings = reading_warnings(self.workspace, self.month) + baseline_warnings(champion, self.portfolio)
+        first = self.version(registry.FIRST_VERSION)
+        return MonthResult(
+            name=self.settings.name,
+            simulated=self.settings.simulated,
+            month=str(self.month),
+            champion=None if champion.model.unfitted_reason else champion.version,
+            status=assessed.status,
+            checks=assessed.colours,
+            figures=assessed.results,
+            warnings=list(map(Note.plain, assessed.warnings + warnings)),
+            trigger=replace(due, undecided=undecided),
+            decisions=registry.bearing_on(self.database, self.month),
+            provenance=provenance(self.portfolio, champion, first, earlier[-1] if earlier else None),
+        )
+
+    def _restated(self, result: MonthResult, previous: ledger.Entry, loads: list[str]) -> MonthResult:
+        result = replace(result, restatement=restatement(self.database, previous, loads, self.settings))
+        waiting = registry.undecided(self.database, ledger.entries(self.database).values())
+        if previous.summary.refresh and not (waiting and waiting.month == str(self.month)):
+            # A challenger that was decided or superseded is history, and is not built again.
+            warnings = [*result.warnings, Note.plain(SETTLED)]
+            return replace(
+                result, trigger=previous.summary.trigger, refresh=self.result.refresh, warnings=warnings
+            )
+        if result.trigger and previous.summary.trigger.cause == "request":
+            # One that was asked for, and is still open, is built again from the corrected figures.
+            return replace(
+                result, trigger=replace(result.trigger, state="pending", cause="request", next_month=None)
+            )
+        return result
 
 
 def runnable_months(workspace: Workspace) -> list[Month]:

@@ -1,12 +1,13 @@
 """A stored result to its reports and its one alert."""
 
 from monitoring.files import write_whole
+from monitoring.month_result import MonthResult
 from monitoring.portfolio.version import load_version
 from monitoring.reports.mail import MailServer
 from monitoring.reports.model_document.page import version_page
 from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.reports.workbook import workbook
-from monitoring.results import Figures, to_json
+from monitoring.results import to_json
 from monitoring.warehouse import ledger
 from monitoring.warehouse.registry import versions
 from monitoring.workspace.alerts import queue_alert
@@ -15,28 +16,28 @@ from monitoring.workspace.month import MonthJob
 from monitoring.workspace.workspace import Workspace
 
 
-def publish(job: MonthJob, server: MailServer | None) -> Figures:
+def publish(job: MonthJob, server: MailServer | None) -> None:
     """Write the month's files and queue its alert. The alert waits while a refresh is pending."""
-    result, folder = job.result, job.workspace.reports(job.month)
+    document, folder = job.document, job.workspace.reports(job.month)
+    result = MonthResult.from_document(document)
     pages = {"monitoring.html": monitoring_page(result).encode()}
-    if result["refresh"]:
+    if result.refresh:
         pages["comparison.html"] = comparison_page(result).encode()
-    first = result["restatement"] and ledger.result(job.database, job.month, 1)
-    if first:
-        write_whole(folder / "first-reported.html", monitoring_page(first))
+    if result.restatement:
+        first = ledger.document(job.database, job.month, 1)
+        write_whole(folder / "first-reported.html", monitoring_page(MonthResult.from_document(first)))
         write_whole(folder / "first-reported.json", to_json(first))
-    if not result["refresh"]:
+    if not result.refresh:
         (folder / "comparison.html").unlink(missing_ok=True)
     for name, page in pages.items():
         write_whole(folder / name, page)
-    write_whole(folder / "result.json", to_json(result))
+    write_whole(folder / "result.json", to_json(document))
     write_whole(folder / "monitoring.xlsx", workbook(result))
     write_model_documents(job.workspace)
     write_index(job.workspace)
     with job.database.transaction():
         queue_alert(job.workspace, result, pages, server)
         ledger.mark_published(job.database, job.month, job.entry.revision)
-    return result
 
 
 def write_model_documents(workspace: Workspace) -> None:

@@ -1,9 +1,9 @@
 """A month measured again, beside what was first reported."""
 
+from monitoring.month_result import FirstReported, MonthResult, Restatement
 from monitoring.months import Month, in_words
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version
-from monitoring.results import Figures
 from monitoring.settings import Settings
 from monitoring.warehouse import ledger
 from monitoring.warehouse.database import Database
@@ -12,23 +12,26 @@ from monitoring.warehouse.snapshots import signature
 from monitoring.workspace.settings_changes import changed_settings
 
 
-def restatement(database: Database, entry: ledger.Entry, loads: list[str], settings: Settings) -> Figures:
+def restatement(database: Database, entry: ledger.Entry, loads: list[str], settings: Settings) -> Restatement:
     """`entry` is the revision that is being replaced."""
-    [first] = database.select("results", month=str(entry.month), revision=1)
-    result = first["document"]
-    ranking = result["discrimination"]
-    return {
-        "revision": entry.revision + 1,
-        "changed_months": [str(month) for month in _months(set(loads) - set(first["loads"]))],
-        "changed_settings": changed_settings(result, settings),
-        "first_reported": {
-            "status": result["status"],
-            "psi": result["stability"]["score"]["psi"],
-            **{key: ranking[key] for key in ("accounts", "bads", "gini", "ks")},
-            "challenger": result["refresh"] and result["refresh"]["challenger"],
-            "recommendation": result["refresh"] and result["refresh"]["recommendation"],
-        },
-    }
+    [original] = ledger.revisions(database, month=str(entry.month), revision=1)
+    first = MonthResult.from_document(ledger.document(database, entry.month, 1))
+    ranking, refresh = first.discrimination, first.refresh
+    return Restatement(
+        revision=entry.revision + 1,
+        changed_months=[str(month) for month in _months(set(loads) - set(original.loads))],
+        changed_settings=changed_settings(first.provenance.settings, settings),
+        first_reported=FirstReported(
+            status=first.status,
+            psi=first.stability.score.psi,
+            accounts=ranking.accounts,
+            bads=ranking.bads,
+            gini=ranking.gini,
+            ks=ranking.ks,
+            challenger=refresh.challenger if refresh else None,
+            recommendation=refresh.recommendation if refresh else None,
+        ),
+    )
 
 
 def baseline_warnings(champion: Version, portfolio: Portfolio) -> list[str]:

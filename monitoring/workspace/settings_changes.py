@@ -7,7 +7,7 @@ from typing import Any
 from monitoring.errors import SettingsError
 from monitoring.files import sha256
 from monitoring.names import category_key
-from monitoring.results import Figures
+from monitoring.results import Document
 from monitoring.settings import Settings
 from monitoring.settings.load import flatten
 from monitoring.warehouse import audit
@@ -29,7 +29,7 @@ def accept_settings(workspace: Workspace) -> None:
     )
     if not recorded:
         audit.record(workspace.database, "settings", "Settings first used.", {"settings": now, "changed": {}})
-    elif changed := _since(recorded[-1]["detail"]["settings"], workspace.settings):
+    elif changed := changed_settings(recorded[-1]["detail"]["settings"], workspace.settings):
         summary = f"Settings changed: {', '.join(changed)}."
         audit.record(workspace.database, "settings", summary, {"settings": now, "changed": changed})
 
@@ -102,11 +102,7 @@ def _shown(value: Any) -> str:
     return "not set" if value is None else "set" if value == "set" else json.dumps(value, ensure_ascii=False)
 
 
-def changed_settings(result: Figures, settings: Settings) -> dict[str, list[Any]]:
-    return _since(result["provenance"]["settings"], settings)
-
-
-def _since(stored: dict[str, Any], settings: Settings) -> dict[str, list[Any]]:
+def changed_settings(stored: Document, settings: Settings) -> dict[str, list[Any]]:
     """A setting that an earlier release did not have counts as left at its default."""
     return differences(
         Settings.model_validate(stored).model_dump(mode="json"), settings.model_dump(mode="json")

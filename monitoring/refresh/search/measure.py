@@ -12,8 +12,8 @@ from monitoring.portfolio.samples.sampling import Sampling, at_most
 from monitoring.portfolio.samples.training import TrainingRows, training_rows
 from monitoring.refresh.search.breaks import Break, find_breaks
 from monitoring.refresh.search.candidates import Candidate, Searcher
+from monitoring.refresh.search.result import CandidateResult
 from monitoring.refresh.search.windows import training_windows
-from monitoring.results import Figures
 from monitoring.settings import Policy
 from monitoring.stats.discrimination import ScoreCounts, discrimination
 
@@ -22,7 +22,7 @@ VALIDATION_BADS = 100
 
 
 @dataclass(frozen=True)
-class Searched:
+class Search:
     challenger: Candidate
     candidates: list[Candidate]
     validation: list[Month]
@@ -30,7 +30,7 @@ class Searched:
     sampling: Sampling | None
 
 
-def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fit: bool) -> Searched:
+def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fit: bool) -> Search:
     settings, policy = portfolio.settings, portfolio.settings.policy
     earlier = portfolio.calendar.observed([c for c in portfolio.cohorts() if c < holdout], portfolio.window)
     drawn = at_most(portfolio.every(earlier), settings.refresh.max_rows, "drawn_to_search")
@@ -48,7 +48,7 @@ def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fi
     # Among drawn rows an account's first is more often a bad one, so then all of its rows are used to choose.
     accounts = None if drawn.sampling else rows.accounts_numbered
     searcher = Searcher(rows.training, rows.cohorts, recipe, validation, accounts, settings.repeats)
-    return Searched(
+    return Search(
         *searcher.search(settings.refresh.families, windows, every_fit), validation, breaks, drawn.sampling
     )
 
@@ -79,23 +79,22 @@ def _validation(
     return [cohort for cohort in cohorts if cohort.number >= min(needed, wanted)]
 
 
-def candidate_figures(searched: Searched, holdout: TrainingSet) -> list[Figures]:
-    """Each candidate's hold-out Gini is for information: the challenger was chosen before it was worked out."""
+def candidate_results(search: Search, holdout: TrainingSet) -> list[CandidateResult]:
     return [
-        {
-            "family": each.family,
-            "window": each.window,
-            "training": span(each.cohorts),
-            "left_out": holes(each.cohorts),
-            "accounts": each.accounts,
-            "bads": each.bads,
-            "training_gini": each.training_gini,
-            "validation_gini": each.validation_gini,
-            "holdout_gini": _gini(each, holdout),
-            "chosen": each is searched.challenger,
-            "reason": each.reason,
-        }
-        for each in searched.candidates
+        CandidateResult(
+            family=each.family,
+            window=each.window,
+            training=span(each.cohorts),
+            left_out=holes(each.cohorts),
+            accounts=each.accounts,
+            bads=each.bads,
+            training_gini=each.training_gini,
+            validation_gini=each.validation_gini,
+            holdout_gini=_gini(each, holdout),
+            chosen=each is search.challenger,
+            reason=each.reason,
+        )
+        for each in search.candidates
     ]
 
 

@@ -82,24 +82,24 @@ def classify(counts: ScoreCounts, limit: float) -> Classification:
     return Classification(goods_accepted, goods_rejected, bads_accepted, bads_rejected)
 
 
-def target_cutoff(ladder: CutoffTable, bad_rate: float) -> float:
+def target_cutoff(table: CutoffTable, bad_rate: float) -> float:
     """The most lenient cut-off that holds the accepted accounts' bad rate to a target."""
-    meets = (ladder.accepted > 0) & (ladder.bads <= (bad_rate + ROUNDING) * ladder.accepted)
+    meets = (table.accepted > 0) & (table.bads <= (bad_rate + ROUNDING) * table.accepted)
     if not meets.any():
         raise UndefinedError("no cut-off meets the target")
-    return ladder.most_lenient(meets)
+    return table.most_lenient(meets)
 
 
-def separating_cutoff(ladder: CutoffTable) -> float:
+def separating_cutoff(table: CutoffTable) -> float:
     """Where the share of goods accepted most exceeds the share of bads. It needs no economics."""
-    gap = ladder.goods / ladder.goods[-1] - ladder.bads / ladder.bads[-1]
-    return ladder.most_lenient(gap >= gap.max() - ROUNDING)
+    gap = table.goods / table.goods[-1] - table.bads / table.bads[-1]
+    return table.most_lenient(gap >= gap.max() - ROUNDING)
 
 
-def zone_cutoffs(ladder: CutoffTable) -> tuple[float, float]:
+def zone_cutoffs(table: CutoffTable) -> tuple[float, float]:
     """Accept up to the first and reject past the second, each as lenient as its share of the bads allows."""
-    bads = ladder.bads / ladder.bads[-1]
+    bads = table.bads / table.bads[-1]
     return (
-        ladder.most_lenient(bads < MAX_BADS_ACCEPTED - ROUNDING),
-        ladder.most_lenient(1 - bads >= MIN_BADS_REJECTED - ROUNDING),
+        table.most_lenient(bads < MAX_BADS_ACCEPTED - ROUNDING),
+        table.most_lenient(1 - bads >= MIN_BADS_REJECTED - ROUNDING),
     )

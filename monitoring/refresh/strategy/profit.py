@@ -24,32 +24,32 @@ class LoanPayoffs:
         return self.cost_of_bad * bads_rejected - self.benefit_of_good * goods_rejected
 
 
-def profits(ladder: CutoffTable, stakes: LoanPayoffs) -> Floats:
-    return stakes.profit(ladder.bads[-1] - ladder.bads, ladder.goods[-1] - ladder.goods)
+def profits(table: CutoffTable, payoffs: LoanPayoffs) -> Floats:
+    return payoffs.profit(table.bads[-1] - table.bads, table.goods[-1] - table.goods)
 
 
-def best_cutoff(ladder: CutoffTable, stakes: LoanPayoffs) -> float:
+def best_cutoff(table: CutoffTable, payoffs: LoanPayoffs) -> float:
     """The most profitable cut-off, and of equals the most lenient."""
-    earned = profits(ladder, stakes)
-    return ladder.most_lenient(earned >= earned.max() - ROUNDING * np.abs(earned).max())
+    earned = profits(table, payoffs)
+    return table.most_lenient(earned >= earned.max() - ROUNDING * np.abs(earned).max())
 
 
 def profit_curve(
-    ladder: CutoffTable, stakes: LoanPayoffs, limit: float, most_points: int = 101
+    table: CutoffTable, payoffs: LoanPayoffs, limit: float, most_points: int = 101
 ) -> list[list[float]]:
     """Acceptance rates and profits, thinned to draw. The peak and the step at `limit` are always kept."""
-    rates, earned = ladder.accepted / ladder.accepted[-1], profits(ladder, stakes)
+    rates, earned = table.accepted / table.accepted[-1], profits(table, payoffs)
     spaced = np.searchsorted(rates, np.linspace(0, 1, most_points))
-    beside_limit = np.searchsorted(ladder.limits, limit, side="right") - 1
+    beside_limit = np.searchsorted(table.limits, limit, side="right") - 1
     kept = np.unique([*spaced, earned.argmax(), beside_limit])
     return np.column_stack([rates[kept], earned[kept]]).tolist()
 
 
 def paired_profit(
-    counts: ScoreCounts, first: np.ndarray, second: np.ndarray, stakes: LoanPayoffs
+    counts: ScoreCounts, first: np.ndarray, second: np.ndarray, payoffs: LoanPayoffs
 ) -> Estimate:
     """The profit from accepting the cells in `second` less that from those in `first`, at this volume."""
-    worth = np.where(counts.is_bad, -stakes.cost_of_bad, stakes.benefit_of_good)
+    worth = np.where(counts.is_bad, -payoffs.cost_of_bad, payoffs.benefit_of_good)
     difference = worth * (second.astype(float) - first)
     total = float(counts.weight @ difference)
     spread = counts.weight_sq @ (difference - total / counts.weight.sum()) ** 2
@@ -57,6 +57,6 @@ def paired_profit(
     # them, a few swaps that happen to hold no bad would look certain.
     unseen = sum(
         amount**2 * counts.weight_sq[side].sum() / counts.rows[side].sum()
-        for side, amount in ((counts.is_bad, stakes.cost_of_bad), (~counts.is_bad, stakes.benefit_of_good))
+        for side, amount in ((counts.is_bad, payoffs.cost_of_bad), (~counts.is_bad, payoffs.benefit_of_good))
     )
     return Estimate(total, float(spread + unseen))

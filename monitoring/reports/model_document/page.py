@@ -12,8 +12,8 @@ from monitoring.months import in_words
 from monitoring.portfolio.baseline import Baseline, Performance
 from monitoring.portfolio.profile import Profile
 from monitoring.portfolio.version import Version
+from monitoring.rendering.templates import environment
 from monitoring.reports.model_document import figures, trees
-from monitoring.reports.rendering import environment
 from monitoring.settings.modelling import ModelOptions
 from monitoring.version import VERSION
 from monitoring.warehouse.registry import FIRST_VERSION

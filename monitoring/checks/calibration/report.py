@@ -1,0 +1,133 @@
+from collections.abc import Iterable, Iterator
+
+from markupsafe import Markup
+
+from monitoring.checks.calibration.judge import is_tolerated
+from monitoring.checks.calibration.result import Calibration, CalibrationResult, GradeTest, PdTest
+from monitoring.checks.colours import ALARMS
+from monitoring.checks.findings import Cause, Finding, Priority, ReportContext
+from monitoring.rendering import wording as w
+from monitoring.rendering.charts import known, labelled
+from monitoring.rendering.svg import Axis, legend, row_chart, row_plot
+from monitoring.rendering.tables import JUDGED, Table, cells, span_cell
+from monitoring.settings import Policy
+
+MAX_GRADES = 30
+PD_COLUMNS = (
+    "accounts bads bad_rate mean_pd actual_over_expected jeffreys_p_value binomial_p_value limit_bad_rate "
+    f"beyond_limit {JUDGED}"
+)
+
+
+def ratio(value: float | None, policy: Policy) -> str:
+    """Actual over expected, with the digits that show its side of the tolerance."""
+    return w.decimal(value, 1 - policy.calibration_tolerance, 1 + policy.calibration_tolerance, places=2)
+
+
+def grades_off(found: Calibration) -> list[GradeTest]:
+    return [grade for grade in found.grades if grade.status in ALARMS]
+
+
+def sentence(found: Calibration, policy: Policy) -> str:
+    overall = found.overall
+    if not overall or overall.status == "grey":
+        reason = found.reason or (overall.reason if overall else None)
+        return f"Calibration cannot be judged. {w.sentence(reason)}".strip()
+    figures = (
+        f"the bad rate is {w.rate(overall.bad_rate)} against a mean PD of {w.rate(overall.mean_pd)}, "
+        f"or {ratio(overall.actual_over_expected, policy)} times what was expected"
+    )
+    off = len(grades_off(found))
+    grades = f"The PDs are off in {off:,} of {w.count(len(found.grades), 'grade')}." if off else ""
+    if overall.status in ALARMS:
+        limit = ", and beyond the 99.9% limit" if overall.status == "red" else ""
+        return (
+            f"The PDs are too {'low' if overall.excess > 0 else 'high'}: {figures}{limit}. {grades}".strip()
+        )
+    if is_tolerated(overall, policy):
+        return f"{grades} Overall, {figures}." if off else f"The PDs hold overall: {figures}."
+    return f"{grades} Overall, {figures}; with correlated defaults, that gap is not significant.".strip()
+
+
+def tolerance_caveat(tests: Iterable[PdTest | None], policy: Policy) -> str:
+    """Why a grade or group can be green with far more bads, or fewer, than expected."""
+    if all(is_tolerated(test, policy) for test in tests if test and test.status == "green"):
+        return ""
+    return (
+        f"A green ratio more than {w.exact_percent(policy.calibration_tolerance)} from 1 is not shown "
+        "to be right: the gap is not significant, allowing for correlated defaults and the number of tests."
+    )
+
+
+def findings(found: CalibrationResult, context: ReportContext) -> Iterator[Finding]:
+    if found.status in ALARMS:
+        yield Finding(found.status, sentence(found, context.policy))
+
+
+def causes(found: CalibrationResult, context: ReportContext) -> Iterator[Cause]:
+    if (overall := found.overall) and overall.status in ALARMS:
+        yield Cause(
+            status=overall.status,
+            priority=Priority.OUTCOMES,
+            conclusion=f"the PDs {'understate' if overall.excess > 0 else 'overstate'} the risk",
+            sentence=f"The bad rate is {w.rate(overall.bad_rate)}, against a mean probability of default (PD) "
+            f"of {w.rate(overall.mean_pd)}.",
+            action="Recalibrate the PDs, and review the prices, provisions and cut-offs that rely on them.",
+        )
+    elif off := [w.one_line(w.bin_name(each.grade), 60) for each in grades_off(found)]:
+        yield Cause(
+            status="amber",
+            priority=Priority.PART_OF_THE_BOOK,
+            conclusion=f"the PDs are off in {w.some(len(off), 'grade')}",
+            sentence=f"The bad rate is out of line with the PD in {w.some(len(off), 'grade')}: {w.listed(off)}.",
+            action=f"Review the PDs of {'that grade' if len(off) == 1 else 'those grades'}, "
+            "and recalibrate if the gap lasts.",
+        )
+
+
+def shown_grades(grades: list[GradeTest]) -> list[GradeTest]:
+    """In their order. Of too many, those with an alarm and then the largest."""
+    first = sorted(grades, key=lambda grade: (grade.status not in ALARMS, -grade.accounts))
+    kept = {grade.grade for grade in first[:MAX_GRADES]}
+    return [grade for grade in grades if grade.grade in kept]
+
+
+def all_grades(overall: PdTest) -> GradeTest:
+    return GradeTest(**vars(overall), grade="All grades")
+
+
+def chart(grades: list[GradeTest]) -> Markup:
+    """Each grade's bad rate against its PD and the limit."""
+    x = Axis.covering(known(*(value for grade in grades for value in (grade.bad_rate, grade.mean_pd))))
+    rows = []
+    for grade in grades:
+        plot = row_plot(x)
+        if grade.mean_pd is not None and grade.limit_bad_rate is not None:
+            # A small grade's limit is far out, and would squash every other row.
+            plot.segment((grade.mean_pd, 0.5), (min(grade.limit_bad_rate, x.high), 0.5), "interval")
+        if grade.mean_pd is not None:
+            plot.dot((grade.mean_pd, 0.5), "dot hollow")
+        if grade.bad_rate is not None:
+            plot.dot((grade.bad_rate, 0.5), "dot now")
+        rows.append(
+            (w.one_line(w.bin_name(grade.grade), 48), plot, labelled(grade.status, w.rate(grade.bad_rate)))
+        )
+    keys = [
+        ("dot now", "Bad rate"),
+        ("dot hollow", "Mean PD"),
+        ("interval", "From the PD to the 99.9% limit"),
+    ]
+    return legend(keys) + row_chart(x, rows, "Bad rate and mean PD of each grade.")
+
+
+def tables(found: CalibrationResult, context: ReportContext) -> Iterator[Table]:
+    test = {f"hosmer_lemeshow_{key}": value for key, value in cells(found.hosmer_lemeshow).items()}
+    whole = cells(
+        found.overall, cohorts=span_cell(found.cohorts), pd_months=found.months, brier=found.brier, **test
+    )
+    keys = f"cohorts pd_months {PD_COLUMNS} brier {' '.join(test)}"
+    yield Table(
+        "Calibration", "Bad rate against PD, overall", keys, [whole] if found.overall else [], found.reason
+    )
+    title, grades = "Bad rate against PD by grade, riskiest first", list(map(cells, found.grades))
+    yield Table("Calibration by grade", title, f"grade {PD_COLUMNS}", grades, found.reason)

@@ -1,0 +1,19 @@
+"""Does the score still rank risk? Gini against its floor and against development."""
+
+from monitoring.checks.check import Check, Colour
+from monitoring.checks.discrimination import judge, measure, report
+from monitoring.checks.discrimination.result import DiscriminationResult
+
+CHECK = Check[DiscriminationResult](
+    key="discrimination",
+    result_type=DiscriminationResult,
+    measure=measure.of_month,
+    compare=measure.of_pair,
+    tests=judge.tests,
+    judge=judge.judge,
+    colours=[Colour("gini", "Gini", lambda found: found.status, report.index_figure)],
+    warnings=judge.warnings,
+    report=report,
+    findings=report.findings,
+    tables=report.tables,
+)

@@ -1,0 +1,85 @@
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from monitoring.checks.calibration.measure import against_pd
+from monitoring.checks.calibration.result import PdTest
+from monitoring.checks.discrimination.ranking import ranking
+from monitoring.checks.samples import MonthSamples
+from monitoring.checks.segments.result import Group, GroupDiscrimination, Groups, GroupStability
+from monitoring.portfolio.baseline import GroupBaseline
+from monitoring.portfolio.grades import Grades
+from monitoring.portfolio.grouping import grouping
+from monitoring.settings import Policy
+from monitoring.stats.discrimination import Estimate, ScoreCounts, fall_p_value
+from monitoring.stats.stability import BinCounts, stability
+
+# Figures for a smaller group are mostly noise, and come close to describing single accounts.
+MIN_GROUP_SIZE = 30
+TOO_SMALL = f"fewer than {MIN_GROUP_SIZE} accounts"
+
+
+def groups(samples: MonthSamples, columns: Sequence[str]) -> Groups:
+    return {name: list(_groups(samples, name)) for name in columns}
+
+
+def _groups(samples: MonthSamples, name: str) -> Iterator[Group]:
+    baseline, policy = samples.baseline, samples.policy
+    cut = grouping(name, baseline.characteristics.get(name), [samples.newest, samples.judged])
+    newest = Grades.of(samples.newest, baseline.score, cut.sql)
+    ranked, parts = samples.judged.adding(part=cut.sql).ranked_within(samples.model.higher_is, "part")
+    outcomes = Grades.of(samples.calibration_sample, baseline.score, cut.sql).with_outcomes()
+    for position, (label, key) in enumerate(zip(cut.labels, cut.keys, strict=True)):
+        then = baseline.groups.get(name, {}).get(key) if key is not None else None
+        now, own = newest.of_group(position), ranked.take(parts == position)
+        if now.accounts or own.accounts:
+            yield Group(
+                group=label,
+                stability=_stability(then, now, newest.total("weight"), policy),
+                discrimination=_discrimination(then, own, samples),
+                calibration=_calibration(outcomes.of_group(position), policy) if outcomes.has_pds else None,
+            )
+
+
+def _stability(then: GroupBaseline | None, now: Grades, total: float, policy: Policy) -> GroupStability:
+    is_small = now.accounts < MIN_GROUP_SIZE
+    known = then if then and then.accounts >= MIN_GROUP_SIZE else None
+    moved = None
+    if known and not is_small:
+        old = BinCounts(np.array(known.band_weights), known.accounts, known.weight_sq)
+        moved = stability(old, now.in_bands, policy.alpha)
+    return GroupStability(
+        accounts=now.accounts,
+        share=now.total("weight") / total if total else None,
+        development_share=then.share if then else None,
+        mean_score=None if is_small else now.mean_score,
+        development_mean_score=known.mean_score if known else None,
+        psi=moved.psi if moved else None,
+        p_value=moved.test.p_value if moved else None,
+        reason=None if moved else TOO_SMALL if is_small else f"{TOO_SMALL} at development",
+    )
+
+
+def _discrimination(
+    then: GroupBaseline | None, own: ScoreCounts, samples: MonthSamples
+) -> GroupDiscrimination:
+    """Tested against the group's own development Gini, since some groups are always harder to rank.
+
+    Without one, or while the samples overlap, the test is against the floor.
+    """
+    policy = samples.policy
+    ranked, found = ranking(own, policy.min_bads, samples.terms)
+    old = then.performance.gini if then and then.performance.bads >= policy.min_bads else None
+    yardstick = old if old and not samples.overlaps_development else Estimate(policy.gini_floor, 0)
+    return GroupDiscrimination(
+        **vars(ranked),
+        development_gini=old.value if old else None,
+        against="development" if yardstick is old else "floor",
+        p_value=fall_p_value(yardstick, found.gini) if found else None,
+    )
+
+
+def _calibration(own: Grades, policy: Policy) -> PdTest:
+    if own.counts.accounts < MIN_GROUP_SIZE:
+        return PdTest(accounts=own.counts.accounts, bads=own.counts.bads, reason=TOO_SMALL)
+    return against_pd(own, policy)

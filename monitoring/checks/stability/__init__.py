@@ -1,0 +1,22 @@
+"""Has the population moved since development? PSI of the score and of each characteristic."""
+
+from monitoring.checks.check import Check, Colour
+from monitoring.checks.stability import judge, measure, report
+from monitoring.checks.stability.result import StabilityResult
+
+CHECK = Check[StabilityResult](
+    key="stability",
+    result_type=StabilityResult,
+    measure=measure.of_month,
+    compare=measure.of_pair,
+    tests=judge.tests,
+    judge=judge.judge,
+    colours=[
+        Colour("score", "Score stability", lambda found: found.score.status, report.index_figure),
+        Colour("characteristics", "Characteristics", lambda found: found.characteristics_status),
+    ],
+    report=report,
+    findings=report.findings,
+    causes=report.causes,
+    tables=report.tables,
+)

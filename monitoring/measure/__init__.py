@@ -1,1 +1,0 @@
-"""Samples to figures: counts come from SQL and go to the statistics."""

@@ -1,1 +1,0 @@
-"""Figures to colours, triggers and recommendations."""

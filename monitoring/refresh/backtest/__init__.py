@@ -1,0 +1,1 @@
+"""What the refresh policy would have achieved, against never changing the model."""

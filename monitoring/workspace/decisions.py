@@ -1,0 +1,78 @@
+"""Decisions on models. Each carries a name and a reason, and none changes a month that has been reported."""
+
+from dataclasses import dataclass
+
+from monitoring.errors import SettingsError
+from monitoring.months import Month
+from monitoring.warehouse import ledger, registry
+from monitoring.warehouse.database import Database
+from monitoring.warehouse.registry import Action, Decision
+
+
+@dataclass(frozen=True)
+class Decider:
+    database: Database
+    by: str
+    reason: str
+
+    def promote(self, version: str, effective: str | None) -> Decision:
+        changes = [each for each in registry.decisions(self.database) if each.action != "reject"]
+        if changes and (changes[-1].action, changes[-1].version) == ("promote", version):
+            if effective in (None, changes[-1].effective):
+                return changes[-1]
+            raise SettingsError(f"{version} has already been promoted, from {changes[-1].effective}.")
+        earlier = [each for each in changes if (each.action, each.version) == ("promote", version)]
+        if earlier and version not in registry.succession(self.database):
+            is_override = earlier[0].override
+        else:
+            is_override = version != self._awaiting(version).recommended
+        start = Month.parse(effective) if effective else self._next_month
+        if start < self._next_month:
+            raise SettingsError(
+                f"Months up to {self._next_month - 1} have been reported, and their results do not change. "
+                f"The earliest effective month is {self._next_month}."
+            )
+        return self._record("promote", version, start, is_override)
+
+    def reject(self, version: str) -> Decision:
+        for decision in registry.decisions(self.database):
+            if (decision.action, decision.version) == ("reject", version):
+                return decision
+        is_override = version == self._awaiting(version).recommended
+        return self._record("reject", version, self._next_month, is_override)
+
+    def rollback(self) -> Decision:
+        for last in registry.decisions(self.database)[-1:]:
+            # The same words again are the same command repeated, not a step further back.
+            if (last.action, last.by, last.reason) == ("rollback", self.by, self.reason):
+                return last
+        succession = registry.succession(self.database)
+        if len(succession) < 2:
+            raise SettingsError(f"There is nothing to roll back to: {succession[0]} is the first champion.")
+        return self._record("rollback", succession[-2], self._next_month, is_override=False)
+
+    @property
+    def _next_month(self) -> Month:
+        return max(ledger.entries(self.database)) + 1
+
+    def _awaiting(self, version: str) -> ledger.Undecided:
+        known = registry.versions(self.database)
+        if version not in known:
+            raise SettingsError(f'There is no version "{version}". Stored: {", ".join(known) or "none"}.')
+        waiting = registry.undecided(self.database, ledger.entries(self.database).values())
+        if not waiting or version not in (waiting.challenger, waiting.recalibrated):
+            instead = f"{waiting.challenger} is." if waiting else "Build one with scorewatch refresh."
+            raise SettingsError(f"{version} is not the challenger that awaits a decision. {instead}")
+        return waiting
+
+    def _record(self, action: Action, version: str, effective: Month, is_override: bool) -> Decision:
+        decision = Decision(
+            action=action,
+            version=version,
+            effective=str(effective),
+            by=self.by,
+            reason=self.reason,
+            override=is_override,
+        )
+        registry.record_decision(self.database, decision)
+        return decision

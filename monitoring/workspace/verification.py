@@ -1,0 +1,108 @@
+"""The faults that `verify` looks for: broken seals, edited files, and results that the data do not give."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from monitoring.checks import all_checks
+from monitoring.errors import SourceError
+from monitoring.month_result import MonthProvenance, MonthResult
+from monitoring.months import Month
+from monitoring.refresh.holdout import head_to_head
+from monitoring.refresh.result import HoldoutTest, Refresh
+from monitoring.results import Document, to_document
+from monitoring.settings import Settings
+from monitoring.warehouse import ledger
+from monitoring.warehouse.database import Row
+from monitoring.warehouse.seals import Seals
+from monitoring.warehouse.snapshots import as_they_were
+from monitoring.workspace.champion import first_version_then
+from monitoring.workspace.month import MonthJob
+from monitoring.workspace.workspace import MACHINE_FAULTS, Workspace
+
+
+def broken_seals(entries: list[Row], found: Seals) -> Iterator[str]:
+    sealed = {place: (seal, entry["sequence"]) for entry in entries for place, seal in entry["seals"].items()}
+    for place, (seal, sequence) in sealed.items():
+        if found.get(place) != seal:
+            change = "Altered" if place in found else "Removed"
+            yield f"{change} since audit entry {sequence}: {place}."
+    yield from (f"Stored, but not in the audit trail: {place}." for place in found if place not in sealed)
+
+
+def edited_files(workspace: Workspace) -> Iterator[str]:
+    for month, entry in ledger.entries(workspace.database).items():
+        path = workspace.reports(month) / "result.json"
+        if entry.published and path.exists():
+            try:
+                is_same = json.loads(path.read_bytes()) == ledger.document(
+                    workspace.database, month, entry.revision
+                )
+            except ValueError:
+                is_same = False
+            if not is_same:
+                yield f"reports/{month}/result.json differs from the stored result. Run that month to write it again."
+
+
+def recompute(workspace: Workspace, row: Row) -> list[str]:
+    """From the snapshots, settings and models that the result was made with, whatever has changed since."""
+    month, place = Month.parse(row["month"]), f"The result for {row['month']}, revision {row['revision']},"
+    try:
+        stored = ledger.document(workspace.database, month, row["revision"])
+        with as_they_were(workspace.database, row["loads"]):
+            again = _measured_again(workspace, month, MonthResult.from_document(stored), row["loads"])
+    except SourceError as error:
+        return [f"{place} cannot be recomputed. {str(error).splitlines()[0]}"]
+    except MACHINE_FAULTS:
+        raise
+    except Exception as error:
+        # An edit can leave a record in any shape at all.
+        return [f"{place} cannot be recomputed ({type(error).__name__}: {str(error).splitlines()[0]})."]
+    return [f"{place} has {difference}." for difference in _differences(stored, again, "")][:3]
+
+
+def _measured_again(workspace: Workspace, month: Month, stored: MonthResult, loads: list[str]) -> Document:
+    made = stored.provenance
+    if not isinstance(made, MonthProvenance):
+        raise KeyError("baseline_as_of")
+    then = replace(workspace, settings=Settings.model_validate(made.settings))
+    job = MonthJob(then, month, first_version_then(then, month, made.baseline_as_of))
+    assessed = job.assess(
+        [check for check in all_checks() if check.is_recomputed], stored.summary().trigger.undecided
+    )
+    again = {"status": assessed.status, "checks": assessed.colours, **assessed.results.by_key}
+    # A challenger that a restatement carried over is tested under the revision that built it.
+    if stored.refresh and list(job.version(stored.refresh.challenger).snapshots) == loads:
+        again["refresh"] = _retest(job, stored.refresh)
+    return to_document(again)
+
+
+def _retest(job: MonthJob, refresh: Refresh) -> HoldoutTest:
+    first, last = map(Month.parse, refresh.holdout)
+    holdout = job.portfolio.sample(
+        [each for each in first.through(last) if str(each) not in refresh.holdout_left_out]
+    )
+    champion, challenger = job.champion_in(job.month), job.version(refresh.challenger)
+    return head_to_head(holdout, champion.model, challenger.model, job.settings.terms)
+
+
+def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:
+    """A later release adds figures and rewords reasons. So only shared keys count, and any reason will do."""
+    if path.endswith(".reason") and isinstance(stored, str) and isinstance(again, str):
+        return
+    if isinstance(stored, dict) and isinstance(again, dict):
+        for key in (key for key in again if key in stored):
+            yield from _differences(stored[key], again[key], f"{path}.{key}".lstrip("."))
+    elif isinstance(stored, list) and isinstance(again, list) and len(stored) == len(again):
+        for position, pair in enumerate(zip(stored, again, strict=True)):
+            yield from _differences(*pair, f"{path}[{position}]")
+    elif stored != again and not _close(stored, again):
+        yield f"{path} = {str(stored)[:60]}, but the data give {str(again)[:60]}"
+
+
+def _close(stored: Any, again: Any) -> bool:
+    """Another processor or library may differ in the last digits."""
+    numbers = isinstance(stored, int | float) and isinstance(again, int | float)
+    return numbers and math.isclose(stored, again, rel_tol=1e-9, abs_tol=1e-9)
