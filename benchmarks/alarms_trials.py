@@ -14,7 +14,7 @@ import monitoring
 from monitoring.models.scorecard.model import Scorecard
 from monitoring.months import Month
 from monitoring.policy.colours import MATERIAL_FALL
-from monitoring.refresh.challenge import Challenge
+from monitoring.challenger.challenge import Challenge
 from monitoring.results import Figures
 from monitoring.settings import SETTINGS_FILE
 from monitoring.simulation import loan_book

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import monitoring
 from monitoring.months import Month
-from monitoring.refresh.challenge import Challenge
+from monitoring.challenger.challenge import Challenge
 from monitoring.workspace.month import MonthJob
 from monitoring.workspace.workspace import open_workspace
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from monitoring.challenger.result import Refresh
 from monitoring.checks import all_checks, discrimination, stability
 from monitoring.checks.assessment import CheckResults
 from monitoring.checks.discrimination.result import DiscriminationResult
@@ -11,7 +12,6 @@ from monitoring.checks.stability.result import StabilityResult
 from monitoring.intake.findings import redact_unmarked, with_fields
 from monitoring.models.documents import model_hash
 from monitoring.models.model import Model
-from monitoring.refresh.result import Refresh
 from monitoring.results import (
     RESULT_FORMAT,
     Document,

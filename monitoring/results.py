@@ -5,7 +5,6 @@ import json
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, Literal, TypeVar
 
-
 RESULT_FORMAT = 1
 
 # A result as JSON. docs/results.md describes every key.

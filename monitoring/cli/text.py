@@ -14,10 +14,10 @@ from monitoring.results import Document, from_document
 if TYPE_CHECKING:
     from monitoring.jobs.demo import DemoStory
     from monitoring.jobs.status import StatusReport
-    from monitoring.workspace.receipt import Receipt
     from monitoring.jobs.test_email import TestMessage
     from monitoring.jobs.verify import Verification
     from monitoring.month_result import MonthResult
+    from monitoring.workspace.receipt import Receipt
 
 Options = dict[str, Any]
 
@@ -104,7 +104,7 @@ def _months(outcome: Document | list[Document], options: Options) -> Iterator[st
 
 
 def _demo(story: "DemoStory", options: Options) -> Iterator[str]:
-    from monitoring.refresh.backtest.result import Backtest
+    from monitoring.challenger.backtest.result import Backtest
 
     results, promotion, workspace = _typed(story["results"]), story["promotion"], story["workspace"]
     backtest, reports = (
@@ -163,7 +163,7 @@ def _verify(found: "Verification", options: Options) -> Iterator[str]:
 
 
 def _backtest(outcome: Document, options: Options) -> Iterator[str]:
-    from monitoring.refresh.backtest.result import Backtest
+    from monitoring.challenger.backtest.result import Backtest
 
     found = from_document(Backtest, outcome)
     yield f"Realised Gini on cohorts {' to '.join(found.cohorts or ['none'])}, with {found.bads:,} bads:"

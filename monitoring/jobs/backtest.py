@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from monitoring.challenger.backtest.measure import average_by_bads, realised_cohorts
+from monitoring.challenger.backtest.report import backtest_page
+from monitoring.challenger.backtest.result import Backtest, RealisedGini, RealisedPolicy
 from monitoring.files import write_whole
 from monitoring.months import Month, span
-from monitoring.refresh.backtest.measure import average_by_bads, realised_cohorts
-from monitoring.refresh.backtest.report import backtest_page
-from monitoring.refresh.backtest.result import Backtest, RealisedGini, RealisedPolicy
 from monitoring.results import Document, rounded, to_document
 from monitoring.warehouse.registry import FIRST_VERSION
 from monitoring.workspace.index import write_index

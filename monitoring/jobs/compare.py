@@ -50,9 +50,7 @@ def compare(
         no_outcomes = None
         if not new.has_target:
             no_outcomes = f'{new.name} has no column "{target}"' if target else "no --target was given"
-        pair = SamplePair.of(
-            model, old.sample, new.sample, files.characteristics, no_outcomes
-        )
+        pair = SamplePair.of(model, old.sample, new.sample, files.characteristics, no_outcomes)
         assessed = assess_pair(pair)
         result = MonthResult(
             name=f"{new.name} against {old.name}",

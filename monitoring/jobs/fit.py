@@ -18,7 +18,7 @@ from monitoring.models.validation import out_of_fold_pds
 from monitoring.names import heading_key, suggestion
 from monitoring.portfolio.baseline import Performance, performance_of
 from monitoring.portfolio.samples.borrower_files import borrower_training
-from monitoring.portfolio.samples.files import file_rows, file_training, outside_prior
+from monitoring.portfolio.samples.files import file_rows, file_training, prior_from_file
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import rounded, to_json
 from monitoring.scoring.model_files import refuse_to_overwrite
@@ -92,7 +92,7 @@ def fit(
         else:
             training, unknown = file_rows(database, sample, listed)
         _require_both_outcomes(path, target, training)
-        recipe = Recipe(chosen, prior=outside_prior(database, Path(), chosen, listed, formats))
+        recipe = Recipe(chosen, prior=prior_from_file(database, Path(), chosen, listed, formats))
     # A fresh database, so that the file's rows are let go before the fit needs the memory.
     with plain_faults(), scratch_database() as database:
         fitted = fit_family(chosen.family, training, recipe)

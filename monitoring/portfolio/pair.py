@@ -38,7 +38,7 @@ class ComparedSample:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SamplePair:
+class OpenedPair:
     development: ComparedSample
     current: ComparedSample
     # The columns that both have, as the development sample settles them.
@@ -56,7 +56,7 @@ def open_pair(
     memory_mb: int,
     threads: int | None,
     spark: Any,
-) -> Iterator[SamplePair]:
+) -> Iterator[OpenedPair]:
     """`sources` are the development sample and the current one. `spark` is None, a master URL or a session."""
     if spark is not None:
         with SparkEngine(spark) as engine:
@@ -87,7 +87,7 @@ def _read(
     digests: Sequence[Callable[[], str]],
     roles: Roles,
     as_sample: Callable[[FileSample], Sample],
-) -> SamplePair:
+) -> OpenedPair:
     kinds, notes = choose_characteristics(roles, *(reader.source for reader in readers))
     old, new = (read_sample(reader, roles, kinds, needs_target=reader is readers[0]) for reader in readers)
     development, current = (
@@ -99,7 +99,7 @@ def _read(
         )
         for reader, read, digest in zip(readers, (old, new), digests, strict=True)
     )
-    return SamplePair(
+    return OpenedPair(
         development=development,
         current=current,
         characteristics=characteristics_of(old, roles.special),

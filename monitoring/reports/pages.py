@@ -1,14 +1,14 @@
 """The pages of a result: each is one file, with no script and no network request."""
 
+from monitoring.challenger import report
+from monitoring.challenger.breakdown import report as breakdown
+from monitoring.challenger.populations import report as populations
+from monitoring.challenger.search import report as search
+from monitoring.challenger.strategy import report as strategy
+from monitoring.challenger.strategy import worth
 from monitoring.checks import all_checks
 from monitoring.checks.colours import ALARMS
 from monitoring.month_result import MonthResult
-from monitoring.refresh import report
-from monitoring.refresh.breakdown import report as breakdown
-from monitoring.refresh.populations import report as populations
-from monitoring.refresh.search import report as search
-from monitoring.refresh.strategy import report as strategy
-from monitoring.refresh.strategy import worth
 from monitoring.rendering.templates import environment
 from monitoring.reports.verdict import verdict
 from monitoring.settings.load import flatten

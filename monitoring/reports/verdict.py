@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
+from monitoring.challenger.report import recommendation_sentence
 from monitoring.checks import all_checks, gini_first
 from monitoring.checks.colours import ALARMS
 from monitoring.checks.discrimination import report as gini
 from monitoring.checks.findings import Finding
 from monitoring.checks.stability.report import score_sentence
 from monitoring.month_result import MonthResult
-from monitoring.refresh.report import recommendation_sentence
 from monitoring.rendering import wording as w
 from monitoring.warehouse.ledger import Trigger
 

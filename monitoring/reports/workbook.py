@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator
 
+from monitoring.challenger import report as refresh
 from monitoring.checks import all_checks
 from monitoring.month_result import MonthResult, Provenance
-from monitoring.refresh import report as refresh
 from monitoring.rendering import wording as w
 from monitoring.rendering.tables import Table, TableRow, cells, span_cell
 from monitoring.rendering.workbook import write_workbook

@@ -11,7 +11,7 @@ from monitoring.months import Month
 from monitoring.portfolio.baseline import freeze
 from monitoring.portfolio.development import DevelopmentSample, from_cohorts, from_file
 from monitoring.portfolio.fitting import calibrated, fit_with_unseen_scores
-from monitoring.portfolio.samples.files import outside_prior
+from monitoring.portfolio.samples.files import prior_from_file
 from monitoring.portfolio.version import Version, load_version, save_version
 from monitoring.settings import Settings
 from monitoring.warehouse.registry import FIRST_VERSION, versions
@@ -66,7 +66,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         model = Unfitted(reason=development.not_ready)
     elif model is None:
         listed = settings.monitored
-        prior = outside_prior(workspace.database, workspace.folder, settings.model, listed, settings.input)
+        prior = prior_from_file(workspace.database, workspace.folder, settings.model, listed, settings.input)
         try:
             fit, unseen = fit_with_unseen_scores(
                 development.every, sample, settings, Recipe(settings.model, settings.champion.scale, prior)

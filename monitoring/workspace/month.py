@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from monitoring.challenger.challenge import Challenge
+from monitoring.challenger.trigger import trigger
 from monitoring.checks import all_checks, discrimination
 from monitoring.checks.assessment import Assessment, assess_month
 from monitoring.checks.check import Check
@@ -15,8 +17,6 @@ from monitoring.month_result import MonthResult
 from monitoring.months import Month, in_words
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version, save_version
-from monitoring.refresh.challenge import Challenge
-from monitoring.refresh.trigger import trigger
 from monitoring.results import Document, Note
 from monitoring.warehouse import ledger, registry
 from monitoring.warehouse.ledger import Trigger, Undecided

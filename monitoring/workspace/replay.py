@@ -7,14 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from monitoring.challenger.backtest.result import ReplayedPromotion, ReplayedRefresh
+from monitoring.challenger.result import Refresh
+from monitoring.challenger.trigger import trigger
 from monitoring.checks.discrimination.measure import judged_gini
 from monitoring.errors import FitError, InputError, SettingsError
 from monitoring.months import Month
 from monitoring.portfolio.version import save_version
 from monitoring.progress import progress
-from monitoring.refresh.backtest.result import ReplayedPromotion, ReplayedRefresh
-from monitoring.refresh.result import Refresh
-from monitoring.refresh.trigger import trigger
 from monitoring.warehouse import registry
 from monitoring.warehouse.cache import CACHE_FOLDER
 from monitoring.warehouse.connect import WAREHOUSE_FILE, open_warehouse

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from monitoring.challenger.holdout import head_to_head
+from monitoring.challenger.result import HoldoutTest, Refresh
 from monitoring.checks import all_checks
 from monitoring.errors import SourceError
 from monitoring.month_result import MonthProvenance, MonthResult
 from monitoring.months import Month
-from monitoring.refresh.holdout import head_to_head
-from monitoring.refresh.result import HoldoutTest, Refresh
 from monitoring.results import Document, to_document
 from monitoring.settings import Settings
 from monitoring.warehouse import ledger

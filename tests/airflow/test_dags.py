@@ -291,7 +291,7 @@ def test_a_challenger_from_the_command_line_is_asked_about_once_and_needs_a_reas
 def test_a_refresh_that_runs_out_of_tries_still_sends_the_one_alert(airflow, due):
     with kit.mail_server() as mailbox:
         done = airflow.run(
-            due, "refresh", mailbox, out_of_memory="monitoring.refresh.challenge.Challenge.run"
+            due, "refresh", mailbox, out_of_memory="monitoring.challenger.challenge.Challenge.run"
         )
     assert (done["state"], done["tries"]["refresh"]) == ("failed", 2)
     [message] = mailbox.messages

@@ -7,7 +7,7 @@ import pytest
 import monitoring
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.months import Month
-from monitoring.refresh.search.candidates import Searcher
+from monitoring.challenger.search.candidates import Searcher
 from tests import kit, panels
 
 BORROWERS = kit.TINY | {"unit": "borrower", "columns": kit.TINY["columns"] | {"borrower": "who"}}

@@ -5,7 +5,7 @@ import pytest
 
 from monitoring.results import rounded, to_json
 from tests.kit import ECONOMICS
-from tests.refresh.strategy.books import book, measured
+from tests.challenger.strategy.books import book, measured
 from tests.reports import render
 from tests.reports.reading import section
 

@@ -129,7 +129,7 @@ def characteristics_of(read: FileSample, special: Sequence[float]) -> Characteri
     )
 
 
-def outside_prior(
+def prior_from_file(
     database: Database, folder: Path, options: ModelOptions, listed: Characteristics, formats: InputFormat
 ) -> TrainingSet | None:
     """The accounts of `model.prior_file`, if there is one."""

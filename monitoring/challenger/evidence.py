@@ -1,0 +1,55 @@
+"""The parts of a comparison that inform a reviewer, but do not decide the recommendation."""
+
+from dataclasses import replace
+
+from monitoring.challenger.breakdown.measure import Breakdown
+from monitoring.challenger.folds import retest_in_folds
+from monitoring.challenger.populations.judge import judge_populations
+from monitoring.challenger.populations.measure import measure_populations
+from monitoring.challenger.result import Refresh
+from monitoring.challenger.search.measure import SearchOutcome
+from monitoring.challenger.strategy.measure import measure_strategy
+from monitoring.models.training import Recipe
+from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.samples.sampling import at_most
+from monitoring.portfolio.version import Version
+
+# These hold two scores an account rather than every characteristic, so they can take more rows than a fit.
+TIMES_MAX_ROWS = 4
+
+
+def with_evidence(
+    refresh: Refresh,
+    portfolio: Portfolio,
+    holdout: Sample,
+    champion: Version,
+    challenger: Version,
+    search: SearchOutcome,
+    recipe: Recipe,
+) -> Refresh:
+    settings, cohorts = portfolio.settings, list(challenger.gini_cohorts)
+    most, models = TIMES_MAX_ROWS * settings.refresh.max_rows, (champion.model, challenger.model)
+    drawn = at_most(holdout, most, "drawn_for_evidence")
+    every = (
+        at_most(portfolio.every(cohorts), most, "drawn_by_cohort").sample
+        if settings.repeats
+        else drawn.sample
+    )
+    choosing = at_most(portfolio.sample(search.validation), most, "drawn_for_cutoffs").sample
+    training, again = portfolio.every(search.challenger.cohorts), None
+    if settings.is_behavioural and portfolio.window > 1:
+        again = retest_in_folds(training, holdout, champion.model, search.challenger.family, settings, recipe)
+    crossed = measure_populations(training, drawn.sample, *models, settings, recipe)
+    parts = Breakdown(drawn.sample, champion, challenger, settings)
+    return replace(
+        refresh,
+        by_cohort=parts.by_cohort(every),
+        segments=parts.by_group(settings.characteristics.segments),
+        fairness=parts.by_group(settings.characteristics.protected),
+        grade_moves=parts.grade_moves(),
+        strategy=measure_strategy(choosing, drawn.sample, *models, settings, len(cohorts)),
+        populations=judge_populations(crossed, settings.policy),
+        in_folds=again,
+        holdout_sampling=drawn.sampling,
+    )

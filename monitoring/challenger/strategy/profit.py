@@ -1,0 +1,62 @@
+"""What a cut-off earns over accepting everyone, and what one model earns over another."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from monitoring.challenger.strategy.cutoffs import ROUNDING, CutoffTable
+from monitoring.stats.discrimination import Estimate, Floats, ScoreCounts
+
+
+@dataclass(frozen=True)
+class LoanPayoffs:
+    """What a good loan earns over its life, and what a bad one loses."""
+
+    benefit_of_good: float
+    cost_of_bad: float
+
+    @classmethod
+    def of_loan(cls, amount: float, margin: float, years: float, cost_of_bad: float) -> "LoanPayoffs":
+        return cls(amount * margin * years, cost_of_bad)
+
+    def profit(self, bads_rejected: Any, goods_rejected: Any) -> Any:
+        return self.cost_of_bad * bads_rejected - self.benefit_of_good * goods_rejected
+
+
+def profits(table: CutoffTable, payoffs: LoanPayoffs) -> Floats:
+    return payoffs.profit(table.bads[-1] - table.bads, table.goods[-1] - table.goods)
+
+
+def best_cutoff(table: CutoffTable, payoffs: LoanPayoffs) -> float:
+    """The most profitable cut-off, and of equals the most lenient."""
+    earned = profits(table, payoffs)
+    return table.most_lenient(earned >= earned.max() - ROUNDING * np.abs(earned).max())
+
+
+def profit_curve(
+    table: CutoffTable, payoffs: LoanPayoffs, limit: float, most_points: int = 101
+) -> list[list[float]]:
+    """Acceptance rates and profits, thinned to draw. The peak and the step at `limit` are always kept."""
+    rates, earned = table.accepted / table.accepted[-1], profits(table, payoffs)
+    spaced = np.searchsorted(rates, np.linspace(0, 1, most_points))
+    beside_limit = np.searchsorted(table.limits, limit, side="right") - 1
+    kept = np.unique([*spaced, earned.argmax(), beside_limit])
+    return np.column_stack([rates[kept], earned[kept]]).tolist()
+
+
+def paired_profit(
+    counts: ScoreCounts, first: np.ndarray, second: np.ndarray, payoffs: LoanPayoffs
+) -> Estimate:
+    """The profit from accepting the cells in `second` less that from those in `first`, at this volume."""
+    worth = np.where(counts.is_bad, -payoffs.cost_of_bad, payoffs.benefit_of_good)
+    difference = worth * (second.astype(float) - first)
+    total = float(counts.weight @ difference)
+    spread = counts.weight_sq @ (difference - total / counts.weight.sum()) ** 2
+    # Half a good and half a bad swapped each way, as Agresti and Min add to paired counts: without
+    # them, a few swaps that happen to hold no bad would look certain.
+    unseen = sum(
+        amount**2 * counts.weight_sq[side].sum() / counts.rows[side].sum()
+        for side, amount in ((counts.is_bad, payoffs.cost_of_bad), (~counts.is_bad, payoffs.benefit_of_good))
+    )
+    return Estimate(total, float(spread + unseen))
