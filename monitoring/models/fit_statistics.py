@@ -9,7 +9,7 @@ from monitoring.models.binning.bins import Stored
 from monitoring.results import Document
 
 
-class _Part(Stored):
+class _Reported(Stored):
     # Most commands never read these, so each is built when it is first used.
     model_config = ConfigDict(defer_build=True, allow_inf_nan=True)
 
@@ -17,7 +17,7 @@ class _Part(Stored):
 # Every family.
 
 
-class BinningRow(_Part):
+class BinningRow(_Reported):
     """Accounts and bads count rows; the rest is weighted."""
 
     bin: str
@@ -29,14 +29,14 @@ class BinningRow(_Part):
     information_value: float
 
 
-class BinningTable(_Part):
+class BinningTable(_Reported):
     trend: str | None
     p_value: float
     information_value: float
     bins: list[BinningRow]
 
 
-class RowsDrawn(_Part):
+class RowsDrawn(_Reported):
     """How many rows there were, and the shares of the goods and of the bads that were fitted to."""
 
     rows: int
@@ -53,7 +53,7 @@ class _Drawn(Protocol):
     def bads(self) -> float: ...
 
 
-class FitStatistics(_Part):
+class FitStatistics(_Reported):
     """A brief fit gives only the first three, and a recalibration only the last. Each family adds its own."""
 
     # Its template in the model document, if it has one.
@@ -88,7 +88,7 @@ class FitStatistics(_Part):
         return self.model_dump(mode="json", exclude_unset=True)
 
 
-class Coefficient(_Part):
+class Coefficient(_Reported):
     coefficient: float
     standard_error: float
     z: float
@@ -110,7 +110,7 @@ class RegressionCoefficient(Coefficient):
     low_tolerance: bool
 
 
-class SelectionStep(_Part):
+class SelectionStep(_Reported):
     action: Literal["forced", "entered", "removed"]
     characteristic: str
     p_value: float
@@ -126,11 +126,11 @@ class RegressionStatistics(_MaximumLikelihood):
 # Discriminant analysis.
 
 
-class DiscriminantConstant(_Part):
+class DiscriminantConstant(_Reported):
     coefficient: float
 
 
-class DiscriminantCoefficient(_Part):
+class DiscriminantCoefficient(_Reported):
     characteristic: str
     coefficient: float
     standardised: float
@@ -139,12 +139,12 @@ class DiscriminantCoefficient(_Part):
     low_tolerance: bool
 
 
-class Centroids(_Part):
+class Centroids(_Reported):
     good: float
     bad: float
 
 
-class ConfusionMatrix(_Part):
+class ConfusionMatrix(_Reported):
     """Counts of rows, and weighted rates. A Type I error takes a bad for a good."""
 
     bad_as_bad: int
@@ -156,7 +156,7 @@ class ConfusionMatrix(_Part):
     correct: float
 
 
-class LogOddsLine(_Part):
+class LogOddsLine(_Reported):
     intercept: float
     slope: float
 
@@ -183,7 +183,7 @@ class DiscriminantStatistics(FitStatistics):
 # The Bayesian logit and probit.
 
 
-class PriorSummary(_Part):
+class PriorSummary(_Reported):
     strength: float
     accounts: int
     bads: int
@@ -206,7 +206,7 @@ class PosteriorCoefficient(PosteriorSummary):
     characteristic: str
 
 
-class SamplerSummary(_Part):
+class SamplerSummary(_Reported):
     sampler: str
     chains: int
     draws: int
@@ -216,20 +216,20 @@ class SamplerSummary(_Part):
     min_effective_sample_size: int
 
 
-class ScreeningTest(_Part):
+class ScreeningTest(_Reported):
     test: str
     p_value: float
     classes: int
     chi_square: float | None
 
 
-class VarianceInflation(_Part):
+class VarianceInflation(_Reported):
     gvif: float
     columns: int
     scaled_gvif: float
 
 
-class PerturbedCoefficient(_Part):
+class PerturbedCoefficient(_Reported):
     original: float
     mean: float
     low: float
@@ -237,13 +237,13 @@ class PerturbedCoefficient(_Part):
     unstable: bool
 
 
-class Perturbation(_Part):
+class Perturbation(_Reported):
     runs: int
     share: float
     coefficients: dict[str, PerturbedCoefficient]
 
 
-class CharacteristicWeights(_Part):
+class CharacteristicWeights(_Reported):
     """Out of 100."""
 
     basis: str
@@ -294,14 +294,14 @@ class BoostingStatistics(FitStatistics):
 # The two-stage model, whose own section shows these beside its trees.
 
 
-class LoanScoreCounts(_Part):
+class LoanScoreCounts(_Reported):
     loan_score: int
     loans: int
     bads: int
     bad_rate: float | None
 
 
-class LoanTreeStatistics(_Part):
+class LoanTreeStatistics(_Reported):
     """AUCs are of the loan scores, on the loans that the tree was grown on."""
 
     type: str | None
