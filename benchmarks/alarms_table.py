@@ -8,9 +8,9 @@ import numpy as np
 from scipy.stats import beta
 
 from benchmarks.alarms_trials import PLANS, USUAL_PSI, WIDE_POOL
-from monitoring.results import Figures
+from monitoring.results import Document
 
-Row = tuple[str, Callable[[list[Figures]], str]]
+Row = tuple[str, Callable[[list[Document]], str]]
 
 
 def clustered_interval(portfolios: Sequence[Sequence[bool]]) -> tuple[float, float]:
@@ -29,7 +29,7 @@ def clustered_interval(portfolios: Sequence[Sequence[bool]]) -> tuple[float, flo
     return float(low), float(high)
 
 
-def tables(results: list[Figures]) -> str:
+def tables(results: list[Document]) -> str:
     wide = f"`gini_cohorts = {WIDE_POOL}`"
     monthly: list[Row] = [
         ("Red months", _months(lambda month: month["status"] == "red")),
@@ -71,11 +71,11 @@ def tables(results: list[Figures]) -> str:
     )
 
 
-def _of(results: list[Figures], kind: str) -> list[Figures]:
+def _of(results: list[Document], kind: str) -> list[Document]:
     return [each for each in results if each["kind"] == kind]
 
 
-def _table(title: str, results: list[Figures], rows: list[Row]) -> str:
+def _table(title: str, results: list[Document], rows: list[Row]) -> str:
     columns = {size: found for size in PLANS if (found := [each for each in results if each["size"] == size])}
     lines = [
         [title, *(f"{size:,} a month" for size in columns)],
@@ -94,38 +94,38 @@ def _rate(portfolios: list[list[bool]]) -> str:
     return f"{hits} of {size}: {hits / size:.1%} ({low:.1%} to {high:.1%})"
 
 
-def _months(counts: Callable[[Figures], bool]) -> Callable[[list[Figures]], str]:
+def _months(counts: Callable[[Document], bool]) -> Callable[[list[Document]], str]:
     return lambda found: _rate([[counts(month) for month in each["months"]] for each in found])
 
 
-def _advice(advice: str) -> Callable[[list[Figures]], str]:
+def _advice(advice: str) -> Callable[[list[Document]], str]:
     return lambda found: _rate([[each["recommendation"] == advice] for each in _challenges(found)])
 
 
-def _true_gains(found: list[Figures]) -> str:
+def _true_gains(found: list[Document]) -> str:
     gains = sorted(each["true_gain"] for each in _challenges(found) if each["recommendation"] == "promote")
     return ", ".join(f"{gain * 100:+.1f}" for gain in gains) or "none"
 
 
-def _challenges(found: list[Figures]) -> list[Figures]:
+def _challenges(found: list[Document]) -> list[Document]:
     return [each["challenge"] for each in found if each["challenge"]]
 
 
-def _ginis(found: list[Figures]) -> str:
+def _ginis(found: list[Document]) -> str:
     ginis = np.array([month["gini"] for each in found for month in each["months"]])
     return f"{ginis.mean():.1%}, {ginis.std(ddof=1):.1%}, {ginis.min():.1%}"
 
 
-def _causes(found: list[Figures]) -> str:
+def _causes(found: list[Document]) -> str:
     alarms = Counter(alarm for each in found for month in each["months"] for alarm in month["alarms"].items())
     return ", ".join(f"{check} {colour} {count}" for (check, colour), count in alarms.most_common()) or "none"
 
 
-def _delay(sign: str) -> Callable[[list[Figures]], str]:
+def _delay(sign: str) -> Callable[[list[Document]], str]:
     return lambda found: _spread([each[sign] for each in found])
 
 
-def _lead(found: list[Figures]) -> str:
+def _lead(found: list[Document]) -> str:
     pairs = [(each["early"], each["floor"]) for each in found]
     return _spread([None if None in (early, floor) else floor - early for early, floor in pairs])
 

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow.parquet as pq
 
 import monitoring
+from monitoring.checks import all_checks
+from monitoring.checks.discrimination.judge import MATERIAL_FALL
 from monitoring.models.scorecard.model import Scorecard
 from monitoring.months import Month
-from monitoring.policy.colours import MATERIAL_FALL
-from monitoring.challenger.challenge import Challenge
-from monitoring.results import Figures
+from monitoring.results import Document, to_document
 from monitoring.settings import SETTINGS_FILE
 from monitoring.simulation import loan_book
 from monitoring.stats.discrimination import ScoreCounts, discrimination
@@ -63,11 +63,11 @@ threads = 1
 """
 
 
-def healthy(size: int, seed: int) -> Figures:
+def healthy(size: int, seed: int) -> Document:
     """Nothing changes. The month of the challenge goes round with the seed."""
     plan = PLANS[size]
     with _portfolio(size, seed, plan.judged[-1]) as (workspace, developed):
-        found: Figures = {"months": [_month(workspace, developed, after) for after in plan.judged]}
+        found: Document = {"months": [_month(workspace, developed, after) for after in plan.judged]}
         if plan.pool == WIDE_POOL:
             filled = [after for after in plan.judged if after >= 12 + WIDE_POOL]
             found["wide"] = [_month(_widened(workspace), developed, after) for after in filled]
@@ -75,14 +75,14 @@ def healthy(size: int, seed: int) -> Figures:
         return found | {"challenge": _challenge(workspace, developed, after)}
 
 
-def drifting(size: int, seed: int) -> Figures:
+def drifting(size: int, seed: int) -> Document:
     """The applicants change, but not what their characteristics mean."""
     plan = PLANS[size]
     with _portfolio(size, seed, plan.judged[-1], drift=DRIFT) as (workspace, developed):
         return {"months": [_month(workspace, developed, after) for after in plan.judged]}
 
 
-def broken(size: int, seed: int) -> Figures:
+def broken(size: int, seed: int) -> Document:
     """Months from the first crisis cohort to each sign, or None. A full pool of calm cohorts comes before it."""
     pool = PLANS[size].pool
     with _portfolio(size, seed, 2 * pool + 12, calm=pool) as (workspace, developed):
@@ -97,7 +97,7 @@ def broken(size: int, seed: int) -> Figures:
 class _Watch:
     def __init__(self, workspace: Workspace, crisis: Month, last: Month) -> None:
         self.crisis, self.last = crisis, last
-        self.figures = functools.cache(lambda month: MonthJob(workspace, month).figures(None))
+        self.figures = functools.cache(lambda month: _figures(workspace, month))
 
     def early_read(self) -> int | None:
         """An amber before a crisis cohort is old enough to be read would be luck, so it does not count."""
@@ -114,7 +114,7 @@ class _Watch:
             if point["psi"] > USUAL_PSI
         )
 
-    def gini(self) -> Figures:
+    def gini(self) -> Document:
         """The last month's trend shows which months fell far enough to be worth judging in full."""
         ranking = self.figures(self.last)["discrimination"]
         trend = {Month.parse(point["month"]): point["gini"] for point in ranking["trend"]}
@@ -157,8 +157,14 @@ def _widened(workspace: Workspace) -> Workspace:
     return replace(workspace, settings=workspace.settings.model_copy(update={"policy": policy}))
 
 
-def _month(workspace: Workspace, developed: Month, after: int) -> Figures:
-    figures = MonthJob(workspace, developed + after).figures(None)
+def _figures(workspace: Workspace, month: Month) -> Document:
+    """As a result has them, without storing one."""
+    assessed = MonthJob(workspace, month).assess(check for check in all_checks() if check.is_recomputed)
+    return to_document({"status": assessed.status, "checks": assessed.colours, **assessed.results.by_key})
+
+
+def _month(workspace: Workspace, developed: Month, after: int) -> Document:
+    figures = _figures(workspace, developed + after)
     return {
         "after": after,
         "status": figures["status"],
@@ -171,16 +177,16 @@ def _month(workspace: Workspace, developed: Month, after: int) -> Figures:
     }
 
 
-def _challenge(workspace: Workspace, developed: Month, after: int) -> Figures | None:
+def _challenge(workspace: Workspace, developed: Month, after: int) -> Document | None:
     job = MonthJob(workspace, developed + after)
     champion = job.champion_in(job.month)
-    challenge = Challenge(workspace, job.portfolio, champion)
+    challenge = job.challenge()
     if challenge.held_out[0] == developed + 1:
         return None  # it could only learn from the champion's own sample
     refresh, built = challenge.run(in_full=False)
     kept = ("recommendation", "gain", "p_value", "family", "window", "training_bads")
-    found = {"after": after} | {key: refresh[key] for key in kept}
-    if refresh["recommendation"] == "promote":
+    found = {"after": after} | {key: getattr(refresh, key) for key in kept}
+    if refresh.recommendation == "promote":
         found["true_gain"] = _true_gini(built[0].version.model) - _true_gini(champion.model)
     return found
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import monitoring
 from monitoring.months import Month
-from monitoring.challenger.challenge import Challenge
 from monitoring.workspace.month import MonthJob
 from monitoring.workspace.workspace import open_workspace
 
@@ -30,14 +29,10 @@ def main() -> None:
                 elapsed = []
                 for _ in range(REPEATS):
                     start = time.perf_counter()
-                    figures, _ = Challenge(workspace, job.portfolio, job.champion_in(job.month)).run(in_full)
+                    refresh, _ = job.challenge().run(in_full)
                     elapsed.append(time.perf_counter() - start)
-                print(
-                    f"{label}: {statistics.median(elapsed):.1f} s for {len(figures['candidates'])} candidates"
-                )
-    print(
-        f"Chosen: {figures['family']} on {figures['window']}, hold-out Gini {figures['challenger_gini']:.3f}"
-    )
+                print(f"{label}: {statistics.median(elapsed):.1f} s for {len(refresh.candidates)} candidates")
+    print(f"Chosen: {refresh.family} on {refresh.window}, hold-out Gini {refresh.challenger_gini:.3f}")
 
 
 if __name__ == "__main__":

@@ -115,10 +115,9 @@ class MonthResult(_Fields):
     def from_document(cls, document: Document) -> "MonthResult":
         document = _upgraded(document)
         figures = {
-            check.key: from_document(check.result_type, found)
-            if (found := document.get(check.key))
-            else found
+            check.key: document[check.key] and from_document(check.result_type, document[check.key])
             for check in all_checks()
+            if check.key in document
         }
         warnings = list(map(Note.plain, document["warnings"]))
         return cls(**vars(from_document(_Fields, document)), figures=CheckResults(figures), warnings=warnings)

@@ -69,9 +69,9 @@ def _measured_again(workspace: Workspace, month: Month, stored: MonthResult, loa
         raise KeyError("baseline_as_of")
     then = replace(workspace, settings=Settings.model_validate(made.settings))
     job = MonthJob(then, month, first_version_then(then, month, made.baseline_as_of))
-    assessed = job.assess(
-        [check for check in all_checks() if check.is_recomputed], stored.summary().trigger.undecided
-    )
+    # A check that was added since could change the colour, and its tests would change Holm's correction.
+    checks = [check for check in all_checks() if check.is_recomputed and check.key in stored.figures.by_key]
+    assessed = job.assess(checks, stored.summary().trigger.undecided)
     again = {"status": assessed.status, "checks": assessed.colours, **assessed.results.by_key}
     # A challenger that a restatement carried over is tested under the revision that built it.
     if stored.refresh and list(job.version(stored.refresh.challenger).snapshots) == loads:

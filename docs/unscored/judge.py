@@ -1,0 +1,15 @@
+from dataclasses import replace
+
+from monitoring.checks.unscored.result import UnscoredResult
+
+from monitoring.checks.colours import Significance
+from monitoring.settings import Policy
+
+MATERIAL_RISE = 0.01
+
+
+def judge(found: UnscoredResult, significance: Significance, policy: Policy) -> UnscoredResult:
+    if found.share is None or found.development_share is None:
+        return found
+    significant, material = significance.of(found), found.share - found.development_share > MATERIAL_RISE
+    return replace(found, significant=significant, status="amber" if significant and material else "green")

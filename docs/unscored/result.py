@@ -1,0 +1,10 @@
+from dataclasses import dataclass
+
+from monitoring.checks.colours import Tested
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnscoredResult(Tested):
+    share: float | None = None
+    development_share: float | None = None
+    reason: str | None = None
