@@ -9,6 +9,8 @@ from monitoring.intake.reader import Field, Headings
 from monitoring.intake.rules import BrokenRule
 from monitoring.results import Note
 
+SET_ASIDE = "Set aside from"
+
 
 @dataclass(frozen=True)
 class AdHocFile:
@@ -48,6 +50,7 @@ def usable(
     broken: list[BrokenRule],
     notes: list[Note],
     relation: Callable[[Collection[str]], str],
+    left_out: str = SET_ASIDE,
 ) -> UsableRows:
     """What is left when the rows that broke a rule are set aside. `relation` gives every row, for some aliases."""
     findings = judge_rows(name, place, broken, total)
@@ -56,5 +59,5 @@ def usable(
     def only(aliases: Collection[str]) -> str:
         return f"select * from {relation(aliases)} where ({failing}) is not true"
 
-    said = [finding.within(f"Set aside from {name}, ") for finding in findings]
+    said = [finding.within(f"{left_out} {name}, ") for finding in findings]
     return UsableRows(only(fields), total - sum(each.rows for each in broken), notes + said, only)

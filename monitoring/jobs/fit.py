@@ -9,7 +9,6 @@ from pydantic import ValidationError
 
 from monitoring.errors import FitError, SettingsError
 from monitoring.files import sha256, write_whole
-from monitoring.intake.findings import redact_unmarked
 from monitoring.intake.roles import Roles
 from monitoring.models.documents import model_document
 from monitoring.models.families import fit_family
@@ -114,7 +113,7 @@ def fit(
                 weight=weight,
                 options=chosen.model_dump(exclude_defaults=True),
                 sources={each.name: sha256(each) for each in read if each},
-                warnings=list(map(redact_unmarked, warnings)),
+                warnings=[note.redacted for note in warnings],
                 unit=unit,
             )
             write_whole(Path(report), model_page(described))
@@ -132,7 +131,7 @@ def fit(
         "dropped": fitted.statistics.dropped,
         "in_sample_gini": in_sample.gini.value if in_sample.gini else None,
         "cross_validated_gini": unseen.gini.value if unseen and unseen.gini else None,
-        "warnings": warnings,
+        "warnings": [note.text for note in warnings],
     }
     return rounded(result)
 

@@ -96,7 +96,7 @@ def score(
         "as_other": as_other,
         "other_loan_types": others,
         "warnings": [
-            *(note.text.replace("Set aside from", "Not scored in", 1) for note in inputs.notes),
+            *(note.text for note in inputs.notes),
             *(f'The file\'s own "{old}" is kept as "{new}".' for old, new in headings.items() if old != new),
             *notes,
             *scorer.score_notes,
@@ -117,7 +117,8 @@ def _inputs(source: Source, model: Model, whose: dict[str, Field]) -> AdHocFile:
         if source.kinds([heading])[heading] is Kind.DATE:
             fields[alias], columns[alias] = Field(heading, Kind.DATE), f"strftime({quote(alias)}, '%Y-%m')"
     pd, special = model.pd_column or (None, ())
-    usable = FileReader(source, "inputs").usable_rows(fields | whose, pd and stored_name(pd, True), special)
+    reader = FileReader(source, "inputs", left_out="Not scored in")
+    usable = reader.usable_rows(fields | whose, pd and stored_name(pd, True), special)
     listed = ", ".join(f"{sql} as {quote(alias)}" for alias, sql in columns.items())
     return AdHocFile(f"select line, {listed} from ({usable.sql})", usable.rows, usable.notes)
 

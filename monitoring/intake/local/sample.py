@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-from monitoring.intake.ad_hoc import UsableRows, usable
+from monitoring.intake.ad_hoc import SET_ASIDE, UsableRows, usable
 from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Field, Kind, Source
 from monitoring.intake.rules import BrokenRule, Rule, value_rules
@@ -18,6 +18,8 @@ class FileReader:
     table: str
     # Leaves a Parquet file where it is, so that a query lasts only as long as the source is open.
     in_place: bool = False
+    # How a note on rows that broke a rule begins.
+    left_out: str = SET_ASIDE
 
     def usable_rows(
         self, fields: Mapping[str, Field], pd_alias: str | None = None, special: tuple[float, ...] = ()
@@ -54,7 +56,14 @@ class FileReader:
             Note(f"{source.name}: {note.text}", f"{source.name}: {note.redacted}") for note in typed.notes
         ]
         return usable(
-            source.name, source.place, fields, total, broken, notes, lambda aliases: relation(failed, aliases)
+            source.name,
+            source.place,
+            fields,
+            total,
+            broken,
+            notes,
+            lambda aliases: relation(failed, aliases),
+            self.left_out,
         )
 
     def count_values(self, rows: UsableRows, names: list[str]) -> dict[str, tuple[int, int]]:

@@ -47,7 +47,7 @@ def file_training(
     kinds: dict[str, bool] | None = None,
     *,
     by_month: bool = False,
-) -> tuple[Sample, Characteristics, list[str]]:
+) -> tuple[Sample, Characteristics, list[Note]]:
     """Every column without a role is a characteristic, unless `kinds` lists them; the file may then lack some.
 
     `by_month` makes cohorts of the file's month column, if it has one that is not ignored.
@@ -76,7 +76,7 @@ def file_training(
     return (
         Sample(database, read.sql),
         characteristics_of(read, roles.special),
-        [note.text for note in notes + read.notes],
+        notes + read.notes,
     )
 
 
