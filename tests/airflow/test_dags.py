@@ -8,14 +8,16 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from aiosmtpd.smtp import AuthResult
+from sklearn.metrics import roc_auc_score
 
 import monitoring
-from monitoring.simulation import credit_bureau
+from monitoring.simulation import credit_bureau, loan_book
 from tests import kit
 
 DAGS = Path(__file__).parents[2] / "dags"
@@ -132,30 +134,39 @@ def test_faulty_workspaces_hide_no_others_and_parsing_stays_light(tmp_path):
     assert sum('"car loans" is no legal DAG id' in (note or "") for note, _ in dags.values()) == 2
 
 
-def test_the_two_dags_turn_a_snapshot_into_both_reports_and_one_alert(airflow, shared, tmp_path):
-    folder = kit.public_workspace(tmp_path / "home/sba", shared / "data/sba")
-    loans = pd.read_parquet(shared / "data/sba/loans.parquet").dropna(subset="disbursed_on")
-
-    def known_before(day):
-        charged_off = loans.charged_off_on.where(pd.to_datetime(loans.charged_off_on) < day)
-        return loans.assign(charged_off_on=charged_off)[pd.to_datetime(loans.disbursed_on) < day]
-
-    monitoring.ingest(
-        folder, kit.save(known_before("2009-12-01"), tmp_path / "to_2009-11.parquet"), history=True
+def test_the_two_dags_turn_a_snapshot_into_both_reports_and_one_alert(airflow, tmp_path):
+    folder = kit.workspace(
+        tmp_path / "home/simulated",
+        kit.SIMULATED,
+        columns={"month": None},
+        outcome={"days_past_due": None, "default_date": "defaulted_on"},
     )
-    kit.save(known_before("2010-01-01"), folder / "inbox/loans_2009-12.csv")
+
+    def extract(months):
+        return loan_book.history(replace(kit.CRISIS, months=months)).to_pandas().drop(columns="month")
+
+    monitoring.ingest(folder, kit.save(extract(47), tmp_path / "to_2021-11.parquet"), history=True)
+    loans = extract(48)
+    kit.save(loans, folder / "inbox/loans_2021-12.csv")
     with kit.mail_server() as mailbox:
         assert airflow.run(folder, "monthly", mailbox)["state"] == "success"
-        assert airflow.count("asset_event where source_dag_id = 'scorewatch_sba_monthly'") == 1
+        assert airflow.count("asset_event where source_dag_id = 'scorewatch_simulated_monthly'") == 1
         assert airflow.run(folder, "refresh", mailbox)["state"] == "success"
     [message] = mailbox.messages
     assert "Red" in message["Subject"]
     assert "v2" in message.get_body(["plain"]).get_content()
     assert {"monitoring.html", "comparison.html"} <= {
-        path.name for path in (folder / "reports/2009-12").iterdir()
+        path.name for path in (folder / "reports/2021-12").iterdir()
     }
     status = monitoring.status(folder)
-    assert status["gini"] == pytest.approx(0.098521, abs=1e-5)
+    # The twelve latest mature cohorts, scored apart from the run.
+    judged = loans[loans.opened_on.astype(str).str.startswith("2020")]
+    file = kit.save(judged, tmp_path / "judged.csv")
+    monitoring.score(file, model="v1", workspace=folder, out=tmp_path / "scored.csv")
+    opened, defaulted = (pd.to_datetime(judged[name]).dt for name in ("opened_on", "defaulted_on"))
+    is_bad = 12 * (defaulted.year - opened.year) + defaulted.month - opened.month <= 12
+    auc = roc_auc_score(is_bad, -pd.read_csv(tmp_path / "scored.csv").score)
+    assert status["gini"] == pytest.approx(2 * auc - 1, abs=1e-5)
     assert (status["champion"], status["decisions"]) == ("v1", [])
 
 

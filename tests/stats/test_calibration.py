@@ -1,7 +1,4 @@
-import json
-
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,36 +11,53 @@ from monitoring.stats.discrimination import ScoreCounts, expected_gini, ks_readi
 from monitoring.stats.stability import critical_chi_square
 
 
-def published(shared, name):
-    return json.loads((shared / "reference" / f"{name}.json").read_text())
+def test_jeffreys_and_binomial_match_meliora():
+    # The meliora package, tests/test_methods.py, with its loans summed by grade: bads, accounts and PD.
+    grades = [(55, 406, 0.10342906086898278), (41, 480, 0.09952395992070007), (10, 114, 0.09571932442140331)]
+    jeffreys, binomial = [0.01995857, 0.84955196, 0.59864873], [0.02389227, 0.86744061, 0.66055279]
+    assert [calibration.jeffreys_p_value(*each) for each in grades] == pytest.approx(jeffreys, abs=5e-9)
+    assert [calibration.at_least(*each) for each in grades] == pytest.approx(binomial, abs=5e-9)
 
 
-def grades(table):
-    return list(zip(table["defaults"], table["n"], table["pd"], strict=True))
+# A. Djurovic, Applied Data Science for Credit Risk, vld_report_example.pdf, page 12.
+@pytest.mark.parametrize(
+    ("bads", "accounts", "pd", "p_value"),
+    [
+        (3, 170, 0.0004717041, 7.959578e-05),
+        (10, 118, 0.1356595537, 0.96682999912),
+        (47, 274, 0.2334632658, 0.99495191372),
+        (31, 100, 0.2276874342, 0.03590130777),
+        (43, 91, 0.3840618209, 0.05299616355),
+        (122, 196, 0.6803554137, 0.96379413142),
+        (44, 51, 0.8417771827, 0.43041998679),
+    ],
+)
+def test_the_binomial_test_matches_djurovic(bads, accounts, pd, p_value):
+    assert calibration.at_least(bads, accounts, pd) == pytest.approx(p_value, rel=1e-6)
 
 
-def test_jeffreys_and_binomial_match_published_values(shared):
-    table, other = published(shared, "jeffreys"), published(shared, "calibration")["binomial"]
-    assert [calibration.jeffreys_p_value(*g) for g in grades(table)] == pytest.approx(
-        table["jeffreys_p"], abs=5e-9
-    )
-    assert [calibration.at_least(*g) for g in grades(table)] == pytest.approx(table["binomial_p"], abs=5e-9)
-    assert [calibration.at_least(*g) for g in grades(other)] == pytest.approx(other["p"], rel=1e-6)
+def test_hosmer_lemeshow_matches_its_published_value():
+    # A. Djurovic, Applied Data Science for Credit Risk, hl_vs_zscore.pdf, page 5.
+    grades = [(3, 47, 0.0307), (20, 95, 0.1161), (17, 68, 0.2907), (24, 53, 0.5514), (28, 37, 0.7648)]
+    found = calibration.hosmer_lemeshow([(Rate(bads / n, n), pd) for bads, n, pd in grades])
+    assert (found.p_value, found.degrees_of_freedom) == (pytest.approx(0.027, abs=5e-4), 5)
 
 
-def test_hosmer_lemeshow_matches_its_published_value(shared):
-    table = published(shared, "calibration")["hosmer_lemeshow"]
-    found = calibration.hosmer_lemeshow([(Rate(bads / n, n), pd) for bads, n, pd in grades(table)])
-    assert (found.p_value, found.degrees_of_freedom) == (pytest.approx(table["p"], abs=5e-4), 5)
-
-
-def test_correlated_limits_match_basel_working_paper_14(shared):
-    table = pd.read_csv(shared / "reference/wp14_binomial.csv")
-    found = [
-        calibration.critical_bads(r.n, r.pd, r.asset_correlation, r.confidence) for r in table.itertuples()
-    ]
-    # One row of the paper's table is misprinted, one short.
-    assert found == (table.exact_k + table.misprint).tolist()
+# Basel Committee, Working Paper 14 (2005): the exact critical numbers of defaults at 99%.
+@pytest.mark.parametrize(
+    ("pd", "accounts", "critical"),
+    [
+        (0.01, 100, [5, 6, 7, 8, 10]),
+        # The paper misprints the first of these as 11.
+        (0.005, 1000, [12, 20, 29, 37, 45]),
+        (0.01, 1000, [19, 35, 49, 63, 77]),
+        (0.05, 1000, [68, 128, 172, 212, 252]),
+        (0.01, 10_000, [125, 322, 470, 613, 755]),
+    ],
+)
+def test_correlated_limits_match_basel_working_paper_14(pd, accounts, critical):
+    correlations = (0, 0.05, 0.1, 0.15, 0.2)
+    assert [calibration.critical_bads(accounts, pd, each, 0.99) for each in correlations] == critical
 
 
 @given(st.integers(1, 60), st.integers(60, 3000), st.floats(0.002, 0.3), st.floats(0.01, 0.3))
@@ -70,12 +84,14 @@ def test_a_rate_with_outcome_dependent_weights_has_its_true_variance():
     assert np.mean([r.variance for r in rates]) == pytest.approx(np.var([r.value for r in rates]), rel=0.1)
 
 
-def test_concentration_matches_the_ecbs_index(shared):
-    table = published(shared, "concentration")
-    mild, collapsed = (concentration(table["initial"], table[name]) for name in ("mild", "collapsed"))
-    assert mild.development_herfindahl == pytest.approx(table["hi_initial"], abs=5e-4)
-    assert mild.herfindahl == pytest.approx(table["hi_mild"], abs=5e-5)
-    assert (collapsed.herfindahl, collapsed.p_value) == pytest.approx((1, table["p_collapsed"]), abs=5e-5)
+def test_concentration_matches_the_ecbs_index():
+    # A. Djurovic, Applied Data Science for Credit Risk, hi_cv_testing.pdf, pages 5 and 10.
+    initial = [0.13, 0.14, 0.23, 0.2, 0.11, 0.1, 0.09]
+    mild = concentration(initial, [0.13, 0.14, 0.24, 0.21, 0.11, 0.09, 0.08])
+    collapsed = concentration(initial, [1, 0, 0, 0, 0, 0, 0])
+    assert mild.development_herfindahl == pytest.approx(0.057, abs=5e-4)
+    assert mild.herfindahl == pytest.approx(0.0734, abs=5e-5)
+    assert (collapsed.herfindahl, collapsed.p_value) == pytest.approx((1, 0.2043), abs=5e-5)
 
 
 def test_the_expected_gini_is_what_right_pds_bring():

@@ -9,7 +9,14 @@ from hypothesis import strategies as st
 from sklearn import metrics
 
 from monitoring.errors import UndefinedError
-from monitoring.stats.discrimination import ScoreCounts, discrimination, fall_p_value, paired_gain, roc_curve
+from monitoring.stats.discrimination import (
+    Estimate,
+    ScoreCounts,
+    discrimination,
+    fall_p_value,
+    paired_gain,
+    roc_curve,
+)
 from monitoring.stats.significance import interval, upper_tail
 
 of_rows = ScoreCounts.of_rows
@@ -48,6 +55,19 @@ def test_the_unpaired_statistic_matches_proc(asah):
         first, second = (discrimination(of_rows(rows[name], rows.bad)).gini for name in pair.split(","))
         # pROC refers its statistic to Welch's t; here it goes to the normal.
         assert fall_p_value(first, second) == pytest.approx(0.5 * math.erfc(expected["d"] / math.sqrt(2)))
+
+
+def test_grade_counts_give_procs_auc_variance_and_unpaired_statistic():
+    # pROC 1.19.0.1, tests/testthat: the aSAH patients by WFNS grade, with a good outcome and then a poor one.
+    rows = np.array([37, 20, 3, 8, 4, 2, 12, 1, 8, 18])
+    wfns = discrimination(
+        ScoreCounts(np.tile(np.arange(5.0), 2), np.arange(10) >= 5, rows, rows * 1.0, rows * 1.0)
+    )
+    assert (wfns.auc, wfns.gini.variance / 4) == pytest.approx((0.823678861788618, 0.00146991470882363))
+    ndka = Estimate(2 * 0.611957994579946 - 1, 4 * 0.0031908105493913)
+    limits = [(end + 1) / 2 for end in interval(ndka.value, ndka.variance, 1)]
+    assert limits == pytest.approx([0.501244999271703, 0.722670989888189])
+    assert fall_p_value(wfns.gini, ndka) == pytest.approx(0.5 * math.erfc(3.10125096778969 / math.sqrt(2)))
 
 
 def test_grade_counts_give_hanley_and_mcneils_auc():

@@ -1,4 +1,3 @@
-import json
 import math
 
 import numpy as np
@@ -22,19 +21,19 @@ def matrices(draw):
     return matrix
 
 
-def test_the_small_reference_matrix(shared):
-    reference = json.loads((shared / "reference" / "migration_small.json").read_text())
-    counts, totals = reference["counts"], reference["row_totals_including_leavers"]
-    assert upper_bandwidth(counts) == pytest.approx(reference["upper_mwb"], abs=5e-5)
-    assert lower_bandwidth(counts) == pytest.approx(reference["lower_mwb"], abs=5e-5)
+def test_the_small_reference_matrix():
+    # The examples in the kivi package's docstrings. The totals include those who left.
+    counts, totals = [[1, 1, 1], [1, 1, 0], [0, 1, 1]], [3, 3, 2]
+    assert upper_bandwidth(counts) == pytest.approx(0.75, abs=5e-5)
+    assert lower_bandwidth(counts) == pytest.approx(0.6667, abs=5e-5)
     tests = [
         cell_test([count / totals[start] for count in counts[start]], totals[start], start, end)
         for start in range(3)
         for end in range(3)
         if start != end
     ]
-    assert [test.z for test in tests] == pytest.approx(reference["z_off_diagonal_by_row"], abs=5e-5)
-    assert [test.p_value for test in tests] == pytest.approx(reference["p_off_diagonal_by_row"], abs=5e-5)
+    assert [test.z for test in tests] == pytest.approx([0, 0, 0, 1.2247, 1.4142, 0], abs=5e-5)
+    assert [test.p_value for test in tests] == pytest.approx([0.5, 0.5, 0.5, 0.8897, 0.9214, 0.5], abs=5e-5)
 
 
 def test_a_case_worked_on_paper():

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -17,18 +15,30 @@ def counts(values, weight=1.0):
     return BinCounts(np.array(values, dtype=float) * weight, rows, rows * weight**2)
 
 
-def test_psi_and_its_terms_match_optbinning(shared):
-    published = json.loads((shared / "reference/psi_optbinning.json").read_text())
-    found = stability(counts(published["expected"]), counts(published["actual"]), 0.05)
-    assert found.psi == pytest.approx(published["psi"], abs=5e-7)
-    assert found.by_bin == pytest.approx(published["contributions"], abs=5e-7)
+def test_psi_and_its_terms_match_optbinning():
+    # OptBinning 0.19.0, tutorial_scorecard_monitoring.ipynb.
+    expected = [565, 803, 807, 729, 1015, 565, 417, 752, 823, 845]
+    actual = [236, 334, 331, 310, 416, 269, 185, 298, 407, 352]
+    millionths = np.array([51, 98, 209, 6, 272, 898, 69, 608, 2472, 93])
+    found = stability(counts(expected), counts(actual), 0.05)
+    assert found.psi == pytest.approx(0.004776, abs=5e-7)
+    assert found.by_bin == pytest.approx(millionths / 1e6, abs=5e-7)
 
 
-def test_critical_values_match_yurdakul_and_naranjo(shared):
-    published = json.loads((shared / "reference/psi_critical_values.json").read_text())
-    found = [[critical_psi(n, m, 10, 0.05) for m in published["sizes"]] for n in published["sizes"]]
-    assert np.array(found) == pytest.approx(np.array(published["table"]), abs=5e-4)
-    assert critical_psi(1000, 1000, 20, 0.05) == pytest.approx(published["bins20_n1000_m1000"], abs=5e-4)
+def test_critical_values_match_yurdakul_and_naranjo():
+    # Yurdakul and Naranjo (2020): Table 2, for ten bins at 5%, and one cell of Table 3.
+    sizes = (100, 200, 400, 600, 800, 1000)
+    published = [
+        [0.338, 0.254, 0.211, 0.197, 0.190, 0.186],
+        [0.254, 0.169, 0.127, 0.113, 0.106, 0.102],
+        [0.211, 0.127, 0.085, 0.070, 0.063, 0.059],
+        [0.197, 0.113, 0.070, 0.056, 0.049, 0.045],
+        [0.190, 0.106, 0.063, 0.049, 0.042, 0.038],
+        [0.186, 0.102, 0.059, 0.045, 0.038, 0.034],
+    ]
+    found = [[critical_psi(n, m, 10, 0.05) for m in sizes] for n in sizes]
+    assert np.array(found) == pytest.approx(np.array(published), abs=5e-4)
+    assert critical_psi(1000, 1000, 20, 0.05) == pytest.approx(0.060, abs=5e-4)
 
 
 def test_the_critical_value_shrinks_with_the_sample():
