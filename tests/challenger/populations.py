@@ -7,14 +7,16 @@ import pyarrow.parquet as pq
 from scipy.stats import norm
 
 import monitoring
-from monitoring.measure.populations import measure_populations
+from monitoring.challenger.populations.judge import judge_populations
+from monitoring.challenger.populations.measure import measure_populations
+from monitoring.challenger.populations.result import Populations
 from monitoring.models.external import ScoreColumn
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe
-from monitoring.policy.populations import judge_populations
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.training import training_rows
-from monitoring.settings import Settings
+from monitoring.results import from_document, to_document
+from monitoring.settings import Policy, Settings
 from monitoring.simulation.credit_bureau import CATEGORICAL, NUMERIC, Bureau, snapshots
 from monitoring.warehouse.database import scratch_database
 from monitoring.warehouse.sqltext import stored_name
@@ -60,7 +62,7 @@ def judged(training, holdout, kind="application", **characteristics):
         )
         champion = ScoreColumn(column="old", higher_is="safer")
         figures = measure_populations(earlier, later, champion, challenger.model, settings, Recipe())
-    return judge_populations(figures, settings.policy)
+    return to_document(judge_populations(figures, settings.policy))
 
 
 def answers(found):
@@ -84,10 +86,12 @@ def cell(loss, error=0.01):
     return figures | limits | {"loss": loss, "p_value": float(norm.sf(loss / error))}
 
 
-def population(name, champion, challenger, local=None, reason=None):
-    """`local` maps each population that has a model to that model's cell."""
-    models = [champion | {"model": "champion"}, challenger | {"model": "challenger"}]
-    models = [each | {"fitted_on": None} for each in models]
-    models += [each | {"model": "local", "fitted_on": home} for home, each in (local or {}).items()]
+def answered(champion, challenger, **others):
+    """The answer for one population with these models' cells, and the model that it rests on."""
+    cells = {"champion": champion, "challenger": challenger} | others
+    models = [each | {"model": role, "fitted_on": None} for role, each in cells.items()]
     sizes = {"accounts": 1000, "bads": 100, "training_accounts": 3000, "training_bads": 300}
-    return {"population": name, **sizes, "reason": reason, "models": models}
+    card = {"population": "card", **sizes, "reason": None, "models": models}
+    table = {"family": "logit", "folds": None, "columns": {"type": [card]}, "left_out": {}}
+    [found] = judge_populations(from_document(Populations, table), Policy()).columns["type"]
+    return found.answer, found.against

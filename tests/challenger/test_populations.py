@@ -9,14 +9,12 @@ from scipy.stats import norm
 from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 
-from monitoring.measure.folds import FOLDS
-from monitoring.measure.populations import MAX_LOCAL_MODELS, MAX_POPULATIONS
+from monitoring.challenger.folds import FOLDS
+from monitoring.challenger.populations.measure import MAX_LOCAL_MODELS, MAX_POPULATIONS
 from monitoring.models.families import fit_family
 from monitoring.models.training import Recipe, TrainingSet
-from monitoring.policy.populations import judge_populations
 from monitoring.results import to_json
-from monitoring.settings import Policy
-from tests.challenger.populations import accounts, answers, cell, judged, on_bureau, population
+from tests.challenger.populations import accounts, answered, answers, cell, judged, on_bureau
 
 
 def fitted(rows):
@@ -86,10 +84,7 @@ def test_a_behavioural_score_is_tested_only_on_accounts_that_its_fit_left_out():
 
 
 def test_in_folds_a_flattered_champion_or_challenger_cannot_give_a_no():
-    each = population("card", cell(0, 0.005), cell(0, 0.005))
-    each["models"].append(cell(0.1) | {"model": "refitted", "fitted_on": None})
-    judge_populations({"columns": {"type": [each]}}, Policy())
-    assert (each["answer"], each["against"]) == ("unproven", "champion")
+    assert answered(cell(0, 0.005), cell(0, 0.005), refitted=cell(0.1)) == ("unproven", "champion")
 
 
 def test_a_stale_champion_is_no_case_for_a_local_model():
@@ -163,17 +158,14 @@ def test_a_numeric_segment_is_cut_into_ranges():
     ],
 )
 def test_yes_and_no_each_need_evidence(champion, challenger, answer):
-    each = population("card", champion, challenger)
-    judge_populations({"columns": {"type": [each]}}, Policy())
-    assert (each["answer"], each["against"]) == answer
+    assert answered(champion, challenger) == answer
 
 
 @given(st.lists(st.tuples(st.floats(-0.3, 0.3), st.floats(0.001, 0.2)), min_size=2, max_size=2))
 def test_an_answer_never_contradicts_its_intervals(losses):
-    each = population("card", *(cell(*pair) for pair in losses))
-    judge_populations({"columns": {"type": [each]}}, Policy())
-    assert (each["answer"] == "no") == any(loss + 1.96 * spread < 0.02 for loss, spread in losses)
-    if each["answer"] == "yes":
+    answer, _ = answered(*(cell(*pair) for pair in losses))
+    assert (answer == "no") == any(loss + 1.96 * spread < 0.02 for loss, spread in losses)
+    if answer == "yes":
         assert all(loss >= 0.02 and loss > 1.64 * spread for loss, spread in losses)
 
 

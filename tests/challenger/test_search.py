@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from monitoring.errors import FitError
-from monitoring.models.training import Recipe, TrainingSet
-from monitoring.months import Month, in_words
 from monitoring.challenger.search import candidates as search
 from monitoring.challenger.search.breaks import find_breaks
 from monitoring.challenger.search.candidates import Searcher
 from monitoring.challenger.search.windows import training_windows
+from monitoring.errors import FitError
+from monitoring.models.training import Recipe, TrainingSet
+from monitoring.months import Month, in_words
 from monitoring.settings.modelling import Search
 from monitoring.simulation import loan_book
 

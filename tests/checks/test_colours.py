@@ -1,39 +1,32 @@
+from dataclasses import replace
+
 import pytest
 
-from monitoring.months import Month
-from monitoring.policy.colours import judge
-from monitoring.policy.recommendation import recommend
-from monitoring.policy.trigger import trigger
+from monitoring.checks.assessment import CheckResults, judge
+from monitoring.month_result import MonthResult
 from monitoring.settings import Policy
 
 
-def judged(score=(0.01, 0.5), characteristics=(), **ranking):
-    def check(psi, p_value):
-        return {"psi": psi, "p_value": p_value}
+@pytest.fixture
+def judged(made):
+    """The colour of a result that has only these PSIs and p-values, and a sound Gini with these changes."""
+    result = MonthResult.from_document(made("compare"))
 
-    stability = {
-        "score": check(*score),
-        "characteristics": {str(i): check(*c) for i, c in enumerate(characteristics)},
-    }
-    sound = {
-        "gini": 0.5,
-        "development_gini": 0.5,
-        "p_value": 0.5,
-        "overlaps_development": False,
-        "gini_if_unknown": None,
-    }
-    return judge(
-        {
-            "stability": stability | {"history": None},
-            "discrimination": sound | ranking,
-            "warnings": [],
-            "calibration": None,
-            "early_warning": None,
-            "segments": {},
-            "fairness": {},
-        },
-        Policy(),
-    )["status"]
+    def shift(found, psi, p_value):
+        return replace(found, psi=psi, p_value=p_value)
+
+    def status(score=(0.01, 0.5), characteristics=(), **changes):
+        age = result.stability.characteristics["age"]
+        stability = replace(
+            result.stability,
+            score=shift(result.stability.score, *score),
+            characteristics={str(n): shift(age, *each) for n, each in enumerate(characteristics)},
+        )
+        sound = {"gini": 0.5, "development_gini": 0.5, "p_value": 0.5}
+        ranking = replace(result.discrimination, **sound | changes)
+        return judge(CheckResults({"stability": stability, "discrimination": ranking}), Policy()).status
+
+    return status
 
 
 @pytest.mark.parametrize(
@@ -46,15 +39,15 @@ def judged(score=(0.01, 0.5), characteristics=(), **ranking):
         (None, None, "green"),
     ],
 )
-def test_psi_must_be_both_significant_and_material(psi, p_value, status):
+def test_psi_must_be_both_significant_and_material(judged, psi, p_value, status):
     assert judged(score=(psi, p_value)) == status
 
 
-def test_a_characteristic_makes_the_month_at_most_amber():
+def test_a_characteristic_makes_the_month_at_most_amber(judged):
     assert judged(characteristics=[(3.0, 0)]) == "amber"
 
 
-def test_many_checks_share_half_of_alpha():
+def test_many_checks_share_half_of_alpha(judged):
     assert judged(score=(0.3, 0.02)) == "red"
     assert judged(score=(0.3, 0.02), characteristics=[(0.01, 0.5)]) == "green"
 
@@ -71,54 +64,9 @@ def test_many_checks_share_half_of_alpha():
         ({"gini": None, "p_value": None}, "grey"),
     ],
 )
-def test_gini_colours(ranking, status):
+def test_gini_colours(judged, ranking, status):
     assert judged(**ranking) == status
 
 
-def test_amber_outranks_a_grey_gini():
+def test_amber_outranks_a_grey_gini(judged):
     assert judged(score=(0.2, 0), gini=None, p_value=None) == "amber"
-
-
-@pytest.mark.parametrize(
-    ("gini", "months_ago", "every", "state"),
-    [
-        (0.19, None, 0, "pending"),
-        (0.20, None, 0, "not_due"),
-        (None, None, 1, "not_due"),
-        (0.1, 2, 0, "waiting"),
-        (0.1, 3, 0, "pending"),
-        (0.5, 5, 6, "not_due"),
-        (0.5, 6, 6, "pending"),
-    ],
-)
-def test_when_a_refresh_is_due(gini, months_ago, every, state):
-    month = Month.of(2024, 6)
-    last = month - months_ago if months_ago else None
-    assert trigger(month, gini, last, month - 24, Policy(challenge_every_months=every))["state"] == state
-
-
-@pytest.mark.parametrize(
-    ("champion", "challenger", "p_value", "recommendation", "reason"),
-    [
-        (0.10, 0.30, 0.001, "promote", "better"),
-        (0.30, 0.31, 0.001, "keep", "less than the 2 points"),
-        (0.30, 0.40, 0.06, "keep", "chance"),
-        (0.05, 0.19, 0.001, "keep", "Neither model"),
-    ],
-)
-def test_a_challenger_must_meet_all_three_conditions(champion, challenger, p_value, recommendation, reason):
-    test = {
-        "champion_gini": champion,
-        "challenger_gini": challenger,
-        "gain": challenger - champion,
-        "p_value": p_value,
-    }
-    found = recommend(test, "green", Policy())
-    assert found["recommendation"] == recommendation
-    assert reason in found["reason"]
-
-
-@pytest.mark.parametrize(("champion", "recommendation"), [(0.4, "recalibrate"), (0.15, "keep")])
-def test_only_a_champion_that_still_ranks_is_recalibrated(champion, recommendation):
-    test = {"champion_gini": champion, "challenger_gini": champion, "gain": 0, "p_value": 0.5}
-    assert recommend(test, "red", Policy())["recommendation"] == recommendation

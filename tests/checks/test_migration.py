@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import monitoring
-from monitoring.measure.migration import measure_migration
+from monitoring.checks import migration
+from monitoring.checks.samples import MonthSamples
 from monitoring.months import Month
 from monitoring.workspace.champion import version_at
 from monitoring.workspace.workspace import open_workspace
@@ -135,11 +136,13 @@ def test_no_matrix_crosses_a_month_in_which_the_score_column_is_distrusted(tmp_p
     with open_workspace(tmp_path) as workspace:
         champion = version_at(workspace, "v1", month)
         found = [
-            measure_migration(workspace.portfolio(month, distrusted=(month - ago,)), champion)
+            migration.CHECK.measure(
+                MonthSamples(workspace.portfolio(month, distrusted=(month - ago,)), lambda _: champion)
+            )
             for ago in (4, 2, 1, 0)
         ]
-    assert [each["months"] for each in found] == [["2020-04", "2020-07"], ["2020-06", "2020-07"], None, None]
-    assert all("another model was in use" in each["reason"] for each in found[2:])
+    assert [each.months for each in found] == [["2020-04", "2020-07"], ["2020-06", "2020-07"], None, None]
+    assert all("another model was in use" in each.reason for each in found[2:])
 
 
 def test_the_first_month_has_no_matrix_and_later_snapshots_do_not_give_it_one(tmp_path, book):

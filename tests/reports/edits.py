@@ -57,6 +57,13 @@ def with_characteristics(result, names, labels=None, **figures):
     return result
 
 
+def with_english_findings(result):
+    """As version 0.1.0 stored a month: the gate's findings are sentences, with no redacted form beside them."""
+    for check in result["data"]["checks"]:
+        del check["redacted"], check["column"]
+    return result
+
+
 RED_SHIFT = {"psi": 0.3, "p_value": 1e-7, "significant": True, "status": "red"}
 
 

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 import monitoring
-from monitoring.jobs.refresh import refresh
 from monitoring.months import Month
 from monitoring.simulation import credit_bureau, loan_book
 from tests import kit
@@ -96,7 +95,7 @@ def crisis(folder):
 
     kit.workspace(loans, SETTINGS, refresh=SEARCH, economics=kit.ECONOMICS)
     made["pending"] = measured(loans, "2020-04", defer_refresh=True)
-    made["failed"] = refresh(branch(loans, "failed"), abandon="too few bads")
+    made["failed"] = monitoring.refresh(branch(loans, "failed"), abandon="too few bads")
     made |= {"promote": measured(loans, "2020-04"), "undecided": measured(loans, "2020-05")}
     made["unjudged shadow"] = measured(branch(loans, "few", policy={"min_bads": 10_000}), "2020-06")
 
@@ -141,7 +140,7 @@ def low_pds(folder):
     champion = {"pd": "pd", "pd_months": 7}
     workspace = ingested(folder, loans.assign(pd=(loans.true_pd / 10).round(5)), champion=champion)
     return {
-        "recalibrate": refresh(workspace, month="2019-02"),
+        "recalibrate": monitoring.refresh(workspace, month="2019-02"),
         "undecided recalibration": measured(workspace, "2019-03"),
     }
 
@@ -157,7 +156,7 @@ def hostile(folder):
         "characteristics": listed,
         "economics": kit.ECONOMICS | {"currency": "<b id=theirs>"},
     }
-    return {"hostile": refresh(ingested(folder, loans, **changes))}
+    return {"hostile": monitoring.refresh(ingested(folder, loans, **changes))}
 
 
 @makes("populations")
@@ -182,7 +181,7 @@ def populations(folder):
     )
     loans = pd.concat(cohorts, ignore_index=True).reset_index(names="id")
     monitoring.ingest(workspace, kit.save(loans, folder / "book.parquet"), history=True, month="2020-08")
-    return {"populations": refresh(workspace)}
+    return {"populations": monitoring.refresh(workspace)}
 
 
 @makes("borrowers at first", "borrowers", "borrowers unscored")
@@ -205,7 +204,7 @@ def borrowers(folder):
     )
     return {
         "borrowers at first": measured(workspace, "2021-01"),
-        "borrowers": refresh(workspace, month="2021-11"),
+        "borrowers": monitoring.refresh(workspace, month="2021-11"),
         "borrowers unscored": measured(workspace, "2021-12"),
     }
 

@@ -1,18 +1,18 @@
 """The one way from a result's JSON to the product's rendering."""
 
+from monitoring.challenger.backtest.report import backtest_page
+from monitoring.challenger.backtest.result import Backtest
+from monitoring.month_result import MonthResult
 from monitoring.reports.alert import alert_message
-from monitoring.reports.audit import audit_page
-from monitoring.reports.backtest import backtest_page
-from monitoring.reports.index import index_page
+from monitoring.reports.audit import AuditEntry, audit_page
+from monitoring.reports.index import IndexMonth, index_page
 from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.reports.verdict import verdict as verdict_of
 from monitoring.reports.workbook import workbook as workbook_of
-from monitoring.warehouse import ledger
+from monitoring.results import from_document
+from monitoring.warehouse.registry import Decision
 
-
-def typed(result):
-    """The result as the product passes it between its layers."""
-    return result
+typed = MonthResult.from_document
 
 
 def pack(result):
@@ -41,16 +41,22 @@ def alert(result, **envelope):
 
 def index(results, decisions=(), *, name="Loans", simulated=False, out_of_date=(), has_backtest=False):
     months = [
-        ledger._content(each)["summary"]
-        | {"restated": bool(each["restatement"]), "out_of_date": each["month"] in out_of_date}
-        for each in results
+        IndexMonth(
+            **vars(each.summary()), restated=bool(each.restatement), out_of_date=each.month in out_of_date
+        )
+        for each in map(typed, results)
     ]
-    return index_page(name, simulated, months, list(decisions), has_backtest)
+    return index_page(name, simulated, months, from_document(list[Decision], list(decisions)), has_backtest)
 
 
 def audit(trail, *, name="Loans", simulated=False):
-    return audit_page(name, simulated, [each | {"at": each["happened_at"]} for each in trail])
+    entries = [
+        each
+        | {"at": each["happened_at"], "decision": each["detail"] if each["event"] == "decision" else None}
+        for each in trail
+    ]
+    return audit_page(name, simulated, from_document(list[AuditEntry], entries))
 
 
 def backtest(result):
-    return backtest_page(result)
+    return backtest_page(from_document(Backtest, result))

@@ -1,7 +1,7 @@
 import re
 
 from tests.reports import render
-from tests.reports.edits import interval
+from tests.reports.edits import interval, with_english_findings
 from tests.reports.reading import (
     Page,
     lead,
@@ -142,7 +142,10 @@ def test_without_economics_the_workbook_has_no_amount_and_names_the_settings(mad
 
 
 def test_the_workbook_quotes_no_value_from_a_row(made):
-    message, result = 'loans.csv, line 7, column "loan_id": "ACC9911" appears twice.', made("green")
+    message, result = (
+        'loans.csv, line 7, column "loan_id": "ACC9911" appears twice.',
+        with_english_findings(made("green")),
+    )
     result["warnings"], result["data"]["assumed"] = [message], [message]
     [check] = (each for each in result["data"]["checks"] if each["check"] == "unique")
     check |= {"passed": False, "detail": message, "rows": 2}

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import example, given, settings
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 import monitoring
 from monitoring.intake.rules import Rule, describe
 from tests import kit
-from tests.reports.edits import RED_SHIFT, with_bins, with_characteristics
+from tests.reports.edits import RED_SHIFT, with_bins, with_characteristics, with_english_findings
 from tests.reports.reading import Page, number, opened, table
 from tests.reports.render import pack, verdict
 
@@ -36,9 +37,9 @@ def sample(seed, rows=6000, columns=("income", "age"), slopes=(1, 1), risk=1):
 
 @pytest.fixture
 def compare(tmp_path):
-    def run(then, now):
+    def run(then, now, **options):
         files = kit.save(then, tmp_path / "then.csv"), kit.save(now, tmp_path / "now.csv")
-        return monitoring.compare(*files, pd="pd", target="bad")
+        return monitoring.compare(*files, pd="pd", target="bad", **options)
 
     return run
 
@@ -150,25 +151,30 @@ def test_changed_settings_are_announced_with_both_values(made):
     assert "policy.psi_red0.250.5" in text_of(figures)
 
 
-def test_a_comparison_quotes_no_value_that_it_set_aside(compare):
+def test_a_comparison_quotes_no_value_that_it_set_aside(compare, tmp_path):
     now = sample(2).astype({"pd": object})
     now.loc[7, "pd"] = "LN-4471"
-    figures = compare(sample(1), now)
+    figures = compare(sample(1), now, out=tmp_path)
+    text = Page((tmp_path / "monitoring.html").read_text(encoding="utf-8")).text
+    cells = str([list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "monitoring.xlsx")])
     assert "LN-4471" in str(figures["warnings"])
-    assert "LN-4471" not in text_of(figures)
-    assert 'column "pd": a value is not a number' in text_of(figures)
+    for shown in (text, cells):
+        assert "LN-4471" not in shown
+        assert 'column "pd": a value is not a number' in shown
 
 
 def warning_shown(result, message):
-    """What the pack makes of a message that was stored as text."""
-    html = pack(result | {"warnings": [message]}).partition("Limits of these figures")[2]
+    """What the pack makes of a warning that version 0.1.0 stored."""
+    html = pack(with_english_findings(result) | {"warnings": [message]}).partition("Limits of these figures")[
+        2
+    ]
     return Page(re.search("<li>.*?</li>", html, re.S)[0]).text
 
 
 @given(st.text(max_size=30))
 def test_a_quoted_value_is_dropped_whatever_it_holds(made, value):
     rule = Rule("types", "income", "", {}, "", "is not a number")
-    said = warning_shown(made("compare"), describe(rule, "line", 12, f"{value}LN-1", 1, 100).text)
+    said = warning_shown(made("no champion"), describe(rule, "line", 12, f"{value}LN-1", 1, 100).text)
     assert said == 'Line 12, column "income": a value is not a number (1 row, 1% of the file).'
 
 
@@ -183,7 +189,7 @@ def test_a_quoted_value_is_dropped_whatever_it_holds(made, value):
     ],
 )
 def test_other_quotations_from_a_file_are_dropped(made, note, shown):
-    assert warning_shown(made("compare"), note) == shown
+    assert warning_shown(made("no champion"), note) == shown
 
 
 @settings(max_examples=20)

@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from monitoring.results import rounded, to_json
-from tests.kit import ECONOMICS
+from monitoring.results import to_json
 from tests.challenger.strategy.books import book, measured
+from tests.kit import ECONOMICS
 from tests.reports import render
 from tests.reports.reading import section
 
@@ -18,7 +18,7 @@ def page(made):
 
     def with_strategy(strategy):
         result = made("promote")
-        result["refresh"]["strategy"] = json.loads(to_json(rounded(strategy)))
+        result["refresh"]["strategy"] = json.loads(to_json(strategy))
         return render.comparison(result)
 
     return with_strategy

@@ -4,9 +4,10 @@ import duckdb
 import numpy as np
 import pandas as pd
 
+from monitoring.challenger.strategy.measure import measure_strategy
 from monitoring.models.external import ScoreColumn
 from monitoring.portfolio.samples.sample import Sample
-from monitoring.challenger.strategy.measure import measure_strategy
+from monitoring.results import to_document
 from monitoring.settings import Settings
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.sqltext import stored_column
@@ -45,4 +46,4 @@ def measured(earlier, later, economics=ECONOMICS, swapped=False):
         for name, frame in (("earlier", earlier), ("later", later)):
             connection.register(name, frame)
             samples.append(Sample(Database(connection), f"select {columns}, is_bad, weight from {name}"))
-        return measure_strategy(*samples, *(models[::-1] if swapped else models), settings, 6)
+        return to_document(measure_strategy(*samples, *(models[::-1] if swapped else models), settings, 6))

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitoring.errors import UndefinedError
 from monitoring.challenger.strategy import cutoffs, pricing, profit
 from monitoring.challenger.strategy.cutoffs import CutoffTable
 from monitoring.challenger.strategy.swaps import swap_sets
+from monitoring.errors import UndefinedError
 from monitoring.stats.discrimination import ScoreCounts
 
 # A loan of 337 at 2% for 4 years, and a bad that costs ten goods.
-STAKES = profit.Stakes.of_loan(337, 0.02, 4, cost_of_bad=10 * 337 * 0.02 * 4)
+PAYOFFS = profit.LoanPayoffs.of_loan(337, 0.02, 4, cost_of_bad=10 * 337 * 0.02 * 4)
 
 
 def steps(goods, bads):
@@ -44,7 +44,7 @@ def test_the_older_models_total_is_not_the_papers_misprint():
     ("goods", "bads", "published"), [([13625, 781], [207, 175], 26124), ([12521, 1885], [192, 190], 404)]
 )
 def test_profit_matches_the_paper(goods, bads, published):
-    assert profit.profits(CutoffTable.of(steps(goods, bads)), STAKES)[1] == pytest.approx(published, abs=0.5)
+    assert profit.profits(CutoffTable.of(steps(goods, bads)), PAYOFFS)[1] == pytest.approx(published, abs=0.5)
 
 
 @pytest.mark.parametrize(
@@ -59,10 +59,10 @@ def test_a_bad_rate_over_two_years_is_priced_by_the_year():
 
 
 def test_the_target_cutoff_is_the_most_lenient_even_past_a_step_that_misses():
-    ladder = CutoffTable.of(steps([10, 5, 75, 10], [0, 5, 5, 40]))
-    assert cutoffs.target_cutoff(ladder, 0.10) == 2
-    assert cutoffs.target_cutoff(ladder, 0.09) == 0
-    assert cutoffs.target_cutoff(ladder, 0.50) == np.inf
+    table = CutoffTable.of(steps([10, 5, 75, 10], [0, 5, 5, 40]))
+    assert cutoffs.target_cutoff(table, 0.10) == 2
+    assert cutoffs.target_cutoff(table, 0.09) == 0
+    assert cutoffs.target_cutoff(table, 0.50) == np.inf
 
 
 def test_a_target_that_nothing_meets_has_no_cutoff():
@@ -107,6 +107,6 @@ def test_the_gains_interval_covers_the_true_gain(size, most):
     true, covered = size * ((0.068 - 0.042) - 10 * (0.002 - 0.008)), []
     for rows in np.random.default_rng(0).multinomial(size, chances, 2000):
         counts = ScoreCounts(np.zeros(6), bad, rows, rows * 1.0, rows * 1.0)
-        gain = profit.paired_profit(counts, first, second, profit.Stakes(1, 10))
+        gain = profit.paired_profit(counts, first, second, profit.LoanPayoffs(1, 10))
         covered.append(abs(gain.value - true) <= 1.96 * gain.variance**0.5)
     assert 0.935 <= np.mean(covered) <= most
