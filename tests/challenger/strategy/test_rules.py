@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from monitoring.challenger.strategy import cutoffs, pricing, profit
 from monitoring.challenger.strategy.cutoffs import CutoffTable
+from monitoring.challenger.strategy.measure import LendingRule
 from monitoring.challenger.strategy.swaps import swap_sets
 from monitoring.errors import UndefinedError
 from monitoring.stats.discrimination import ScoreCounts
@@ -22,22 +23,29 @@ def steps(goods, bads):
     return ScoreCounts(risk, np.repeat([False, True], len(goods)), rows, rows * 1.0, rows * 1.0)
 
 
+def classified(goods, bads):
+    """The shares in percent, when the first of two steps is accepted."""
+    counts = steps(goods, bads)
+    found = LendingRule("riskier", CutoffTable.of(counts), counts).at(0)
+    return {key: 100 * value for key, value in vars(found).items() if key.endswith(("_right", "_rate"))}
+
+
 def test_the_classification_table_matches_the_paper():
-    shares = cutoffs.classify(steps([13625, 781], [207, 175]), 0).shares
-    assert [round(100 * shares[key], 2) for key in ("goods_right", "bads_right", "all_right")] == [
+    shares = classified([13625, 781], [207, 175])
+    assert [round(shares[key], 2) for key in ("goods_right", "bads_right", "all_right")] == [
         94.58,
         45.81,
         93.32,
     ]
-    assert [round(100 * shares[key], 1) for key in ("accepted_good_rate", "rejected_bad_rate")] == [
+    assert [round(shares[key], 1) for key in ("accepted_good_rate", "rejected_bad_rate")] == [
         98.5,
         18.3,
     ]
 
 
 def test_the_older_models_total_is_not_the_papers_misprint():
-    shares = cutoffs.classify(steps([12521, 1885], [192, 190]), 0).shares
-    assert round(100 * shares["all_right"], 2) == 85.95
+    shares = classified([12521, 1885], [192, 190])
+    assert round(shares["all_right"], 2) == 85.95
 
 
 @pytest.mark.parametrize(
