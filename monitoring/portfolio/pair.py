@@ -9,15 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from monitoring.engines.spark.engine import SparkEngine
 from monitoring.files import sha256
 from monitoring.intake.ad_hoc import SampleReader
 from monitoring.intake.local.sample import FileReader
 from monitoring.intake.reader import open_source
 from monitoring.intake.roles import FileSample, Roles, choose_characteristics, read_sample
-from monitoring.intake.spark.address import Address
-from monitoring.intake.spark.sample import SparkReader
-from monitoring.intake.spark.source import SparkSource
 from monitoring.portfolio.samples.files import characteristics_of, file_sample
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Note
@@ -59,6 +55,11 @@ def open_pair(
 ) -> Iterator[OpenedPair]:
     """`sources` are the development sample and the current one. `spark` is None, a master URL or a session."""
     if spark is not None:
+        from monitoring.engines.spark.engine import SparkEngine
+        from monitoring.intake.spark.address import Address
+        from monitoring.intake.spark.sample import SparkReader
+        from monitoring.intake.spark.source import SparkSource
+
         with SparkEngine(spark) as engine:
             views = [
                 SparkReader(engine, SparkSource.open(engine, Address.of(each, Path.cwd()), formats), table)

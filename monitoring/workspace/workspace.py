@@ -13,8 +13,6 @@ import duckdb
 from monitoring.engines.engine import Engine
 from monitoring.errors import EngineError, ScorewatchError, TemporaryError
 from monitoring.intake.local.store import LocalStore
-from monitoring.intake.spark.accounts import SparkAccounts
-from monitoring.intake.spark.store import SparkStore
 from monitoring.intake.store import AccountStore
 from monitoring.months import Month
 from monitoring.settings import Settings, load_settings
@@ -103,6 +101,9 @@ def with_engine(workspace: Workspace, spark: Any, cache: Path) -> Iterator[Works
     if chosen is None:
         yield replace(workspace, store=LocalStore(database)).caching_in(cache)
         return
+    from monitoring.intake.spark.accounts import SparkAccounts
+    from monitoring.intake.spark.store import SparkStore
+
     with SparkAccounts(chosen, section.options, workspace.folder, database) as engine:
         yield replace(workspace, store=SparkStore(engine)).caching_in(cache)
 

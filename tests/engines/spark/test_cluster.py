@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import zipfile
 
 import duckdb
 import numpy as np
@@ -292,6 +293,10 @@ def test_no_value_is_left_in_a_redacted_finding(spark, tmp_path):
         [failed] = (each for each in load_summary(summary).checks if not each.passed)
         assert "LN-SECRET" in failed.detail and failed.column == "score"
         assert failed.redacted == 'column "score": a value is not a number (1 row, 0.556% of the file)'
+    monitoring.run(folder, spark=spark)
+    with zipfile.ZipFile(folder / "reports/2020-03/monitoring.xlsx") as workbook:
+        cells = b"".join(map(workbook.read, workbook.namelist()))
+    assert b"a value is not a number" in cells and b"LN-SECRET" not in cells
 
 
 def test_the_inbox_reads_a_source_again_only_for_a_column_that_it_lacks(spark, tmp_path):
