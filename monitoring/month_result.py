@@ -8,8 +8,8 @@ from monitoring.checks import all_checks, discrimination, stability
 from monitoring.checks.assessment import CheckResults
 from monitoring.checks.discrimination.result import DiscriminationResult
 from monitoring.checks.findings import ReportContext
+from monitoring.checks.first_release import upgraded
 from monitoring.checks.stability.result import StabilityResult
-from monitoring.intake.findings import redact_unmarked, with_fields
 from monitoring.models.documents import model_hash
 from monitoring.models.model import Model
 from monitoring.results import (
@@ -22,6 +22,7 @@ from monitoring.results import (
     to_document,
 )
 from monitoring.settings import Policy
+from monitoring.settings.schema import Columns
 from monitoring.terms import Terms
 from monitoring.version import VERSION
 from monitoring.warehouse.ledger import MonthSummary, Recommendation, RefreshSummary, Trigger
@@ -113,7 +114,8 @@ class MonthResult(_Fields):
 
     @classmethod
     def from_document(cls, document: Document) -> "MonthResult":
-        document = _upgraded(document)
+        """The warnings of `compare` can quote a value, so its pages are never made from its JSON."""
+        document = upgraded(document)
         figures = {
             check.key: document[check.key] and from_document(check.result_type, document[check.key])
             for check in all_checks()
@@ -141,11 +143,14 @@ class MonthResult(_Fields):
     @property
     def context(self) -> ReportContext:
         settings = self.provenance.settings
+        columns = Columns.model_validate(settings["columns"]) if self.month else None
         return ReportContext(
             month=self.month,
             champion=self.champion,
             policy=Policy.model_validate(settings["policy"]),
-            terms=Terms(settings.get("kind") == "behavioural", settings.get("unit") == "borrower"),
+            terms=Terms.of(settings),
+            is_weighted=bool(columns and columns.weight),
+            has_products=bool(columns and columns.product),
         )
 
     def summary(self) -> MonthSummary:
@@ -169,13 +174,3 @@ class MonthResult(_Fields):
                 recommendation=refresh.recommendation,
             ),
         )
-
-
-def _upgraded(document: Document) -> Document:
-    """A month that version 0.1.0 stored may quote a row's value in its notes and warnings."""
-    data = document.get("data")
-    if not data or all("redacted" in check for check in data["checks"]):
-        return document
-    checks, assumed = list(map(with_fields, data["checks"])), list(map(redact_unmarked, data["assumed"]))
-    warnings = list(map(redact_unmarked, document["warnings"]))
-    return document | {"data": data | {"checks": checks, "assumed": assumed}, "warnings": warnings}

@@ -6,13 +6,13 @@ import unicodedata
 from collections.abc import Iterable
 
 # What SQL's trim() takes off: Unicode's space separators, but not tabs or line ends.
-_SPACES = " \u00a0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+TRIMMED_SPACES = " \u00a0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 
 
 def category_key(text: str) -> str:
     """A category without its case or surrounding spaces; equal to SQL's lower(trim(text))."""
     # Letter by letter, because str.lower() treats a final sigma and a dotted I unlike SQL does.
-    return "".join(letter.lower()[0] for letter in text.strip(_SPACES))
+    return "".join(letter.lower()[0] for letter in text.strip(TRIMMED_SPACES))
 
 
 def heading_key(heading: str) -> str:

@@ -1,5 +1,6 @@
 """The words for a kind of score and its unit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -7,6 +8,11 @@ from dataclasses import dataclass
 class Terms:
     is_behavioural: bool = False
     by_borrower: bool = False
+
+    @classmethod
+    def of(cls, settings: Mapping[str, object]) -> "Terms":
+        """Those of an application score for accounts, where the settings do not say, as in `compare`."""
+        return cls(settings.get("kind") == "behavioural", settings.get("unit") == "borrower")
 
     @property
     def account(self) -> str:

@@ -20,13 +20,19 @@ FOLDERS = (
     "fairness",
     "shadow",
 )
+# Gini decides whether the model is replaced, so it comes first in a summary, and the verdict speaks for it.
+LEAD = "discrimination"
 
 
 @functools.cache
 def all_checks() -> tuple[Check[Any], ...]:
-    return tuple(importlib.import_module(f"{__name__}.{folder}").CHECK for folder in FOLDERS)
+    checks = tuple(importlib.import_module(f"{__name__}.{folder}").CHECK for folder in FOLDERS)
+    for check in checks:
+        assert check.causes or check.key == LEAD or not check.colours, (
+            f"{check.key} has colours, so it needs causes"
+        )
+    return checks
 
 
 def gini_first() -> list[Check[Any]]:
-    """The order of a summary: Gini decides whether the model is replaced, so it leads."""
-    return sorted(all_checks(), key=lambda check: check.key != "discrimination")
+    return sorted(all_checks(), key=lambda check: check.key != LEAD)

@@ -54,5 +54,5 @@ class Check(Generic[R]):
     # Lines for the first screen and the email.
     findings: Callable[[R, ReportContext], Iterable[Finding]] = _nothing
     # Why it makes the month amber or red, and what to do: the verdict's headline and action.
-    causes: Callable[[R, ReportContext], Iterable[Cause]] = _nothing
+    causes: Callable[[R, ReportContext], Iterable[Cause]] | None = None
     tables: Callable[[R, ReportContext], Iterable[Table]] = _nothing

@@ -15,6 +15,8 @@ class ReportContext:
     champion: str | None
     policy: Policy
     terms: Terms
+    is_weighted: bool = False
+    has_products: bool = False
 
 
 @dataclass(frozen=True)

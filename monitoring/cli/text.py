@@ -174,6 +174,9 @@ def _backtest(outcome: Document, options: Options) -> Iterator[str]:
 
 
 def _status(status: "StatusReport", options: Options) -> Iterator[str]:
+    from monitoring.warehouse.ledger import Undecided
+    from monitoring.warehouse.registry import Decision
+
     yield status["name"]
     stored = " to ".join(dict.fromkeys(status["snapshots"] or ["none"]))
     yield f"Snapshots:  {stored}" + (", and a history before" if status["history"] else "")
@@ -183,18 +186,19 @@ def _status(status: "StatusReport", options: Options) -> Iterator[str]:
         figures = f"Gini {_percent(status['gini'])}, score PSI {_index(status['psi'])}"
         yield f"Last run:   {status['month']}, {status['status']} ({figures})"
     yield f"Champion:   {status['champion'] or 'none yet'}"
-    if waiting := status["undecided"]:
-        which = f"{waiting['challenger']} from {waiting['month']}"
-        yield f"Challenger: {which} awaits a decision (recommended: {waiting['recommendation']})"
+    if status["undecided"]:
+        waiting = from_document(Undecided, status["undecided"])
+        which = f"{waiting.challenger} from {waiting.month}"
+        yield f"Challenger: {which} awaits a decision (recommended: {waiting.recommendation})"
     if status["refreshes_due"]:
         yield f"Refresh:    due for {_listed(status['refreshes_due'])}"
     if status["out_of_date"]:
         yield f"Out of date: {_listed(status['out_of_date'])}; run them again to restate them"
     if status["unsent_alerts"]:
         yield f"Alerts:     {status['unsent_alerts']} not sent yet"
-    for decision in status["decisions"]:
-        what = f"{decision['action']} {decision['version']} from {decision['effective']}"
-        yield f"Decision:   {what}, by {decision['by']}: {decision['reason']}"
+    for decision in (from_document(Decision, each) for each in status["decisions"]):
+        what = f"{decision.action} {decision.version} from {decision.effective}"
+        yield f"Decision:   {what}, by {decision.by}: {decision.reason}"
 
 
 def _test_email(sent: "TestMessage", options: Options) -> Iterator[str]:

@@ -22,6 +22,7 @@ from monitoring.settings import Settings
 from monitoring.warehouse.database import Database, Row, now
 from monitoring.warehouse.seals import digest
 from monitoring.warehouse.snapshots import (
+    Load,
     Snapshot,
     add_snapshots,
     audit_load,
@@ -53,29 +54,29 @@ class Admission:
             {str(month): each for month, each in self._staged.fingerprints.items()}
         )
 
-    def loads_of(self, content: str) -> list[Row]:
+    def loads_of(self, content: str) -> list[Load]:
         """Earlier loads with this digest for this month. For another month, they are another snapshot."""
-        return [load for load in self.loads if load["sha256"] == content and self._is_for_this_month(load)]
+        return [load for load in self.loads if load.sha256 == content and self._is_for_this_month(load)]
 
-    def in_use(self, load: Row) -> list[Month]:
-        return [each.month for each in self.stored if each.load_id == load["load_id"]]
+    def in_use(self, load: Load) -> list[Month]:
+        return [each.month for each in self.stored if each.load_id == load.load_id]
 
     def already_stored(self, replace: bool) -> int | None:
         """The load that makes storing this source again pointless."""
         for load in self.loads_of(self.digest):
             in_use = self.in_use(load)
-            if not in_use or (load["kind"], load["reading"]) != (self.kind, self.reading):
+            if not in_use or (load.kind, load.reading) != (self.kind, self.reading):
                 continue
-            is_whole = in_use == months_of(self.database, load["load_id"])
+            is_whole = in_use == months_of(self.database, load.load_id)
             if not replace or (is_whole and not self.extract.has_moved(load)):
-                return int(load["load_id"])
+                return load.load_id
         return None
 
-    def first_part(self) -> Row | None:
+    def first_part(self) -> Load | None:
         """A load of this file from when only its beginning had arrived."""
         for load in self.loads:
-            is_shorter = load["name"] == self.extract.name and load["size"] < self.stamp.size
-            if is_shorter and self.in_use(load) and self.extract.sha256(load["size"]) == load["sha256"]:
+            is_shorter = load.name == self.extract.name and load.size < self.stamp.size
+            if is_shorter and self.in_use(load) and self.extract.sha256(load.size) == load.sha256:
                 return load
         return None
 
@@ -89,13 +90,12 @@ class Admission:
                 self.stored,
                 is_history=self.is_history,
                 replace=replace,
-                rereading={load["load_id"] for load in self.loads if self._rereads(load)},
-                moved={load["load_id"] for load in self.loads if replace and self.extract.has_moved(load)},
+                rereading={load.load_id for load in self.loads if self._rereads(load)},
+                moved={load.load_id for load in self.loads if replace and self.extract.has_moved(load)},
                 completes=completes,
             )
             if not self.is_history:
                 findings += check_changes(self.store, staged, self.stored, self.settings.quality)
-            self._require_unchanged()
             load = {"kind": self.kind, "sha256": content, "reading": self.reading, "completes": completes}
             replaced = displaced(self.stored, months, self.is_history)
             return _record(self.database, staged, findings, load | self.stamp._asdict(), months, replaced)
@@ -110,12 +110,12 @@ class Admission:
                 check_months(staged.name, self.declared, list(staged.months), self.is_history)
         return staged
 
-    def _is_for_this_month(self, load: Row) -> bool:
-        return self.declared in (None, *months_of(self.database, load["load_id"]))
+    def _is_for_this_month(self, load: Load) -> bool:
+        return self.declared in (None, *months_of(self.database, load.load_id))
 
-    def _rereads(self, load: Row) -> bool:
+    def _rereads(self, load: Load) -> bool:
         """Whether it is of these very rows under other settings, so that a new reading takes its place."""
-        if load["kind"] != self.kind or load["reading"] == self.reading or not self.in_use(load):
+        if load.kind != self.kind or load.reading == self.reading or not self.in_use(load):
             return False
         return self._is_for_this_month(load) and self.extract.has_rows_of(load, self.in_use(load))
 
@@ -143,7 +143,7 @@ def admit_development(database: Database, settings: Settings, path: Path) -> tup
     how_read = reading(development_layout(settings), settings)
     load = {"kind": "development", "sha256": sha256(path), "reading": how_read}
     for load_id, stored in loads(database).items():
-        if all(stored[key] == value for key, value in load.items()):
+        if all(getattr(stored, key) == value for key, value in load.items()):
             return load_id, False
     staged = stage_development(database, settings, path)
     findings = pass_gate(staged, settings, is_snapshot=False)

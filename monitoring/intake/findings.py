@@ -84,7 +84,7 @@ def load_summary(stored: Document) -> LoadSummary:
 
 
 def with_fields(check: Document) -> Document:
-    """Version 0.1.0 stored a finding as English alone, so its fields are read back from that wording."""
+    """The first release stored a finding as English alone, so its fields are read back from that wording."""
     if "redacted" in check or not check["detail"]:
         return check
     column = re.search(r"""column(?: "(.*?)"(?:: | is | has )| = '(.*?)'[,)])""", check["detail"])

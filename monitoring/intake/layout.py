@@ -8,6 +8,7 @@ from monitoring.intake.reader import Field, Headings, Kind
 from monitoring.names import suggestion
 from monitoring.settings import Settings
 from monitoring.settings.behaviour import DERIVED
+from monitoring.warehouse.snapshots import Load
 from monitoring.warehouse.sqltext import stored_name
 
 _DERIVE_IT = ' With kind = "behavioural" it is derived for you: take it out of [characteristics].'
@@ -87,9 +88,9 @@ def reading(layout: dict[str, Wanted], settings: Settings) -> dict[str, Any]:
     return {"columns": columns, "input": settings.input.model_dump(exclude_defaults=True)}
 
 
-def lacking(settings: Settings, load: dict[str, Any]) -> dict[str, Wanted]:
+def lacking(settings: Settings, load: Load) -> dict[str, Wanted]:
     """The columns that the settings now ask for, but did not when a file was stored."""
-    read = load["reading"]["columns"]
+    read = load.reading["columns"]
     return {
         alias: wanted
         for alias, wanted in snapshot_layout(settings).items()

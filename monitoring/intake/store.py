@@ -10,12 +10,12 @@ from monitoring.intake.staging import Staged
 from monitoring.months import Month
 from monitoring.settings import Settings
 from monitoring.warehouse.cache import Cache
-from monitoring.warehouse.database import Database, Row
-from monitoring.warehouse.snapshots import Snapshot
+from monitoring.warehouse.database import Database
+from monitoring.warehouse.snapshots import Load, Snapshot
 
 
 class Extract(Protocol):
-    """A file, a folder of parts or a table that is given to ingest. A `load` is a row of `loads`."""
+    """A file, a folder of parts or a table that is given to ingest."""
 
     @property
     def name(self) -> str: ...
@@ -29,13 +29,13 @@ class Extract(Protocol):
 
     def stage(self, settings: Settings, declared: Month | None, is_history: bool) -> Staged: ...
 
-    def has_moved(self, load: Row) -> bool:
+    def has_moved(self, load: Load) -> bool:
         """Whether the load's rows are read from another place than this."""
 
-    def has_rows_of(self, load: Row, months: list[Month]) -> bool:
+    def has_rows_of(self, load: Load, months: list[Month]) -> bool:
         """Whether the load was read from these very rows, under whatever settings."""
 
-    def repeated_options(self, load: Row) -> tuple[Month | None, bool]:
+    def repeated_options(self, load: Load) -> tuple[Month | None, bool]:
         """In the inbox, the --month and --history that carry over from a load of the same name."""
 
 

@@ -21,10 +21,10 @@ def backtest(workspace: PathLike, *, first: str, last: str, spark: Any = None) -
     It works on a copy of the warehouse, and writes only reports/backtest.html.
     """
     start, end = Month.parse(first), Month.parse(last)
-    with plain_faults(), working_copy(workspace, start, end, spark) as (copy, real):
+    with plain_faults(), working_copy(workspace, start, end, spark) as (copy, distrusted):
         months = [month for month in runnable_months(copy) if start <= month <= end]
-        refreshes, promotions = replay(copy, real, months)
-        job, page = MonthJob(copy, end, real=real), copy.folder / "reports" / "backtest.html"
+        refreshes, promotions = replay(copy, distrusted, months)
+        job, page = MonthJob(copy, end, distrusted=distrusted), copy.folder / "reports" / "backtest.html"
         cohorts = list(realised_cohorts(job.portfolio, start, job.version(FIRST_VERSION), job.champion_in))
         result = Backtest(
             name=copy.settings.name,

@@ -123,7 +123,7 @@ def _due(workspace: Workspace, defer_refresh: bool) -> list[Month]:
         if not entry.published or (entry.refresh_state == "pending" and not defer_refresh)
     ]
     # A month that was run on part of a file is unfinished too, now that the rest has arrived.
-    completed = {load_id for load_id, load in loads(workspace.database).items() if load["completes"]}
+    completed = {load_id for load_id, load in loads(workspace.database).items() if load.completes}
     partial = [each.month for each in current_snapshots(workspace.database) if each.load_id in completed]
     stale = ledger.stale_months(workspace.database)
     due = {

@@ -112,7 +112,7 @@ class Recipe:
 
     options: ModelOptions = field(default_factory=ModelOptions)
     scale: Scale = field(default_factory=Scale)
-    # Older or outside accounts, for a Bayesian prior. They may lack some characteristics.
+    # Older or external accounts, for a Bayesian prior. They may lack some characteristics.
     prior: TrainingSet | None = None
     brief: bool = False
 

@@ -58,7 +58,7 @@ class Book:
 
     @functools.cached_property
     def _loads(self) -> dict[int, str]:
-        return {load_id: digest(load) for load_id, load in loads(self.database).items()}
+        return {load_id: digest(vars(load)) for load_id, load in loads(self.database).items()}
 
     @functools.cached_property
     def _rules(self) -> list[Any]:

@@ -14,6 +14,7 @@ from monitoring.portfolio.samples.sample import Sample
 from monitoring.settings.schema import MonthField
 from monitoring.warehouse import audit
 from monitoring.warehouse.database import Database, render
+from monitoring.warehouse.registry import timeline
 from monitoring.warehouse.seals import model_seals
 from monitoring.warehouse.sqltext import literal
 
@@ -61,7 +62,7 @@ def save_version(database: Database, version: Version, population: Sample) -> No
 def _scores_to_store(database: Database, population: Sample) -> Iterator[str]:
     """Relations in the warehouse. From another engine, the scores come a page at a time."""
     counts = render("portfolio/samples/score_weights", sample=population.relation)
-    if population.engine is database:
+    if population.engine.is_local:
         yield f"({counts}) order by score"
         return
     for page in Pages.keep(population.engine, counts):
@@ -79,3 +80,16 @@ def development_scores(database: Database, version: Version) -> Distribution:
     return Distribution.of_counts(
         database, f"select score, accounts, weight, weight_sq from baseline_scores where {own}"
     )
+
+
+def distrusted_cohorts(database: Database, month: Month) -> tuple[Month, ...]:
+    """Those up to `month` whose external score column production may have filled from another model."""
+    decided = timeline(database)
+    if not decided.changes:
+        return ()
+    stored = database.select(
+        "models", "version, document -> 'format' as format, document -> 'model' as model"
+    )
+    external = {row["version"] for row in stored if model_from_document(row, row["version"]).is_external}
+    start = min(effective for effective, _ in decided.changes)
+    return tuple(each for each in start.through(month) if external and decided.champion(each) not in external)

@@ -45,6 +45,7 @@ class _VerdictWriter:
         causes = [
             each
             for check, found in result.figures.each(all_checks())
+            if check.causes
             for each in check.causes(found, self.context)
         ]
         self.causes = sorted(causes, key=lambda cause: (ALARMS.index(cause.status), cause.priority))

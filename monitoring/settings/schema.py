@@ -213,13 +213,13 @@ class Settings(Section):
     @property
     def lender_columns(self) -> list[tuple[str, bool]]:
         """The columns that are stored under the lender's own names, and whether each is a number."""
-        outside = self.champion.score or self.champion.pd
+        external = self.champion.score or self.champion.pd
         own = [each for each in self.characteristics.stored.items() if each[0] not in self.derived]
-        return list(dict.fromkeys([*own, *([(outside, True)] if outside else [])]))
+        return list(dict.fromkeys([*own, *([(external, True)] if external else [])]))
 
     @property
     def terms(self) -> Terms:
-        return Terms(self.is_behavioural, self.unit == "borrower")
+        return Terms.of(vars(self))
 
     @property
     def is_behavioural(self) -> bool:

@@ -34,29 +34,17 @@ class Timeline:
     """Each change of champion, in the order decided: the month it takes effect, and the version."""
 
     changes: tuple[tuple[Month, str], ...]
-    # The versions that are read from a column of the lender's files.
-    external: frozenset[str]
 
     def champion(self, month: Month) -> str:
         in_force = [version for effective, version in self.changes if effective <= month]
         return in_force[-1] if in_force else FIRST_VERSION
-
-    def distrusted(self, month: Month) -> tuple[Month, ...]:
-        """The cohorts up to `month` whose external score column production may have filled from another model."""
-        start = min((effective for effective, _ in self.changes), default=month + 1)
-        return tuple(
-            each
-            for each in start.through(month)
-            if self.external and self.champion(each) not in self.external
-        )
 
 
 def timeline(database: Database) -> Timeline:
     changes = tuple(
         (Month.parse(each.effective), each.version) for each in decisions(database) if each.action != "reject"
     )
-    columns = database.select("models", "version, document ->> '$.model.column' as name") if changes else []
-    return Timeline(changes, frozenset(row["version"] for row in columns if row["name"] is not None))
+    return Timeline(changes)
 
 
 def bearing_on(database: Database, month: Month) -> list[Decision]:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypedDict
+from datetime import datetime
+from typing import Literal, TypedDict
 
 from monitoring.months import Month, in_words
+from monitoring.results import Document
 from monitoring.warehouse import audit
-from monitoring.warehouse.database import Database, Row
+from monitoring.warehouse.database import Database
 from monitoring.warehouse.seals import load_seals
 
 
@@ -23,6 +25,29 @@ class MonthProfile(TypedDict):
 
     rows: int
     columns: dict[str, ColumnProfile]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load:
+    """One ingest of one source: a row of `loads`."""
+
+    load_id: int
+    kind: Literal["snapshot", "history", "development"]
+    name: str
+    sha256: str
+    size: int
+    modified: int
+    stored_at: datetime
+    # The load of this file's first part, where it arrived in two.
+    completes: int | None
+    # Intake writes and reads these: the settings that it was read under, and what the gate found.
+    reading: Document
+    summary: Document
+
+    @property
+    def is_registered(self) -> bool:
+        """Whether its rows stay where they are, rather than in the warehouse."""
+        return "source" in self.summary
 
 
 @dataclass(frozen=True)
@@ -60,18 +85,13 @@ def signature(snapshots: list[Snapshot]) -> list[str]:
     return [f"{each.month}:{each.load_id}" for each in snapshots]
 
 
-def loads(database: Database) -> dict[int, Row]:
-    return {row["load_id"]: row for row in database.select("loads")}
+def loads(database: Database) -> dict[int, Load]:
+    return {row["load_id"]: Load(**row) for row in database.select("loads")}
 
 
-def snapshot_loads(database: Database) -> list[Row]:
+def snapshot_loads(database: Database) -> list[Load]:
     """All but the development files."""
-    return [load for load in loads(database).values() if load["kind"] != "development"]
-
-
-def is_registered(load: Row) -> bool:
-    """Whether its rows stay where they are, rather than in the warehouse."""
-    return "source" in load["summary"]
+    return [load for load in loads(database).values() if load.kind != "development"]
 
 
 def months_of(database: Database, load_id: int) -> list[Month]:
@@ -112,17 +132,17 @@ def add_snapshots(
 
 
 def audit_load(database: Database, load_id: int, replaced: list[Snapshot]) -> None:
-    [load] = database.select("loads", load_id=load_id)
+    load = loads(database)[load_id]
     months = in_words(months_of(database, load_id))
     covered = {"snapshot": f"for {months}", "history": f"up to {months}"}.get(
-        load["kind"], "of development sample"
+        load.kind, "of development sample"
     )
-    summary = f"Stored {load['name']}: {load['summary']['rows']:,} rows {covered}"
+    summary = f"Stored {load.name}: {load.summary['rows']:,} rows {covered}"
     summary += f", replacing {in_words([each.month for each in replaced])}." if replaced else "."
     detail = {
         "load": load_id,
-        "file": load["name"],
-        "sha256": load["sha256"],
+        "file": load.name,
+        "sha256": load.sha256,
         "replaced": signature(replaced),
     }
     audit.record(database, "ingest", summary, detail, load_seals(database, load_id))

@@ -11,8 +11,7 @@ from monitoring.intake.layout import lacking
 from monitoring.intake.store import Extract
 from monitoring.months import Month
 from monitoring.progress import progress
-from monitoring.warehouse.database import Row
-from monitoring.warehouse.snapshots import is_registered, months_of, snapshot_loads
+from monitoring.warehouse.snapshots import Load, months_of, snapshot_loads
 from monitoring.workspace.receipt import Receipt, receipt
 from monitoring.workspace.workspace import Workspace
 
@@ -36,43 +35,53 @@ def ingest_inbox(workspace: Workspace) -> None:
 
 def _ingest_if_new(workspace: Workspace, path: Path) -> None:
     store, settings = workspace.store, workspace.settings
-    same_name = [load for load in snapshot_loads(workspace.database) if load["name"] == path.name]
+    same_name = [load for load in snapshot_loads(workspace.database) if load.name == path.name]
     untouched = [load for load in same_name if _is_untouched(path, load)]
     if not untouched:
         wait_until_whole(path)
     extract = store.locate(path)
     given, is_history = extract.repeated_options((untouched or same_name)[-1]) if same_name else (None, False)
     admission = Admission(store, settings, extract, given, is_history)
-    earlier = admission.loads_of(untouched[-1]["sha256"] if untouched else admission.digest)
-    if earlier and not (admission.in_use(earlier[-1]) and lacking(settings, earlier[-1])):
-        receipt(workspace, earlier[-1]["load_id"], is_new=False)
+    earlier = admission.loads_of(untouched[-1].sha256 if untouched else admission.digest)
+    # It is read again only if the settings now ask for more columns of it.
+    if earlier and (
+        extract.has_moved(earlier[-1])
+        or not (admission.in_use(earlier[-1]) and lacking(settings, earlier[-1]))
+    ):
+        receipt(workspace, earlier[-1].load_id, is_new=False)
         return
     part = admission.first_part()
-    if part and part["kind"] == "history":
+    if part and part.kind == "history":
         admission = Admission(store, settings, extract, given, True)
-    receipt(workspace, admission.admit(completes=part["load_id"] if part else None), is_new=True)
+    receipt(workspace, admission.admit(completes=part.load_id if part else None), is_new=True)
 
 
 def unread_in_inbox(workspace: Workspace) -> list[str]:
     """The sources that have not been stored. A copy of a file that has is not among them. No engine is started."""
-    database, unread = workspace.database, []
-    stored = snapshot_loads(database)
-    is_in_place = bool(workspace.settings.spark.master) or any(map(is_registered, stored))
+    stored, unread = snapshot_loads(workspace.database), []
+    is_in_place = bool(workspace.settings.spark.master) or any(load.is_registered for load in stored)
     for path in inbox_sources(workspace.inbox, folders=is_in_place):
         with contextlib.suppress(FileNotFoundError):
             if any(_is_untouched(path, load) for load in stored):
                 continue
             # A registered source is known by its rows, so only its engine could tell a copy.
-            size = stamp(path).size
-            digest = not is_in_place and any(load["size"] == size for load in stored) and sha256(path)
-            same = [load["load_id"] for load in stored if load["sha256"] == digest]
-            if not any(month_in_name(path) in (None, *months_of(database, load_id)) for load_id in same):
+            if is_in_place or not _is_copy(workspace, path, stored):
                 unread.append(path.name)
     return unread
 
 
-def _is_untouched(path: Path, load: Row) -> bool:
-    return bool(load["name"] == path.name and (load["size"], load["modified"]) == stamp(path))
+def _is_copy(workspace: Workspace, path: Path, stored: list[Load]) -> bool:
+    if all(load.size != stamp(path).size for load in stored):
+        return False
+    digest, month = sha256(path), month_in_name(path)
+    return any(
+        load.sha256 == digest and month in (None, *months_of(workspace.database, load.load_id))
+        for load in stored
+    )
+
+
+def _is_untouched(path: Path, load: Load) -> bool:
+    return load.name == path.name and (load.size, load.modified) == stamp(path)
 
 
 def development_load(workspace: Workspace, path: Path) -> int:

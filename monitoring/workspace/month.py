@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from monitoring.challenger.challenge import Challenge
+from monitoring.challenger.result import Refresh
 from monitoring.challenger.trigger import trigger
 from monitoring.checks import all_checks, discrimination
 from monitoring.checks.assessment import Assessment, assess_month
@@ -16,8 +17,8 @@ from monitoring.errors import InputError, ScorewatchError, SettingsError
 from monitoring.month_result import MonthResult
 from monitoring.months import Month, in_words
 from monitoring.portfolio.portfolio import Portfolio
-from monitoring.portfolio.version import Version, save_version
-from monitoring.results import Document, Note
+from monitoring.portfolio.version import Version, distrusted_cohorts, save_version
+from monitoring.results import Document, Note, to_document
 from monitoring.warehouse import ledger, registry
 from monitoring.warehouse.ledger import Trigger, Undecided
 from monitoring.warehouse.snapshots import current_snapshots, signature
@@ -33,19 +34,23 @@ SETTLED = "The challenger and its test are as first reported, since it is no lon
 
 
 class MonthJob:
-    """`first` is v1 as a stored result had it. `real` is what was decided outside a backtest."""
+    """`first` is v1 as a stored result had it. A backtest gives the cohorts that are `distrusted`."""
 
     def __init__(
         self,
         workspace: Workspace,
         month: Month,
         first: Version | None = None,
-        real: registry.Timeline | None = None,
+        distrusted: tuple[Month, ...] | None = None,
     ) -> None:
         self.workspace, self.month = workspace, month
         self.database, self.settings = workspace.database, workspace.settings
         self._timeline = registry.timeline(self.database)
-        self._distrusted = (real or self._timeline).distrusted(month)
+        self._distrusted = (
+            distrusted_cohorts(self.database, month)
+            if distrusted is None
+            else tuple(each for each in distrusted if each <= month)
+        )
         self._versions = {first.version: first} if first else {}
 
     @functools.cached_property
@@ -121,15 +126,17 @@ class MonthJob:
         with self.database.transaction():
             for each in built:
                 save_version(self.database, each.version, each.population)
-            self._amend(replace(self.result, trigger=done, refresh=refresh))
+            self._amend(done, refresh)
 
     def fail_refresh(self, cause: str) -> None:
-        self._amend(
-            replace(self.result, trigger=replace(self.entry.summary.trigger, state="failed", error=cause))
-        )
+        self._amend(replace(self.entry.summary.trigger, state="failed", error=cause), None)
 
-    def _amend(self, result: MonthResult) -> None:
-        ledger.amend_result(self.database, self.entry.revision, result.summary(), result.to_document())
+    def _amend(self, due: Trigger, refresh: Refresh | None) -> None:
+        """The rest stays exactly as it was stored, which may have been by an earlier release."""
+        document = self.document | to_document({"trigger": due, "refresh": refresh})
+        ledger.amend_result(
+            self.database, self.entry.revision, MonthResult.from_document(document).summary(), document
+        )
 
     def _stands(self, entry: ledger.Entry, restate: bool) -> bool:
         if entry.is_stale(current_snapshots(self.database)):

@@ -2,7 +2,7 @@
 
 from monitoring.errors import InputError
 from monitoring.intake.layout import lacking, reading, snapshot_layout
-from monitoring.month_result import FileUsed, ModelUsed, MonthProvenance
+from monitoring.month_result import FileUsed, ModelUsed, MonthProvenance, MonthResult
 from monitoring.months import Month, in_words, span
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version
@@ -20,15 +20,17 @@ def provenance(
     for snapshot in portfolio.calendar.snapshots:
         months.setdefault(snapshot.load_id, []).append(snapshot.month)
     if month_before:
-        earlier = ledger.document(database, month_before.month, month_before.revision)
-        changed = changed_settings(earlier["provenance"]["settings"], portfolio.settings)
+        earlier = MonthResult.from_document(
+            ledger.document(database, month_before.month, month_before.revision)
+        )
+        changed = changed_settings(earlier.provenance.settings, portfolio.settings)
     stored = loads(database)
     return MonthProvenance(
         settings=portfolio.settings.model_dump(mode="json"),
         changed_settings=changed,
         model=ModelUsed.of(champion.model, champion.version),
         files=[
-            FileUsed(name=stored[load_id]["name"], sha256=stored[load_id]["sha256"], months=span(covered))
+            FileUsed(name=stored[load_id].name, sha256=stored[load_id].sha256, months=span(covered))
             for load_id, covered in months.items()
         ],
         baseline_as_of=None if first.model.unfitted_reason else str(first.as_of),
@@ -43,14 +45,14 @@ def require_columns(workspace: Workspace, month: Month) -> None:
             months = [each.month for each in snapshots if lacking(workspace.settings, stored[each.load_id])]
             raise InputError(
                 f'The settings ask for "{wanted.name}" ({wanted.setting}), but did not when {in_words(months)} '
-                f"was stored. Ingest those files again, starting with {stored[snapshot.load_id]['name']}."
+                f"was stored. Ingest those files again, starting with {stored[snapshot.load_id].name}."
             )
 
 
 def reading_warnings(workspace: Workspace, month: Month) -> list[str]:
     """Where the month's file was read in another format, or with a column under another name."""
     own = next(each for each in current_snapshots(workspace.database) if each.covers(month))
-    then = loads(workspace.database)[own.load_id]["reading"]
+    then = loads(workspace.database)[own.load_id].reading
     now = reading(snapshot_layout(workspace.settings), workspace.settings)
     listed = ", ".join(
         f"{key} = {pair[0]}"

@@ -10,7 +10,7 @@ from monitoring.intake.findings import GateFinding, load_summary
 from monitoring.months import in_words
 from monitoring.rendering.spreadsheet import safe_csv
 from monitoring.warehouse import ledger
-from monitoring.warehouse.snapshots import is_registered, months_of
+from monitoring.warehouse.snapshots import loads, months_of
 from monitoring.workspace.workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -39,18 +39,16 @@ class Receipt(TypedDict):
 
 
 def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Receipt:
-    [load] = workspace.database.select("loads", load_id=load_id)
-    summary, months = load_summary(load["summary"]), months_of(workspace.database, load_id)
-    is_in_place = is_registered(load)
+    load = loads(workspace.database)[load_id]
+    summary, months = load_summary(load.summary), months_of(workspace.database, load_id)
+    is_in_place = load.is_registered
     # Written here, not with the load, so that a repeat writes it after a crash between the two.
-    aside = (
-        _set_aside_file(workspace, load_id, load["name"]) if summary.set_aside and not is_in_place else None
-    )
+    aside = _set_aside_file(workspace, load_id, load.name) if summary.set_aside and not is_in_place else None
     if is_new:
-        covered = ("up to " if load["kind"] == "history" else "for ") + (in_words(months) or "development")
+        covered = ("up to " if load.kind == "history" else "for ") + (in_words(months) or "development")
         log.info(
             "%s: %s %s rows %s.",
-            load["name"],
+            load.name,
             "registered" if is_in_place else "stored",
             f"{summary.rows:,}",
             covered,
@@ -70,7 +68,7 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Receipt:
                 "  The results for %s are now out of date. Restate them: %s", in_words(stale), command
             )
     return {
-        "file": load["name"],
+        "file": load.name,
         "months": list(map(str, months)),
         "stored": is_new,
         "rows": summary.rows,

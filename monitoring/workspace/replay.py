@@ -13,7 +13,7 @@ from monitoring.challenger.trigger import trigger
 from monitoring.checks.discrimination.measure import judged_gini
 from monitoring.errors import FitError, InputError, SettingsError
 from monitoring.months import Month
-from monitoring.portfolio.version import save_version
+from monitoring.portfolio.version import distrusted_cohorts, save_version
 from monitoring.progress import progress
 from monitoring.warehouse import registry
 from monitoring.warehouse.cache import CACHE_FOLDER
@@ -27,8 +27,8 @@ from monitoring.workspace.workspace import PathLike, Workspace, open_workspace, 
 @contextmanager
 def working_copy(
     workspace: PathLike, start: Month, end: Month, spark: Any
-) -> Iterator[tuple[Workspace, registry.Timeline]]:
-    """A copy that has forgotten every challenger and decision, and what was really decided.
+) -> Iterator[tuple[Workspace, tuple[Month, ...]]]:
+    """A copy that has forgotten every challenger and decision, and the cohorts that real decisions left distrusted.
 
     The workspace is locked only while it is copied, so the monthly job is not held up.
     """
@@ -47,19 +47,19 @@ def working_copy(
             opened.database.copy_to(Path(scratch) / WAREHOUSE_FILE)
         with open_warehouse(Path(scratch), 0) as database:
             database.limit(opened.settings.warehouse.memory_mb, opened.settings.warehouse.threads)
-            real = registry.timeline(database)
+            distrusted = distrusted_cohorts(database, end)
             registry.forget_challengers(database)
             with with_engine(replace(opened, database=database), spark, Path(scratch) / CACHE_FOLDER) as copy:
-                yield copy, real
+                yield copy, distrusted
 
 
 def replay(
-    copy: Workspace, real: registry.Timeline, months: list[Month]
+    copy: Workspace, distrusted: tuple[Month, ...], months: list[Month]
 ) -> tuple[list[ReplayedRefresh], list[ReplayedPromotion]]:
     """The monthly job's own steps, less the figures and pages that decide nothing."""
     refreshes, promotions, last_refresh = [], [], None
     for month in progress(months, "Replaying months"):
-        job = MonthJob(copy, month, real=real)
+        job = MonthJob(copy, month, distrusted=distrusted)
         gini = judged_gini(job.portfolio, job.champion_in(month))
         due = trigger(month, gini, last_refresh, months[0], copy.settings.policy)
         if due.state != "pending":

@@ -9,6 +9,7 @@ from typing import Any
 from monitoring.challenger.holdout import head_to_head
 from monitoring.challenger.result import HoldoutTest, Refresh
 from monitoring.checks import all_checks
+from monitoring.checks.first_release import FIRST_CHECKS, upgraded
 from monitoring.errors import SourceError
 from monitoring.month_result import MonthProvenance, MonthResult
 from monitoring.months import Month
@@ -33,12 +34,15 @@ def broken_seals(entries: list[Row], found: Seals) -> Iterator[str]:
 
 
 def edited_files(workspace: Workspace) -> Iterator[str]:
-    for month, entry in ledger.entries(workspace.database).items():
+    # Not from `ledger.entries`, which could not read a summary that has been edited.
+    stored = workspace.database.select("results", "month, revision, published")
+    for row in {row["month"]: row for row in sorted(stored, key=lambda row: row["revision"])}.values():
+        month = Month.parse(row["month"])
         path = workspace.reports(month) / "result.json"
-        if entry.published and path.exists():
+        if row["published"] and path.exists():
             try:
                 is_same = json.loads(path.read_bytes()) == ledger.document(
-                    workspace.database, month, entry.revision
+                    workspace.database, month, row["revision"]
                 )
             except ValueError:
                 is_same = False
@@ -50,7 +54,7 @@ def recompute(workspace: Workspace, row: Row) -> list[str]:
     """From the snapshots, settings and models that the result was made with, whatever has changed since."""
     month, place = Month.parse(row["month"]), f"The result for {row['month']}, revision {row['revision']},"
     try:
-        stored = ledger.document(workspace.database, month, row["revision"])
+        stored = upgraded(ledger.document(workspace.database, month, row["revision"]))
         with as_they_were(workspace.database, row["loads"]):
             again = _measured_again(workspace, month, MonthResult.from_document(stored), row["loads"])
     except SourceError as error:
@@ -70,7 +74,8 @@ def _measured_again(workspace: Workspace, month: Month, stored: MonthResult, loa
     then = replace(workspace, settings=Settings.model_validate(made.settings))
     job = MonthJob(then, month, first_version_then(then, month, made.baseline_as_of))
     # A check that was added since could change the colour, and its tests would change Holm's correction.
-    checks = [check for check in all_checks() if check.is_recomputed and check.key in stored.figures.by_key]
+    known = {*FIRST_CHECKS, *stored.figures.by_key}
+    checks = [check for check in all_checks() if check.is_recomputed and check.key in known]
     assessed = job.assess(checks, stored.summary().trigger.undecided)
     again = {"status": assessed.status, "checks": assessed.colours, **assessed.results.by_key}
     # A challenger that a restatement carried over is tested under the revision that built it.
@@ -89,9 +94,7 @@ def _retest(job: MonthJob, refresh: Refresh) -> HoldoutTest:
 
 
 def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:
-    """A later release adds figures and rewords reasons. So only shared keys count, and any reason will do."""
-    if path.endswith(".reason") and isinstance(stored, str) and isinstance(again, str):
-        return
+    """Keys that only one side has are passed over: a later release adds figures."""
     if isinstance(stored, dict) and isinstance(again, dict):
         for key in (key for key in again if key in stored):
             yield from _differences(stored[key], again[key], f"{path}.{key}".lstrip("."))

@@ -18,8 +18,8 @@ from monitoring.months import Month
 from monitoring.settings import Settings, load_settings
 from monitoring.warehouse.cache import CACHE_FOLDER, Cache
 from monitoring.warehouse.connect import open_warehouse
-from monitoring.warehouse.database import Database, Row
-from monitoring.warehouse.snapshots import current_snapshots, is_registered, snapshot_loads, visible_at
+from monitoring.warehouse.database import Database
+from monitoring.warehouse.snapshots import Load, current_snapshots, snapshot_loads, visible_at
 
 if TYPE_CHECKING:
     from monitoring.portfolio.portfolio import Portfolio
@@ -96,7 +96,7 @@ def with_engine(workspace: Workspace, spark: Any, cache: Path) -> Iterator[Works
     section, database = workspace.settings.spark, workspace.database
     chosen = section.master if spark is None else spark
     for load in snapshot_loads(database):
-        if is_registered(load) != (chosen is not None):
+        if load.is_registered != (chosen is not None):
             raise EngineError(_wrong_engine(load))
     if chosen is None:
         yield replace(workspace, store=LocalStore(database)).caching_in(cache)
@@ -108,14 +108,14 @@ def with_engine(workspace: Workspace, spark: Any, cache: Path) -> Iterator[Works
         yield replace(workspace, store=SparkStore(engine)).caching_in(cache)
 
 
-def _wrong_engine(load: Row) -> str:
-    if is_registered(load):
+def _wrong_engine(load: Load) -> str:
+    if load.is_registered:
         return (
-            f"This is a Spark workspace: {load['name']} was registered, and its rows are not in the warehouse. "
+            f"This is a Spark workspace: {load.name} was registered, and its rows are not in the warehouse. "
             "Set spark.master, or pass spark=. To use DuckDB, ingest the sources in a new workspace."
         )
     return (
-        f"This is a DuckDB workspace: the rows of {load['name']} are stored in the warehouse, where Spark cannot "
+        f"This is a DuckDB workspace: the rows of {load.name} are stored in the warehouse, where Spark cannot "
         "read them. Leave out spark.master and spark=. To use Spark, ingest the snapshots in a new workspace."
     )
 

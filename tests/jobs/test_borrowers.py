@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import monitoring
+from monitoring.challenger.search.candidates import Searcher
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.months import Month
-from monitoring.challenger.search.candidates import Searcher
 from tests import kit, panels
 
 BORROWERS = kit.TINY | {"unit": "borrower", "columns": kit.TINY["columns"] | {"borrower": "who"}}

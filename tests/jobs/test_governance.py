@@ -134,6 +134,7 @@ EDITS = {
         "insert into decisions values (1, 'promote', 'v2', '2022-03', 'x', 'y', false, now())",
         "decision 1",
     ),
+    "mangled summary": ("update results set summary = '{}'", "the result for 2022-02"),
     "mangled result": ("update results set document = '{}'", "cannot be recomputed"),
 }
 
@@ -152,6 +153,19 @@ def test_verify_recomputes_and_does_not_only_compare_hashes(challenged):
             "update snapshot_rows set days_past_due = 90 where month = '2021-06' and line % 50 = 0"
         )
     assert any("but the data give" in fault for fault in monitoring.verify(challenged)["faults"])
+
+
+@pytest.mark.parametrize(
+    ("patch", "fault"),
+    [
+        ({"calibration": None, "checks": {"calibration": "grey"}}, "checks.calibration = grey"),
+        ({"early_warning": {"roll_rates": {"reason": "all is well"}}}, "reason = all is well"),
+    ],
+)
+def test_verify_recomputes_a_check_that_was_taken_out_or_reworded(challenged, patch, fault):
+    with duckdb.connect(challenged / "warehouse.duckdb") as connection:
+        connection.execute("update results set document = json_merge_patch(document, ?)", [json.dumps(patch)])
+    assert any(fault in each for each in monitoring.verify(challenged)["faults"])
 
 
 def test_verify_notices_an_edited_result_file(challenged):

@@ -7,11 +7,13 @@ import pandas as pd
 import pytest
 
 import monitoring
-from monitoring.measure.paired import paired_test
+from monitoring.checks.discrimination.paired import paired_test
 from monitoring.portfolio import application, book
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most
+from monitoring.results import to_document
 from monitoring.simulation import loan_book
+from monitoring.terms import Terms
 from monitoring.warehouse.database import scratch_database
 from tests import kit, panels
 
@@ -121,11 +123,11 @@ def test_the_paired_test_in_sql_is_the_one_in_numpy(monkeypatch, seed):
     rows["is_bad"] = pd.Series(rng.normal(size=3000) + risk > 1, dtype="boolean").mask(rows.index % 40 == 0)
     with scratch_database() as database:
         database.register("loans", rows)
-        direct = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30)
+        direct = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30, Terms())
         monkeypatch.setattr("monitoring.portfolio.samples.pages.MAX_CELLS", 5)
-        in_sql = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30)
-    assert direct[0]["gain_high"] < 0
-    assert same(list(in_sql), list(direct))
+        in_sql = paired_test(Sample(database, "select * from loans"), "safer", "riskier", 30, Terms())
+    assert direct[0].gain_high < 0
+    assert same(to_document(in_sql), to_document(direct))
 
 
 def test_a_large_hold_out_is_tested_whole_and_broken_down_from_a_draw(tmp_path):

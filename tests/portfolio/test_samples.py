@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.stats import ks_2samp
 from sklearn.metrics import roc_auc_score
 
-from monitoring.measure.distribution import distribution_tests
+from monitoring.checks.stability.measure import distribution_tests
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.portfolio.baseline import gini_of_mix
 from monitoring.portfolio.samples import counting, edges, in_memory, pages
@@ -184,8 +184,8 @@ def test_distributions_are_compared_a_page_at_a_time(old, new):
         for pair in ways:
             then, now = (each.distribution() for each in pair)
             found = distribution_tests(then, now, 0.05)
-            assert found["ks"] == pytest.approx(gap, abs=1e-12)
-            assert found["mean_score"] == pytest.approx(np.average(y, weights=v), abs=1e-12)
+            assert found.ks == pytest.approx(gap, abs=1e-12)
+            assert found.mean_score == pytest.approx(np.average(y, weights=v), abs=1e-12)
             assert equal_weight_edges(then.pages(), 20) == bands
             assert now.in_bands(bands).weights == pytest.approx(in_bands)
             assert (now.counts.rows, now.counts.weight_sq) == pytest.approx((len(v), v @ v))

@@ -1,6 +1,7 @@
 """What a release stored opens whole in this one. Each archive is a simulated workspace, and is never remade."""
 
 import shutil
+import zipfile
 from pathlib import Path
 
 import monitoring
@@ -28,3 +29,23 @@ def test_a_released_bureau_score_with_a_two_stage_champion_does_too(tmp_path):
     assert (reported["restatement"], reported["refresh"]["family"]) == (None, "two-stage")
     assert (tmp_path / "reports/models/v2.html").exists()
     assert monitoring.run(tmp_path, month="2021-02", defer_refresh=True)["champion"] == "v2"
+
+
+def test_findings_that_were_stored_as_english_are_shown_in_todays_words(tmp_path):
+    """In 2020-08 a row with the value LN-SECRET was set aside. In 2020-09 every borrower is in default."""
+    shutil.unpack_archive(HERE / "schema-3-findings.tar.xz", tmp_path)
+    found = monitoring.verify(tmp_path)
+    assert (found["faults"], found["results"]) == ([], 2)
+    for month in ("2020-08", "2020-09"):
+        assert monitoring.run(tmp_path, month=month, defer_refresh=True)["restatement"] is None
+
+    def shown(month):
+        with zipfile.ZipFile(tmp_path / f"reports/{month}/monitoring.xlsx") as workbook:
+            cells = b"".join(map(workbook.read, workbook.namelist())).decode(errors="replace")
+        return cells, (tmp_path / f"reports/{month}/monitoring.html").read_text()
+
+    cells, page = shown("2020-08")
+    assert "a value is not a number" in cells and "(column dpd)" in page
+    assert "LN-SECRET" not in cells + page
+    for text in shown("2020-09"):
+        assert "No borrowers scored" in text and "no new account" not in text.lower()

@@ -58,7 +58,7 @@ def with_characteristics(result, names, labels=None, **figures):
 
 
 def with_english_findings(result):
-    """As version 0.1.0 stored a month: the gate's findings are sentences, with no redacted form beside them."""
+    """As the first release stored a month: the gate's findings are sentences, with no redacted form beside them."""
     for check in result["data"]["checks"]:
         del check["redacted"], check["column"]
     return result

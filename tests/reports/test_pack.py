@@ -164,7 +164,7 @@ def test_a_comparison_quotes_no_value_that_it_set_aside(compare, tmp_path):
 
 
 def warning_shown(result, message):
-    """What the pack makes of a warning that version 0.1.0 stored."""
+    """What the pack makes of a warning that the first release stored."""
     html = pack(with_english_findings(result) | {"warnings": [message]}).partition("Limits of these figures")[
         2
     ]

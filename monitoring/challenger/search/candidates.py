@@ -187,7 +187,7 @@ class Searcher:
         return fold_of[subject]
 
     def _window(self, cohorts: list[Month]) -> tuple[TrainingSet, Recipe]:
-        """Without an outside file, the Bayesian prior comes from the cohorts before the window."""
+        """Without a prior_file, the Bayesian prior comes from the cohorts before the window."""
         whole = self.training.take(self._within(cohorts))
         first = min([*cohorts, *self.validation]).number
         older = (self.cohorts < first) & (self.cohorts >= first - PRIOR_COHORTS)

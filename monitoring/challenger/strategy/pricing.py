@@ -19,9 +19,9 @@ def yearly(bad_rate: float, window_months: int) -> float:
 
 def risk_classes(accepted: ScoreCounts) -> list[ScoreCounts]:
     """Three classes, safest first, as near equal as tied scores allow. Heavy ties can leave one empty."""
-    ladder = CutoffTable.of(accepted)
-    shares = ladder.accepted / ladder.accepted[-1]
-    thirds = [ladder.limits[np.abs(shares - share).argmin()] for share in (1 / 3, 2 / 3)]
+    table = CutoffTable.of(accepted)
+    shares = table.accepted / table.accepted[-1]
+    thirds = [table.limits[np.abs(shares - share).argmin()] for share in (1 / 3, 2 / 3)]
     return [
         accepted.take((accepted.risk > low) & (accepted.risk <= high))
         for low, high in itertools.pairwise([-np.inf, *thirds, np.inf])

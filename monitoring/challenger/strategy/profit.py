@@ -35,11 +35,11 @@ def best_cutoff(table: CutoffTable, payoffs: LoanPayoffs) -> float:
 
 
 def profit_curve(
-    table: CutoffTable, payoffs: LoanPayoffs, limit: float, most_points: int = 101
+    table: CutoffTable, payoffs: LoanPayoffs, limit: float, max_points: int = 101
 ) -> list[list[float]]:
     """Acceptance rates and profits, thinned to draw. The peak and the step at `limit` are always kept."""
     rates, earned = table.accepted / table.accepted[-1], profits(table, payoffs)
-    spaced = np.searchsorted(rates, np.linspace(0, 1, most_points))
+    spaced = np.searchsorted(rates, np.linspace(0, 1, max_points))
     beside_limit = np.searchsorted(table.limits, limit, side="right") - 1
     kept = np.unique([*spaced, earned.argmax(), beside_limit])
     return np.column_stack([rates[kept], earned[kept]]).tolist()

@@ -12,11 +12,11 @@ def of_month(samples: MonthSamples) -> DataResult:
     book = samples.portfolio.book
     snapshot = next(each for each in book.snapshots if each.covers(book.month))
     load = loads(book.database)[snapshot.load_id]
-    summary = load_summary(load["summary"])
+    summary = load_summary(load.summary)
     checks = [check for check in summary.checks if check.month in (None, str(book.month))]
     failed = {check.check for check in checks if not check.passed}
     return DataResult(
-        file=load["name"],
+        file=load.name,
         history=snapshot.is_history,
         rows=snapshot.accounts,
         set_aside=snapshot.set_aside,

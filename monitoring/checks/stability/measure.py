@@ -81,7 +81,7 @@ def _measure(
         accounts=sum(cell.accounts for cell in score_cells.values()),
         development_accounts=baseline.accounts,
         score=shift(baseline.score, score_cells, alpha, terms),
-        distribution=_distribution_tests(*scores, alpha),
+        distribution=distribution_tests(*scores, alpha),
         characteristics={
             name: _characteristic(profile, counted[name], alpha, terms)
             for name, profile in baseline.characteristics.items()
@@ -104,7 +104,7 @@ def _characteristic(
     )
 
 
-def _distribution_tests(then: Distribution, now: Distribution, alpha: float) -> DistributionTests | None:
+def distribution_tests(then: Distribution, now: Distribution, alpha: float) -> DistributionTests | None:
     if not then.counts.rows or not now.counts.rows:
         return None
     ks = stats.two_sample_ks(then.pages(), then.counts, now.pages(), now.counts, alpha)

@@ -9,7 +9,7 @@ import sqlglot
 from sqlglot import exp
 
 from monitoring.errors import EngineError
-from monitoring.names import _SPACES
+from monitoring.names import TRIMMED_SPACES
 
 # These mean the same in both. Any function that is neither here nor rewritten below is refused.
 _ALIKE = (
@@ -217,7 +217,7 @@ def _by_name(node: exp.Anonymous) -> None:
 def _trim(node: exp.Trim) -> None:
     if node.expression or node.args.get("position"):
         _refuse(node)
-    _become(node, f"btrim({{0}}, {text(_SPACES)})", node.this)
+    _become(node, f"btrim({{0}}, {text(TRIMMED_SPACES)})", node.this)
 
 
 def _star(node: exp.Star) -> None:

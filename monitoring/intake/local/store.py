@@ -12,8 +12,8 @@ from monitoring.intake.local.staged import StagedFile, stage_snapshot
 from monitoring.months import Month
 from monitoring.settings import Settings
 from monitoring.warehouse.cache import Cache
-from monitoring.warehouse.database import Database, Row
-from monitoring.warehouse.snapshots import Snapshot
+from monitoring.warehouse.database import Database
+from monitoring.warehouse.snapshots import Load, Snapshot
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,15 @@ class LocalFile:
     def stage(self, settings: Settings, declared: Month | None, is_history: bool) -> StagedFile:
         return stage_snapshot(self.database, settings, self.path, declared, is_history)
 
-    def has_moved(self, load: Row) -> bool:
+    def has_moved(self, load: Load) -> bool:
         return False
 
-    def has_rows_of(self, load: Row, months: list[Month]) -> bool:
-        return bool(load["sha256"] == self._sha256)
+    def has_rows_of(self, load: Load, months: list[Month]) -> bool:
+        return load.sha256 == self._sha256
 
-    def repeated_options(self, load: Row) -> tuple[Month | None, bool]:
+    def repeated_options(self, load: Load) -> tuple[Month | None, bool]:
         """A file that has changed is a new one, whatever its name."""
-        return None, load["kind"] == "history" and (load["size"], load["modified"]) == stamp(self.path)
+        return None, load.kind == "history" and (load.size, load.modified) == stamp(self.path)
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def _copy(sheet: calamine.CalamineSheet, path: Path) -> int:
     return wide
 
 
-def _sheets(path: Path, folder: Path, wanted: str, most_columns: int) -> list[dict[str, Any]]:
+def _sheets(path: Path, folder: Path, wanted: str, max_columns: int) -> list[dict[str, Any]]:
     with path.open("rb") as file:
         book = calamine.CalamineWorkbook.from_filelike(file)
     found = []
@@ -48,20 +48,20 @@ def _sheets(path: Path, folder: Path, wanted: str, most_columns: int) -> list[di
             sheet = book.get_sheet_by_index(at)
             entry |= {"path": str(folder / f"sheet-{at}"), "width": sheet.width if sheet.start else 0}
             if entry["width"]:
-                entry["wide"] = _copy(sheet, Path(entry["path"])) if sheet.width <= most_columns else 2
+                entry["wide"] = _copy(sheet, Path(entry["path"])) if sheet.width <= max_columns else 2
         found.append(entry)
     return found
 
 
-def main(path: str, folder: str, wanted: str, most_columns: str, most_memory: str) -> dict[str, Any]:
+def main(path: str, folder: str, wanted: str, max_columns: str, max_memory: str) -> dict[str, Any]:
     # Windows has no such cap, and a lower one may be in force already.
     with suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (int(most_memory), int(most_memory)))
+        resource.setrlimit(resource.RLIMIT_AS, (int(max_memory), int(max_memory)))
     try:
-        return {"sheets": _sheets(Path(path), Path(folder), wanted, int(most_columns))}
+        return {"sheets": _sheets(Path(path), Path(folder), wanted, int(max_columns))}
     except calamine.CalamineError as error:
         return {"fault": str(error), "has_password": isinstance(error, calamine.PasswordError)}
     except OSError as error:

@@ -9,8 +9,8 @@ from monitoring.errors import InputError, SourceError
 from monitoring.intake.spark.address import Address
 from monitoring.intake.spark.reading import SourceReading
 from monitoring.months import Month, in_words
-from monitoring.warehouse.database import Database, Row, render
-from monitoring.warehouse.snapshots import Snapshot, is_registered, loads
+from monitoring.warehouse.database import Database, render
+from monitoring.warehouse.snapshots import Load, Snapshot, loads
 
 _TYPES = {"TEXT": "varchar", "IDENTIFIER": "varchar", "NUMBER": "double", "DATE": "date"}
 
@@ -53,12 +53,12 @@ class SparkAccounts(SparkEngine):
 
     def registered(self, snapshot: Snapshot) -> str:
         """The fingerprint that its rows had then."""
-        [load] = self.database.select("loads", "summary", load_id=snapshot.load_id)
-        return str(load["summary"]["source"]["fingerprints"][str(snapshot.month)])
+        load = loads(self.database)[snapshot.load_id]
+        return str(load.summary["source"]["fingerprints"][str(snapshot.month)])
 
-    def check(self, load: Row, months: Sequence[str]) -> None:
+    def check(self, load: Load, months: Sequence[str]) -> None:
         """Refuses a source whose rows for these months are not as they were registered."""
-        reading, source = SourceReading.of(load), load["summary"]["source"]
+        reading, source = SourceReading.of(load), load.summary["source"]
         address, when = Address(reading.address, self.folder), in_words(sorted(map(Month.parse, months)))
         remedy = "Put the registered rows back, or ingest the source as it now is with --replace."
         try:
@@ -86,7 +86,7 @@ class SparkAccounts(SparkEngine):
         ]:
             raise SourceError(
                 f"The rows for {in_words(sorted(changed))} in {address.name} have changed since they were "
-                f"registered (load {load['load_id']}).\n{remedy}"
+                f"registered (load {load.load_id}).\n{remedy}"
             )
 
     def _counted(self, reading: SourceReading, months: list[str] | None) -> dict[str, str]:
@@ -122,7 +122,8 @@ class SparkAccounts(SparkEngine):
         stored = self.database.connection.sql("from snapshot_rows")
         columns = dict(zip(stored.columns, map(str, stored.types), strict=True))
         known = {name.lower() for name in columns}
-        for load in filter(is_registered, loads(self.database).values()):
+        registered = [load for load in loads(self.database).values() if load.is_registered]
+        for load in registered:
             for alias, _, kind in SourceReading.of(load).columns:
                 if alias.lower() not in known:
                     columns[alias] = _TYPES[kind]

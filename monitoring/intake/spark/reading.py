@@ -10,8 +10,9 @@ from monitoring.intake.spark.address import Address
 from monitoring.intake.spark.source import SparkSource
 from monitoring.results import Document
 from monitoring.settings import InputFormat
-from monitoring.warehouse.database import Row, subquery
+from monitoring.warehouse.database import subquery
 from monitoring.warehouse.seals import digest
+from monitoring.warehouse.snapshots import Load
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class SourceReading:
     has_copies: bool = False
 
     @classmethod
-    def of(cls, load: Row) -> "SourceReading":
-        return cls(**load["summary"]["source"]["reading"])
+    def of(cls, load: Load) -> "SourceReading":
+        return cls(**load.summary["source"]["reading"])
 
     @property
     def fields(self) -> dict[str, Field]:

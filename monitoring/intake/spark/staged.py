@@ -47,9 +47,8 @@ class StagedView(Staged):
     def repeated_accounts(self) -> tuple[str, Clash | None]:
         [found] = self.engine.rows("intake/spark/repeats")
         self.reading = replace(self.reading, has_copies=bool(found["repeated"]))
-        return "is_copy", Clash(found["account"], None, found["clashes"], "accounts") if found[
-            "clashes"
-        ] else None
+        clash = Clash(found["account"], None, found["clashes"], "accounts") if found["clashes"] else None
+        return "is_copy", clash
 
     def failed_months(
         self, expectation: Expectation, aliases: Mapping[str, str]

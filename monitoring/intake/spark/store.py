@@ -14,8 +14,8 @@ from monitoring.intake.spark.staged import StagedView, stage_source
 from monitoring.months import Month
 from monitoring.settings import Settings
 from monitoring.warehouse.cache import Cache
-from monitoring.warehouse.database import Database, Row
-from monitoring.warehouse.snapshots import Snapshot
+from monitoring.warehouse.database import Database
+from monitoring.warehouse.snapshots import Load, Snapshot
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,10 @@ class SparkExtract:
     def stage(self, settings: Settings, declared: Month | None, is_history: bool) -> StagedView:
         return stage_source(self.engine, settings, self.address, declared, is_history)
 
-    def has_moved(self, load: Row) -> bool:
+    def has_moved(self, load: Load) -> bool:
         return SourceReading.of(load).address != self.address.text
 
-    def has_rows_of(self, load: Row, months: list[Month]) -> bool:
+    def has_rows_of(self, load: Load, months: list[Month]) -> bool:
         if self.has_moved(load):
             return False
         try:
@@ -49,10 +49,10 @@ class SparkExtract:
             return False
         return True
 
-    def repeated_options(self, load: Row) -> tuple[Month | None, bool]:
+    def repeated_options(self, load: Load) -> tuple[Month | None, bool]:
         """Rows that were only written again cannot be known for the same without being read the same way."""
         month = SourceReading.of(load).month
-        return Month.parse(month) if month else None, load["kind"] == "history"
+        return Month.parse(month) if month else None, load.kind == "history"
 
 
 @dataclass(frozen=True)

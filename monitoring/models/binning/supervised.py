@@ -15,7 +15,7 @@ from monitoring.models.binning.woe import Counts, Floats, Totals, is_unweighted,
 from monitoring.names import category_key
 
 FINE_CLASSES = 40
-MAX_CATEGORIES = 100
+MAX_CLASSES = 100
 
 # In chi-square units. Under a trend, a cut need only gain what chance gains half the time. A turn must pass
 # a 5% test with two degrees of freedom, for its place and its slope.
@@ -98,7 +98,7 @@ def bin_categories(name: str, values: Any, is_bad: NDArray[np.bool_], weight: Fl
 def _pool_rare(counts: Counts, totals: Totals) -> NDArray[np.intp]:
     """The fine class of each category: its own, or one shared by all that are too rare to judge alone."""
     alone = totals.can_be_read(counts)
-    alone[np.argsort(-counts.rows, kind="stable")[MAX_CATEGORIES:]] = False
+    alone[np.argsort(-counts.rows, kind="stable")[MAX_CLASSES:]] = False
     return np.where(alone, alone.cumsum() - 1, alone.sum())
 
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
-from monitoring.models.binning.supervised import MAX_CATEGORIES
+from monitoring.models.binning.supervised import MAX_CLASSES
 from monitoring.models.binning.woe import Counts, Floats, Totals
 from monitoring.models.scorecard.coding import Coded, code_training_set, coding_key, why_uninformative
 from monitoring.models.scorecard.terms import REDUNDANT, Inputs, Term
@@ -59,7 +59,7 @@ def _term(coded: Coded, training: TrainingSet, is_fixed: bool) -> Term:
 
 
 def _number(coded: Coded, training: TrainingSet) -> Term:
-    """Held to the range seen in training. Where a flag is up, the number itself stands at its mean."""
+    """Clipped to the range seen in training. Where a flag is up, the number itself stands at its mean."""
     name, values = coded.name, training.rows[coded.name].to_numpy(dtype=float)
     is_amount = np.isfinite(values) & ~np.isin(values, training.special.get(name, ()))
     amounts = values[is_amount]
@@ -83,7 +83,7 @@ def category_bins(name: str, training: TrainingSet) -> Binning:
     names = sorted((each for each in values.dropna().unique() if category_key(each)), key=category_key)
     singles = tuple(Bin(categories=(each,)) for each in names)
     counts, readable = _counted(Binning(name=name, numeric=False, bins=(*singles, OTHER)), training)
-    readable[np.argsort(-counts.rows, kind="stable")[MAX_CATEGORIES:]] = False
+    readable[np.argsort(-counts.rows, kind="stable")[MAX_CLASSES:]] = False
     rare = tuple(each for i, each in enumerate(names) if not readable[i])
     bins = [bin for i, bin in enumerate(singles) if readable[i]] + [Bin(categories=rare)] * bool(rare)
     return Binning(name=name, numeric=False, bins=(*bins, MISSING, OTHER))

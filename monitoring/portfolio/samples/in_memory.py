@@ -26,7 +26,7 @@ BLOCK = 2**16
 # As numbers.sql codes them.
 OUTCOMES = (False, True, None)
 
-Found = TypeVar("Found")
+T = TypeVar("T")
 
 
 class NumberColumn(NamedTuple):
@@ -80,9 +80,9 @@ class InMemorySample(Sample):
     def ranked_with_curve(self, higher_is: str) -> tuple[ScoreCounts, Curve]:
         return roc_of_tallies(*self._tallies(higher_is))
 
-    def _each_column(self, columns: Sequence[str], work: Callable[[int, NumberColumn], Found]) -> list[Found]:
+    def _each_column(self, columns: Sequence[str], work: Callable[[int, NumberColumn], T]) -> list[T]:
         """`work` is given a column's place and its rows. It runs while the next columns are read."""
-        at_once, found = max(MAX_NUMBERS // max(self.size, 1), 1), list[Future[Found]]()
+        at_once, found = max(MAX_NUMBERS // max(self.size, 1), 1), list[Future[T]]()
         with ThreadPoolExecutor(
             self.engine.fetch("select least(current_setting('threads'), 2)")[0][0]
         ) as pool:

@@ -93,7 +93,7 @@ class Sample(Query):
     def kept_as(self, table: str) -> "Sample":
         """Worked out once, for the many queries that follow."""
         size = self.engine.keep(table, self.sql)
-        return replace(self, sql=f"select * from {table}", size=size)
+        return replace(self, sql=f"select * from {table}", size=size, pruner=None)
 
     def exclusions(self) -> Exclusions:
         return Exclusions(**self.rows("portfolio/exclusions")[0])

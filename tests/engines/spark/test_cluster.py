@@ -288,7 +288,7 @@ def test_no_value_is_left_in_a_redacted_finding(spark, tmp_path):
     folder = kit.workspace(tmp_path / "loans", kit.TINY)
     [receipt] = monitoring.ingest(folder, kit.save(book, tmp_path / "book.parquet"), spark=spark)
     [(stored,)] = kit.query(folder, "select summary from loads")
-    # A receipt has only the English, which is all that version 0.1.0 stored.
+    # A receipt has only the English, which is all that the first release stored.
     for summary in (json.loads(stored), receipt):
         [failed] = (each for each in load_summary(summary).checks if not each.passed)
         assert "LN-SECRET" in failed.detail and failed.column == "score"
@@ -315,6 +315,17 @@ def test_the_inbox_reads_a_source_again_only_for_a_column_that_it_lacks(spark, t
     assert in_use() == [(1, "2020-03")]
     kit.workspace(folder, kit.TINY, characteristics={"categorical": ["region"]})
     assert in_use() == in_use() == [(2, "2020-03")]
+
+
+def test_the_inbox_does_not_take_back_a_source_that_has_moved(spark, tmp_path):
+    folder = kit.workspace(tmp_path / "loans", kit.TINY)
+    rows = tiny_book().query("month == '2020-03'").assign(region="north")
+    path = kit.save(rows, folder / "inbox/loans.parquet")
+    monitoring.ingest(folder, path, spark=spark)
+    monitoring.ingest(folder, shutil.copy(path, tmp_path), replace=True, spark=spark)
+    kit.workspace(folder, kit.TINY, characteristics={"categorical": ["region"]})
+    with pytest.raises(ScorewatchError, match="The settings ask for"):
+        monitoring.run(folder, spark=spark)
 
 
 def test_what_cannot_be_used_is_refused_in_plain_words(spark, tmp_path):

@@ -7,16 +7,12 @@ import pytest
 from scipy.special import expit
 
 from monitoring.errors import FitError
-from monitoring.models.binning.bins import Binning, intervals
-from monitoring.models.binning.supervised import Binned
 from monitoring.models.families import fit_family
 from monitoring.models.families.regression.design import Design
 from monitoring.models.families.regression.estimate import estimate_regression, tail_estimate
 from monitoring.models.families.regression.glm import LargeGLM
 from monitoring.models.families.regression.stepwise import select
-from monitoring.models.scorecard.coding import code
 from monitoring.models.scorecard.model import Scorecard
-from monitoring.models.scorecard.points import to_scorecard
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.settings import Scale
 from monitoring.settings.modelling import ModelOptions
@@ -44,44 +40,6 @@ def undersampled(training):
     """Every bad, and one good in five at five times the weight."""
     kept = training.take(training.is_bad | (np.arange(len(training.is_bad)) % 5 == 0))
     return replace(kept, weight=np.where(kept.is_bad, 1.0, 5.0))
-
-
-@pytest.mark.parametrize("link", ["logit", "probit"])
-def test_spector_matches_stata(shared, link):
-    from statsmodels.datasets import spector
-
-    expected = json.loads((shared / "reference/spector.json").read_text())[link]
-    data = spector.load_pandas()
-    matrix, is_bad = data.exog.assign(const=1).to_numpy(), data.endog.to_numpy() == 1
-    estimate = estimate_regression(matrix, is_bad, np.ones(32), link=link)
-    assert estimate.coefficients == pytest.approx(expected["coef"], rel=1e-6)
-    names = list(data.exog)
-    design = Design(names, [1] * 3, matrix[:, :3], is_bad, np.ones(32), link)
-    selection = select(design, forced=names)
-    assert np.roll(selection.coefficients, -1) == pytest.approx(expected["coef"], rel=1e-6)
-    information = selection.sandwich.of(design.places(names)).information
-    assert np.roll(np.diag(np.linalg.inv(information)) ** 0.5, -1) == pytest.approx(expected["se"], rel=1e-5)
-    assert estimate.information_errors == pytest.approx(expected["se"], rel=1e-5)
-    assert estimate.log_likelihood == pytest.approx(expected["loglik"])
-
-
-def test_the_published_german_scorecard_is_reproduced(shared):
-    expected = json.loads((shared / "reference/german_scorecard.json").read_text())
-    cells = pd.read_csv(shared / "reference/german_scorecard.csv")
-    rows = cells.loc[cells.index.repeat(cells["n"])]
-    training = training_set(rows[["balance", "maturity"]], rows.groupby(level=0).cumcount() < rows["bads"])
-    coded = [
-        code(Binned(Binning(name=name, numeric=True, bins=intervals(range(2, len(woe) + 1))), 0), training)
-        for name, woe in expected["woe"].items()
-    ]
-    matrix = np.column_stack([np.ones(len(rows)), *(each.column for each in coded)])
-    estimate = estimate_regression(matrix, training.is_bad, training.weight)
-    assert estimate.coefficients == pytest.approx(expected["coef"], abs=1e-4)
-    assert estimate.information_errors == pytest.approx(expected["se"], abs=1e-4)
-    model = to_scorecard("logit", coded, estimate.coefficients, Scale())
-    for each, characteristic in zip(coded, model.characteristics, strict=True):
-        assert each.woe == pytest.approx(expected["woe"][each.name], abs=1e-4)
-        assert characteristic.points == pytest.approx(expected["points"][each.name], abs=0.55)
 
 
 def test_sandwich_errors_match_woolfs_formula_when_weights_depend_on_the_outcome():

@@ -95,7 +95,7 @@ def _prior(own: TrainingSet, recipe: Recipe) -> tuple[TrainingSet | None, str | 
     """Older cohorts that cannot serve are passed over. A file that the user chose is not."""
     options = recipe.options
     if recipe.prior is None:
-        return None, "There are no older or outside accounts."
+        return None, "There are no older or external accounts."
     if options.prior_strength == 0:
         return None, "Its strength is set to zero."
     try:

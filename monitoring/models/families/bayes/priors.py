@@ -1,4 +1,4 @@
-"""Priors: a weakly informative one, and what older or outside accounts add to it.
+"""Priors: a weakly informative one, and what older or external accounts add to it.
 
 The second is a power prior. At strength 0.5, each of the prior's accounts counts as half of one of the lender's.
 """

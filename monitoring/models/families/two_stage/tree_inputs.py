@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.overrides import bin_characteristic
-from monitoring.models.binning.supervised import MAX_CATEGORIES, fine_edges
+from monitoring.models.binning.supervised import MAX_CLASSES, fine_edges
 from monitoring.models.binning.woe import MIN_ROWS, Counts, Floats, Totals, weight_of_evidence
 from monitoring.models.loan_trees import TreeSplit
 from monitoring.models.training import TrainingSet
@@ -72,7 +72,7 @@ def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> Binnin
         common = sorted(
             (each for each in counts.index[counts >= MIN_ROWS] if category_key(each)),
             key=lambda each: (-counts[each], category_key(each)),
-        )[:MAX_CATEGORIES]
+        )[:MAX_CLASSES]
         singles = (Bin(categories=(each,)) for each in sorted(common, key=category_key))
         return Binning(name=name, numeric=False, bins=(*singles, MISSING, OTHER))
     numbers, codes = values.to_numpy(dtype=float), sorted(set(loans.special.get(name, ())))
