@@ -5,7 +5,7 @@ import duckdb
 import pytest
 
 import monitoring
-from monitoring.months import Month
+from monitoring.month_result import MonthResult
 from monitoring.warehouse import ledger
 from monitoring.workspace.workspace import open_workspace
 from tests import kit
@@ -113,9 +113,10 @@ def test_a_restatement_replaces_its_month(story, tmp_path):
         "refresh": None,
         "restatement": {"first_reported": {"status": "red"}},
     }
+    summary = MonthResult.from_document(red).summary()
     with open_workspace(kit.workspace(tmp_path, kit.TINY)) as opened:
         for revision, document in enumerate([red, restated], start=1):
-            ledger.add_result(opened.database, Month.parse(RED), revision, [], document)
+            ledger.add_result(opened.database, revision, [], summary, document)
     assert pick(view(tmp_path, "months"), "revision status first_reported_status") == [[2, "amber", "red"]]
     assert len(view(tmp_path, "calibration")) == len(red["calibration"]["grades"])
     assert view(tmp_path, "refreshes") == []
