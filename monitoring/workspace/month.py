@@ -20,7 +20,7 @@ from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version, distrusted_cohorts, save_version
 from monitoring.results import Document, Note, to_document
 from monitoring.warehouse import ledger, registry
-from monitoring.warehouse.ledger import Trigger, Undecided
+from monitoring.warehouse.ledger import Trigger
 from monitoring.warehouse.snapshots import current_snapshots, signature
 from monitoring.workspace.champion import version_at
 from monitoring.workspace.provenance import provenance, reading_warnings, require_columns
@@ -65,8 +65,8 @@ class MonthJob:
     def champion_in(self, month: Month) -> Version:
         return self.version(self._timeline.champion(month))
 
-    def assess(self, checks: Iterable[Check[Any]], undecided: Undecided | None = None) -> Assessment:
-        challenger = self.version(undecided.challenger) if undecided else None
+    def assess(self, checks: Iterable[Check[Any]], in_shadow: str | None = None) -> Assessment:
+        challenger = self.version(in_shadow) if in_shadow else None
         return assess_month(MonthSamples(self.portfolio, self.champion_in, challenger), checks)
 
     def challenge(self) -> Challenge:
@@ -149,7 +149,7 @@ class MonthJob:
 
     def _measured(self, earlier: list[ledger.Entry]) -> MonthResult:
         champion, undecided = self.champion_in(self.month), registry.undecided(self.database, earlier)
-        assessed = self.assess(all_checks(), undecided)
+        assessed = self.assess(all_checks(), undecided.challenger if undecided else None)
         gini = assessed.results.required(discrimination.CHECK).gini
         refreshed = [entry.month for entry in earlier if entry.refresh_state in ("pending", "done")]
         since = earlier[0].month if earlier else self.month

@@ -8,7 +8,7 @@ from typing import Any
 
 from monitoring.challenger.holdout import head_to_head
 from monitoring.challenger.result import HoldoutTest, Refresh
-from monitoring.checks import all_checks
+from monitoring.checks import all_checks, shadow
 from monitoring.checks.first_release import FIRST_CHECKS, upgraded
 from monitoring.errors import SourceError
 from monitoring.month_result import MonthProvenance, MonthResult
@@ -76,7 +76,9 @@ def _measured_again(workspace: Workspace, month: Month, stored: MonthResult, loa
     # A check that was added since could change the colour, and its tests would change Holm's correction.
     known = {*FIRST_CHECKS, *stored.figures.by_key}
     checks = [check for check in all_checks() if check.is_recomputed and check.key in known]
-    assessed = job.assess(checks, stored.summary().trigger.undecided)
+    # Not from the trigger, which a restatement may have carried over from the revision before.
+    in_shadow = stored.figures.of(shadow.CHECK)
+    assessed = job.assess(checks, in_shadow.challenger if in_shadow else None)
     again = {"status": assessed.status, "checks": assessed.colours, **assessed.results.by_key}
     # A challenger that a restatement carried over is tested under the revision that built it.
     if stored.refresh and list(job.version(stored.refresh.challenger).snapshots) == loads:
@@ -102,7 +104,11 @@ def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:
         for position, pair in enumerate(zip(stored, again, strict=True)):
             yield from _differences(*pair, f"{path}[{position}]")
     elif stored != again and not _close(stored, again):
-        yield f"{path} = {str(stored)[:60]}, but the data give {str(again)[:60]}"
+        yield f"{path} = {_brief(stored)}, but the data give {_brief(again)}"
+
+
+def _brief(value: object) -> str:
+    return text if len(text := str(value)) <= 60 else f"{text[:59]}…"
 
 
 def _close(stored: Any, again: Any) -> bool:

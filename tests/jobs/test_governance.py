@@ -206,8 +206,18 @@ def test_a_restatement_rebuilds_a_requested_challenger_and_revives_no_older_one(
         monitoring.promote(crisis, "v2", **SIGNED)
 
 
+@pytest.mark.slow
+def test_a_settled_month_that_is_restated_beside_an_earlier_months_challenger_verifies(challenged):
+    monitoring.reject(challenged, "v2", **SIGNED)
+    assert monitoring.refresh(challenged, month="2022-01")["refresh"]["challenger"] == "v3"
+    kit.workspace(challenged, kit.SIMULATED, policy={"psi_amber": 0.11})
+    restated = monitoring.run(challenged, month="2022-02", restate=True)
+    assert (restated["refresh"]["challenger"], restated["shadow"]["challenger"]) == ("v2", "v3")
+    assert monitoring.verify(challenged)["faults"] == []
+
+
 @pytest.mark.parametrize(
-    "champion", [None, {"score": "age", "higher_is": "safer"}], ids=["fitted", "outside"]
+    "champion", [None, {"score": "age", "higher_is": "safer"}], ids=["fitted", "external"]
 )
 def test_a_history_that_arrives_after_the_first_run_leaves_one_baseline_and_verifies(tmp_path, champion):
     frame = loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
