@@ -1,5 +1,6 @@
 """The user's own expectations, from [[quality.expectations]]."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -14,6 +15,8 @@ from monitoring.settings.operations import Expectation
 from monitoring.warehouse.sqltext import quote
 
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B")
+# What these observe is no row's value, as a minimum or a median may be.
+_AGGREGATES = re.compile(r"_(mean|stdev|sum|count|proportion)_")
 
 
 def own_checks(staged: Staged, expectations: list[Expectation]) -> tuple[list[Rule], list[GateFinding]]:
@@ -59,8 +62,8 @@ def _on_whole_columns(staged: Staged, expectation: Expectation) -> Iterator[Gate
     aliases = {name: _alias(staged, name) for name in [*names.values(), *rest.get("column_list", [])]}
     fails = f"{_in_words(check, expectation.model_extra or {})} fails"
     for month, seen in staged.failed_months(expectation, aliases):
-        # What was seen, such as a minimum, may be a row's value.
-        message = Note(f"{fails}: found {seen[:200]}", fails)
+        text = f"{fails}: found {seen[:200]}"
+        message = Note(text, text if _AGGREGATES.search(check) else fails)
         if action == "refuse":
             raise InputError(f"{staged.name}, {month}: {message.text}.")
         yield GateFinding.failure(check, action, message, column=names.get("column"), month=month)

@@ -129,6 +129,14 @@ def test_own_expectations_judge_the_whole_file_whatever_the_batches(ingest, monk
     assert (ingest(with_outliers(), expectations=[expectation | {"action": "warn"}]) == {}) == passes
 
 
+@pytest.mark.parametrize(("statistic", "is_shown"), [("mean", True), ("max", False)])
+def test_a_result_gives_an_observed_mean_but_not_one_rows_value(ingest, tmp_path, statistic, is_shown):
+    limit = {"type": f"expect_column_{statistic}_to_be_between", "column": "income", "max_value": 1}
+    ingest(month(1), expectations=[limit | {"action": "warn"}])
+    [warning] = (each for each in monitoring.run(tmp_path)[0]["warnings"] if "fails" in each)
+    assert (f"found {int(month(1).income.agg(statistic))}" in warning) == is_shown
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
