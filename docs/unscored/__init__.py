@@ -1,9 +1,8 @@
 """An example check: are more of the newest accounts without a score than at development?"""
 
+from monitoring.checks.check import Check, Colour
 from monitoring.checks.unscored import judge, measure, report
 from monitoring.checks.unscored.result import UnscoredResult
-
-from monitoring.checks.check import Check, Colour
 
 CHECK = Check[UnscoredResult](
     key="unscored",

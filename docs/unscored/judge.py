@@ -1,8 +1,7 @@
 from dataclasses import replace
 
-from monitoring.checks.unscored.result import UnscoredResult
-
 from monitoring.checks.colours import Significance
+from monitoring.checks.unscored.result import UnscoredResult
 from monitoring.settings import Policy
 
 MATERIAL_RISE = 0.01

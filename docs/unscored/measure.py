@@ -1,6 +1,5 @@
-from monitoring.checks.unscored.result import UnscoredResult
-
 from monitoring.checks.samples import MonthSamples, SamplePair
+from monitoring.checks.unscored.result import UnscoredResult
 from monitoring.portfolio.baseline import Baseline
 from monitoring.portfolio.profile import Cell, count_score_cells
 from monitoring.portfolio.samples.sample import Sample

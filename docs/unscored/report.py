@@ -1,10 +1,10 @@
 from collections.abc import Iterator
 
 from markupsafe import Markup
-from monitoring.checks.unscored.result import UnscoredResult
 
 from monitoring.checks.colours import ALARMS
 from monitoring.checks.findings import Cause, Finding, Priority, ReportContext
+from monitoring.checks.unscored.result import UnscoredResult
 from monitoring.rendering import wording as w
 from monitoring.rendering.charts import paired_bars
 from monitoring.rendering.tables import JUDGED, Table, cells
