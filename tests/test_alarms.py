@@ -7,6 +7,7 @@ from benchmarks.alarms_table import clustered_interval
 from benchmarks.alarms_trials import broken
 
 
+@pytest.mark.slow
 def test_an_early_read_turns_amber_six_months_before_gini_crosses_the_floor():
     months = broken(2000, seed=1)
 

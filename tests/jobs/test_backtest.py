@@ -21,6 +21,7 @@ def ingested(folder, frame, **changes):
     return folder
 
 
+@pytest.mark.slow
 def test_a_backtest_promotes_what_running_the_months_would_and_changes_nothing(extract, tmp_path):
     ingested(tmp_path, extract)
     promoted = []
@@ -46,6 +47,7 @@ def test_a_backtest_promotes_what_running_the_months_would_and_changes_nothing(e
     }
 
 
+@pytest.mark.slow
 def test_a_column_that_gives_the_outcome_away_in_immature_cohorts_gains_nothing(extract, tmp_path):
     # No refresh up to 2021-09 may train on a cohort after 2021-03, and those after 2021-09 are too late to count.
     noise = np.random.default_rng(0).random(len(extract))

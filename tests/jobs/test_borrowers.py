@@ -74,6 +74,7 @@ def test_no_borrower_is_on_both_sides_of_a_validation_split(monkeypatch):
         assert len(set(check.subjects)) == len(check.subjects) > 100
 
 
+@pytest.mark.slow
 def test_real_cards_by_borrower_match_pandas(tmp_path, shared):
     cards = shared / "data" / "cards"
     settings = tomllib.loads((cards / "scorewatch.toml").read_text(encoding="utf-8"))

@@ -197,6 +197,7 @@ def test_a_promotion_dated_far_ahead_and_rolled_back_blocks_no_later_challenger(
     assert monitoring.promote(challenged, "v3", **SIGNED)["effective"] == "2022-04"
 
 
+@pytest.mark.slow
 def test_a_restatement_rebuilds_a_requested_challenger_and_revives_no_older_one(crisis):
     for month in ("2020-11", "2020-12"):
         monitoring.refresh(crisis, month=month)

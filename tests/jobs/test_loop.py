@@ -13,6 +13,7 @@ from tests import kit
 RED = "2022-03"
 
 
+@pytest.mark.slow
 def test_a_month_is_the_same_without_later_data_and_in_any_row_order(crisis, crisis_book, tmp_path):
     monitoring.run(crisis, month="2022-06", defer_refresh=True)
     with_future = monitoring.run(crisis, month=RED)

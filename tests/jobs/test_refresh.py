@@ -27,6 +27,7 @@ def extract():
     return loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
 
 
+@pytest.mark.slow
 def test_shuffling_the_hold_outs_outcomes_changes_neither_the_choice_nor_the_coefficients(extract, tmp_path):
     shuffled, random = extract.copy(), np.random.default_rng(0)
     for _, cohort in extract[extract.opened_on.astype(str) >= "2021"].groupby(
