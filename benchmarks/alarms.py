@@ -6,10 +6,10 @@ import time
 from pathlib import Path
 
 from benchmarks.alarms_table import tables
-from benchmarks.alarms_trials import PLANS, broken, drifting, healthy
+from benchmarks.alarms_trials import PLANS, SEEDS_A_CASE, broken, correlated, drifting, healthy
 
-TRIALS = {"healthy": healthy, "broken": broken, "drifting": drifting}
-PORTFOLIOS = {"healthy": (60, 16, 3), "broken": (10, 8, 1), "drifting": (8, 4, 0)}
+TRIALS = {"healthy": healthy, "broken": broken, "drifting": drifting, "correlated": correlated}
+PORTFOLIOS = {"healthy": (370, 60, 10), "broken": (6, 6, 2), "drifting": (4, 2, 0), "correlated": (40, 20, 0)}
 
 
 def main() -> None:
@@ -38,7 +38,7 @@ def _portfolios(arguments: argparse.Namespace) -> list[tuple[str, int, int]]:
     """Each has its own seed. Kinds and sizes take turns, so a run that is cut short has some of each."""
     cells = [(kind, *cell) for kind in TRIALS for cell in zip(PLANS, getattr(arguments, kind), strict=True)]
     turns = [
-        (number / count, kind, size, 1_000_000 * place + number)
+        (number / count, kind, size, SEEDS_A_CASE * place + number)
         for place, (kind, size, count) in enumerate(cells, start=1)
         for number in range(count)
     ]

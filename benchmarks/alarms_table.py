@@ -34,6 +34,12 @@ def tables(results: list[Document]) -> str:
     monthly: list[Row] = [
         ("Red months", _months(lambda month: month["status"] == "red")),
         ("Amber months", _months(lambda month: month["status"] == "amber")),
+        ("Green months", _months(lambda month: month["status"] == "green")),
+        ("Inconclusive months", _months(lambda month: month["status"] == "grey")),
+        (
+            "Green, with a part inconclusive",
+            _months(lambda month: month["status"] == "green" and month["in_doubt"]),
+        ),
         ("Months with score PSI above 0.10", _months(lambda month: month["psi"] > USUAL_PSI)),
         ("Checks that alarmed", _causes),
         ("Gini: mean, standard deviation, lowest", _ginis),
@@ -61,7 +67,9 @@ def tables(results: list[Document]) -> str:
     return "\n\n".join(
         [
             _table("Healthy", _of(results, "healthy"), monthly + challenges),
+            "Red, over all sizes: " + monthly[0][1](_of(results, "healthy")),
             _table("Months to show a break", _of(results, "broken"), [*delays, ("Early read's lead", _lead)]),
+            _table("Correlated defaults", _of(results, "correlated"), monthly),
             _table("Drifting", _of(results, "drifting"), monthly),
             _table(f"Healthy, {wide}", widened, monthly),
             _table("The same months by default", same_months, monthly),
@@ -108,7 +116,7 @@ def _true_gains(found: list[Document]) -> str:
 
 
 def _challenges(found: list[Document]) -> list[Document]:
-    return [each["challenge"] for each in found if each["challenge"]]
+    return [each["challenge"] for each in found if each.get("challenge")]
 
 
 def _ginis(found: list[Document]) -> str:

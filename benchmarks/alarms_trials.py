@@ -1,6 +1,7 @@
 """One simulated portfolio of the alarm study, measured and judged by the monthly job's own code."""
 
 import functools
+import json
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -23,8 +24,11 @@ from monitoring.workspace.month import MonthJob
 from monitoring.workspace.workspace import Workspace, open_workspace
 
 FIRST = Month.of(2018, 1)
+SEEDS_A_CASE = 1_000_000
 USUAL_PSI = 0.10
 DRIFT = 0.1  # standard deviations a year
+ASSET_CORRELATION = 0.04
+CHALLENGED = 40  # of each size's portfolios; the rest have only their months judged, which is far quicker
 FIRST_READ = 3  # months on book
 WIDE_POOL = 24  # the policy.gini_cohorts that is tried on the smallest portfolio
 
@@ -68,6 +72,8 @@ def healthy(size: int, seed: int) -> Document:
     plan = PLANS[size]
     with _portfolio(size, seed, plan.judged[-1]) as (workspace, developed):
         found: Document = {"months": [_month(workspace, developed, after) for after in plan.judged]}
+        if seed % SEEDS_A_CASE >= CHALLENGED:
+            return found
         if plan.pool == WIDE_POOL:
             filled = [after for after in plan.judged if after >= 12 + WIDE_POOL]
             found["wide"] = [_month(_widened(workspace), developed, after) for after in filled]
@@ -79,6 +85,13 @@ def drifting(size: int, seed: int) -> Document:
     """The applicants change, but not what their characteristics mean."""
     plan = PLANS[size]
     with _portfolio(size, seed, plan.judged[-1], drift=DRIFT) as (workspace, developed):
+        return {"months": [_month(workspace, developed, after) for after in plan.judged]}
+
+
+def correlated(size: int, seed: int) -> Document:
+    """The model is sound, but each year has its own economy, as have the years that it was built on."""
+    plan = PLANS[size]
+    with _portfolio(size, seed, plan.judged[-1], correlation=ASSET_CORRELATION) as (workspace, developed):
         return {"months": [_month(workspace, developed, after) for after in plan.judged]}
 
 
@@ -135,13 +148,15 @@ class _Watch:
 
 @contextmanager
 def _portfolio(
-    size: int, seed: int, months: int, drift: float = 0, calm: int | None = None
+    size: int, seed: int, months: int, drift: float = 0, calm: int | None = None, correlation: float = 0
 ) -> Iterator[tuple[Workspace, Month]]:
     """A workspace that holds `months` cohorts after development, and the last development cohort."""
     plan = PLANS[size]
     developed = FIRST + (plan.development - 1)
     crisis = None if calm is None else developed + calm + 1
-    scenario = loan_book.Scenario(FIRST, plan.development + months, size, seed, drift, crisis)
+    scenario = loan_book.Scenario(
+        FIRST, plan.development + months, size, seed, drift, crisis, asset_correlation=correlation
+    )
     with tempfile.TemporaryDirectory() as name:
         folder, extract = Path(name), Path(name) / "history.parquet"
         own = f'[development]\nfrom = "{FIRST}"\nto = "{developed}"\n[refresh]\n{plan.search}\n'
@@ -171,6 +186,7 @@ def _month(workspace: Workspace, developed: Month, after: int) -> Document:
         "alarms": {
             check: colour for check, colour in figures["checks"].items() if colour in ("amber", "red")
         },
+        "in_doubt": '"inconclusive": true' in json.dumps(figures | {"fairness": None}),
         "psi": figures["stability"]["score"]["psi"],
         "gini": figures["discrimination"]["gini"],
         "development_gini": figures["discrimination"]["development_gini"],

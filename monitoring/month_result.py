@@ -4,14 +4,16 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from monitoring.challenger.result import Refresh
-from monitoring.checks import all_checks, discrimination, stability
+from monitoring.checks import all_checks, behaviour, calibration, discrimination, stability
 from monitoring.checks.assessment import CheckResults
+from monitoring.checks.colours import ALARMS, FIRST_RULES
 from monitoring.checks.discrimination.result import DiscriminationResult
 from monitoring.checks.findings import ReportContext
 from monitoring.checks.first_release import upgraded
 from monitoring.checks.stability.result import StabilityResult
 from monitoring.models.documents import model_hash
 from monitoring.models.model import Model
+from monitoring.names import heading_key
 from monitoring.results import (
     RESULT_FORMAT,
     Document,
@@ -70,6 +72,7 @@ class MonthProvenance(Provenance):
 
 @dataclass(frozen=True, kw_only=True)
 class FirstReported:
+    rules: int = FIRST_RULES
     status: Status
     psi: float | None
     accounts: int
@@ -93,6 +96,8 @@ class _Fields:
     """Those whose JSON follows from their types."""
 
     format: int = RESULT_FORMAT
+    # The first release did not record them.
+    rules: int = FIRST_RULES
     name: str
     simulated: bool = False
     month: str | None = None
@@ -144,6 +149,17 @@ class MonthResult(_Fields):
     def context(self) -> ReportContext:
         settings = self.provenance.settings
         columns = Columns.model_validate(settings["columns"]) if self.month else None
+        champion, shifts = settings.get("champion", {}), self.stability
+        shifted: list[str | None] = [
+            name for name in shifts.characteristics if shifts.accounts_for_alarm(name)
+        ]
+        derived = self.figures.of(behaviour.CHECK)
+        if columns and derived and set(derived.derived) & set(shifted):
+            shifted += [columns.balance, columns.limit, columns.payment]
+        if shifts.score.status in ALARMS:
+            shifted += [champion.get("score"), champion.get("pd")]
+        pds = self.figures.of(calibration.CHECK)
+        overall = pds.overall if pds else None
         return ReportContext(
             month=self.month,
             champion=self.champion,
@@ -151,6 +167,8 @@ class MonthResult(_Fields):
             terms=Terms.of(settings),
             is_weighted=bool(columns and columns.weight),
             has_products=bool(columns and columns.product),
+            has_too_few_bads=bool(overall and overall.status in ALARMS and overall.excess < 0),
+            shifted=frozenset(map(heading_key, filter(None, shifted))),
         )
 
     def summary(self) -> MonthSummary:
@@ -158,6 +176,7 @@ class MonthResult(_Fields):
         ranking, refresh = self.discrimination, self.refresh
         return MonthSummary(
             month=self.month,
+            rules=self.rules,
             champion=self.champion,
             status=self.status,
             gini=ranking.gini,

@@ -15,6 +15,8 @@ Span = list[str]
 
 # The metadata of a field that has no key in the JSON while it is None.
 OMIT_IF_NONE = {"omit_if_none": True}
+# And of one that never has.
+NOT_STORED = {"stored": False}
 
 T = TypeVar("T")
 
@@ -45,7 +47,7 @@ def to_document(value: Any) -> Any:
         return {
             _key(field.name): to_document(item)
             for field, item in pairs
-            if not (item is None and field.metadata == OMIT_IF_NONE)
+            if field.metadata != NOT_STORED and not (item is None and field.metadata == OMIT_IF_NONE)
         }
     return value.model_dump(mode="json") if hasattr(value, "model_dump") else value
 

@@ -28,6 +28,16 @@ class Terms:
         return f"{self.account}s"
 
     @property
+    def repeats(self) -> bool:
+        """Whether what is counted can be in several cohorts."""
+        return self.is_behavioural or self.by_borrower
+
+    @property
+    def observation(self) -> str:
+        """What a fit or a sum over cohorts counts, which takes an account in every cohort that has it."""
+        return self.account + "-month" * self.repeats
+
+    @property
     def heading(self) -> str:
         """Of a column of counts."""
         return self.accounts.capitalize()

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 from monitoring.checks.colours import Significance
 from monitoring.checks.unscored.result import UnscoredResult
 from monitoring.settings import Policy
@@ -10,5 +8,5 @@ MATERIAL_RISE = 0.01
 def judge(found: UnscoredResult, significance: Significance, policy: Policy) -> UnscoredResult:
     if found.share is None or found.development_share is None:
         return found
-    significant, material = significance.of(found), found.share - found.development_share > MATERIAL_RISE
-    return replace(found, significant=significant, status="amber" if significant and material else "green")
+    is_material = found.share - found.development_share > MATERIAL_RISE
+    return significance.colour(found, "amber" if is_material else None)

@@ -7,4 +7,3 @@ from monitoring.checks.colours import Tested
 class UnscoredResult(Tested):
     share: float | None = None
     development_share: float | None = None
-    reason: str | None = None

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from monitoring.challenger.evidence import with_evidence
+from monitoring.challenger.folds import retest_in_folds
 from monitoring.challenger.holdout import head_to_head, holdout_cohorts, overlap
-from monitoring.challenger.recommendation import recommend
+from monitoring.challenger.recommendation import criteria_of, recommend
 from monitoring.challenger.result import HoldoutCalibration, PointsRow, Recalibration, Refresh
 from monitoring.challenger.search.measure import candidate_results, search_before
 from monitoring.challenger.search.result import BreakFound
@@ -26,6 +27,7 @@ from monitoring.portfolio.samples.files import prior_from_file
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most, score_cells
 from monitoring.portfolio.samples.training import training_rows
+from monitoring.portfolio.suspects import has_ceiling
 from monitoring.portfolio.version import Version
 from monitoring.warehouse.registry import next_versions
 from monitoring.warehouse.snapshots import signature
@@ -70,7 +72,22 @@ class Challenge:
             recalibrated=self._calibration(recalibrated.version) if recalibrated else None,
         )
         overall = pds.champion.overall
-        advice = recommend(test, overall.status if recalibrated and overall else "grey", settings.policy)
+        again = None
+        # The retest can only stop a promotion, so a backtest needs it for nothing else.
+        is_wanted = in_full or criteria_of(test, settings.policy).are_met
+        if settings.is_behavioural and self.portfolio.window > 1 and is_wanted:
+            training = self.portfolio.every(chosen.cohorts)
+            again = retest_in_folds(
+                training, self.holdout, self.champion.model, chosen.family, settings, recipe
+            )
+        advice = recommend(
+            test,
+            overall.status if overall and pds.is_helped_by_recalibration else "grey",
+            settings.policy,
+            challenger_has_ceiling=has_ceiling(chosen.fit.model, settings),
+            champion_has_ceiling=has_ceiling(self.champion.model, settings),
+            in_folds=again,
+        )
         if advice.recommendation != "recalibrate":
             recalibrated = None
         shared_accounts, shared_borrowers = overlap(self.portfolio.every(chosen.cohorts), self.holdout)
@@ -98,10 +115,13 @@ class Challenge:
             breaks=[
                 BreakFound(cohort=str(Month(each.cohort)), p_value=each.p_value) for each in search.breaks
             ],
-            candidates=candidate_results(search, training_rows(tried_on, listed).training),
+            candidates=candidate_results(
+                search, training_rows(tried_on, listed).training, challenger.version.baseline.in_sample
+            ),
             sampling=search.sampling,
             scorecard=points_rows(chosen.fit.model),
             champion_scorecard=points_rows(self.champion.model),
+            in_folds=again,
         )
         if in_full:
             refresh = with_evidence(

@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 from monitoring.challenger.breakdown.measure import Breakdown
-from monitoring.challenger.folds import retest_in_folds
 from monitoring.challenger.populations.judge import judge_populations
 from monitoring.challenger.populations.measure import measure_populations
 from monitoring.challenger.result import Refresh
+from monitoring.challenger.review.measure import review_card
 from monitoring.challenger.search.measure import SearchOutcome
 from monitoring.challenger.strategy.measure import measure_strategy
 from monitoring.models.training import Recipe
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most
+from monitoring.portfolio.suspects import suspects_in
 from monitoring.portfolio.version import Version
 
 # These hold two scores an account rather than every characteristic, so they can take more rows than a fit.
@@ -37,9 +38,7 @@ def with_evidence(
         else drawn.sample
     )
     choosing = at_most(portfolio.sample(search.validation), most, "drawn_for_cutoffs").sample
-    training, again = portfolio.every(search.challenger.cohorts), None
-    if settings.is_behavioural and portfolio.window > 1:
-        again = retest_in_folds(training, holdout, champion.model, search.challenger.family, settings, recipe)
+    training = portfolio.every(search.challenger.cohorts)
     crossed = measure_populations(training, drawn.sample, *models, settings, recipe)
     parts = Breakdown(drawn.sample, champion, challenger, settings)
     return replace(
@@ -50,6 +49,7 @@ def with_evidence(
         grade_moves=parts.grade_moves(),
         strategy=measure_strategy(choosing, drawn.sample, *models, settings, len(cohorts)),
         populations=judge_populations(crossed, settings.policy),
-        in_folds=again,
+        suspects=suspects_in(portfolio, challenger.model) if refresh.criteria.ceiling is False else [],
+        review=review_card(challenger.model, challenger.statistics, {}, champion.model),
         holdout_sampling=drawn.sampling,
     )

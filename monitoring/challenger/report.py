@@ -8,13 +8,16 @@ from markupsafe import Markup
 from monitoring.challenger.breakdown import report as breakdown
 from monitoring.challenger.populations import report as populations
 from monitoring.challenger.result import FoldRetest, PointsRow, Refresh
+from monitoring.challenger.review import report as review
 from monitoring.challenger.search import report as search
 from monitoring.challenger.strategy import report as strategy
+from monitoring.challenger.strategy import worth
 from monitoring.checks.calibration.report import PD_COLUMNS, all_grades, ratio
 from monitoring.checks.calibration.result import Calibration, PdTest
 from monitoring.checks.colours import ALARMS
 from monitoring.checks.discrimination.paired import PAIRED_COLUMNS, paired_texts
 from monitoring.checks.findings import ReportContext
+from monitoring.checks.leakage import report as leakage
 from monitoring.rendering import wording as w
 from monitoring.rendering.charts import power_curves
 from monitoring.rendering.svg import Axis, Plot, legend, xy_chart
@@ -51,16 +54,32 @@ def challenger_sentence(refresh: Refresh, context: ReportContext) -> str:
 
 
 def recommendation_sentence(refresh: Refresh, context: ReportContext) -> str:
-    advice = "It is not recommended."
+    objection = _objection(refresh, context)
+    subject = "The challenger" if objection else "It"
+    advice = f"{subject} is not recommended."
     if refresh.recommendation == "promote":
         doubt = ", though the gain may come from defaults that it was trained on" * refresh.is_doubted
-        advice = f"It is recommended, and awaits approval{doubt}."
+        advice = (
+            f"It is recommended, and awaits approval{doubt}. {worth.brief(refresh, context.terms)}".strip()
+        )
     elif refresh.recommendation == "recalibrate":
         advice = (
-            "It is not recommended, but the champion's PDs are off there: "
+            f"{subject} is not recommended, but the champion's PDs are off there: "
             f"{refresh.recalibrated}, the champion recalibrated, is recommended and awaits approval."
         )
-    return f"{challenger_sentence(refresh, context)} {advice}"
+    return " ".join(filter(None, [challenger_sentence(refresh, context), objection, advice]))
+
+
+def _objection(refresh: Refresh, context: ReportContext) -> str:
+    """Why the two Ginis are not to be taken as they stand."""
+    if refresh.criteria.ceiling is False:
+        ceiling = w.exact_percent(context.policy.ceiling_in_force)
+        above = f"That is above the {ceiling} ceiling, and too good to be true."
+        return f"{above} {leakage.suspects_sentence(refresh.suspects)}".strip()
+    if not refresh.fails_in_folds:
+        return ""
+    is_retested = isinstance(refresh.in_folds, FoldRetest)
+    return f"The gain {'fades in the retest' if is_retested else 'could not be retested'} by folds."
 
 
 def folds_sentence(refresh: Refresh) -> str:
@@ -83,9 +102,9 @@ def roc_chart(refresh: Refresh, context: ReportContext) -> Markup:
         ("challenger", f"Challenger {refresh.challenger}, Gini {texts['challenger'].value}"),
     ]
     description = "ROC curves. " + "; ".join(words for _, words in keys)
-    plot = power_curves(curves, "Share of bads rejected")
+    plot = power_curves(curves, f"Share of bads {context.terms.rejected}")
     return legend([*keys, ("reference", "Chance")]) + xy_chart(
-        plot, description, "Share of goods rejected", "square"
+        plot, description, f"Share of goods {context.terms.rejected}", "square"
     )
 
 
@@ -130,7 +149,7 @@ def reliability_chart(models: list[ModelPds]) -> Markup:
     points = [
         (DOTS[model.role], (grade.mean_pd or 0, grade.bad_rate or 0))
         for model in models
-        for grade in [each for each in model.calibration.grades if each.status != "grey"]
+        for grade in [each for each in model.calibration.grades if each.p_value is not None]
         or [all_grades(model.overall)]
     ]
     axis = Axis.covering(value for _, point in points for value in point)
@@ -177,6 +196,8 @@ def scorecards_sentence(paired: list[PairedPoints]) -> str:
 
 def tables(refresh: Refresh, context: ReportContext) -> Iterator[Table]:
     yield from _test_tables(refresh, context)
+    if refresh.criteria.ceiling is False:
+        yield leakage.suspects_table("Challenger suspects", "challenger", refresh.suspects)
     yield from breakdown.tables(refresh, context)
     yield from populations.tables(refresh, context)
     for role, points in (("champion", refresh.champion_scorecard), ("challenger", refresh.scorecard)):
@@ -185,8 +206,12 @@ def tables(refresh: Refresh, context: ReportContext) -> Iterator[Table]:
             f"The {role}'s points",
             list(map(cells, points)),
         )
-        yield Table(sheet, title, "characteristic bin points", rows, "It has no table of points.")
-    yield from search.tables(refresh)
+        yield Table(
+            sheet, title, "characteristic bin points", rows, "It has no table of points.", exact_edges=True
+        )
+    if refresh.review:
+        yield review.table(refresh.review)
+    yield from search.tables(refresh, context.terms)
     if refresh.strategy:
         yield from strategy.tables(refresh.strategy)
 
@@ -198,7 +223,7 @@ def _test_tables(refresh: Refresh, context: ReportContext) -> Iterator[Table]:
     )
     training, validation, holdout = map(span_cell, (refresh.training, refresh.validation, refresh.holdout))
     rows = [cells(refresh, training=training, validation=validation, holdout=holdout)]
-    yield Table("Refresh", "The challenger against the champion", keys, rows)
+    yield Table("Refresh", "The challenger against the champion", keys, rows, per_cohort="training_accounts")
     rows = [
         cells(model=role, goods_share=goods, bads_share=bads)
         for role, curve in (("champion", refresh.roc.champion), ("challenger", refresh.roc.challenger))

@@ -19,8 +19,9 @@ FOLDERS = (
     "segments",
     "fairness",
     "shadow",
+    "leakage",
 )
-# Gini decides whether the model is replaced, so it comes first in a summary, and the verdict speaks for it.
+# Gini decides whether the model is replaced, so it comes first in a summary.
 LEAD = "discrimination"
 
 
@@ -28,9 +29,7 @@ LEAD = "discrimination"
 def all_checks() -> tuple[Check[Any], ...]:
     checks = tuple(importlib.import_module(f"{__name__}.{folder}").CHECK for folder in FOLDERS)
     for check in checks:
-        assert check.causes or check.key == LEAD or not check.colours, (
-            f"{check.key} has colours, so it needs causes"
-        )
+        assert check.causes or not check.colours, f"{check.key} has colours, so it needs causes"
     return checks
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from monitoring.checks import all_checks, gini_first
 from monitoring.checks.check import Check, R
-from monitoring.checks.colours import Significance, overall
+from monitoring.checks.colours import RULES, Significance, worst
 from monitoring.checks.samples import MonthSamples, SamplePair
 from monitoring.results import Status
 from monitoring.settings import Policy
@@ -37,11 +37,15 @@ class Assessment:
     colours: dict[str, Status]
     results: CheckResults
     warnings: list[str]
+    rules: int = RULES
+
+
+def measure_month(samples: MonthSamples, checks: Iterable[Check[Any]]) -> CheckResults:
+    return CheckResults({check.key: check.measure(samples) for check in checks})
 
 
 def assess_month(samples: MonthSamples, checks: Iterable[Check[Any]]) -> Assessment:
-    measured = CheckResults({check.key: check.measure(samples) for check in checks})
-    return judge(measured, samples.policy, samples.warnings())
+    return judge(measure_month(samples, checks), samples.policy, samples.warnings())
 
 
 def assess_pair(pair: SamplePair) -> Assessment:
@@ -59,9 +63,14 @@ def judge(measured: CheckResults, policy: Policy, warnings: Iterable[str] = ()) 
         colour.key: colour.status(judged[check.key]) if check.key in judged else "grey"
         for check in gini_first()
         for colour in check.colours
+        if check.key in judged or not colour.is_optional
     }
+    status = worst(colours.values())
+    is_in_doubt = any(
+        colour.withholds_green(judged[check.key]) for check, _ in applied for colour in check.colours
+    )
     return Assessment(
-        status=overall(colours.values(), colours["gini"]),
+        status="grey" if status == "green" and is_in_doubt else status,
         colours=colours,
         results=CheckResults({**measured.by_key, **judged}),
         warnings=[

@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import Any, Generic, TypeVar
 
 from monitoring.checks.colours import Family, HasPValue, Significance
-from monitoring.checks.findings import Cause, Finding, ReportContext
+from monitoring.checks.findings import Cause, Finding, LikelyCause, ReportContext
 from monitoring.checks.samples import MonthSamples, SamplePair
 from monitoring.rendering.tables import Table
 from monitoring.results import Status
@@ -25,6 +25,10 @@ class Colour(Generic[R]):
     status: Callable[[R], Status]
     # A figure to show beside it in the index.
     figure: Callable[[MonthSummary], str] = lambda month: ""
+    # Left out of a month to which its check does not apply, where any other colour is grey.
+    is_optional: bool = False
+    # Whether it leaves so much in doubt that the month cannot be green.
+    withholds_green: Callable[[R], bool] = lambda found: False
 
 
 def _nothing(*_: object) -> tuple[()]:
@@ -55,4 +59,6 @@ class Check(Generic[R]):
     findings: Callable[[R, ReportContext], Iterable[Finding]] = _nothing
     # Why it makes the month amber or red, and what to do: the verdict's headline and action.
     causes: Callable[[R, ReportContext], Iterable[Cause]] | None = None
+    # Faults in what the model is given. The verdict names them ahead of what they cause.
+    likely_causes: Callable[[R, ReportContext], Iterable[LikelyCause]] = _nothing
     tables: Callable[[R, ReportContext], Iterable[Table]] = _nothing

@@ -17,6 +17,10 @@ class ReportContext:
     terms: Terms
     is_weighted: bool = False
     has_products: bool = False
+    # The lender's columns that could account for this month's shifts, each by its `heading_key`.
+    shifted: frozenset[str] = frozenset()
+    # Whether overall calibration is an alarm because the PDs are too high.
+    has_too_few_bads: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,15 +29,27 @@ class Finding:
 
     status: Status
     text: str
+    is_inconclusive: bool = False
+
+    @classmethod
+    def inconclusive(cls, text: str) -> "Finding":
+        return cls("grey", text, is_inconclusive=True)
+
+    @property
+    def word(self) -> str:
+        return "Inconclusive" if self.is_inconclusive else self.status.capitalize()
 
 
 class Priority(IntEnum):
     """Among causes of one colour, the lowest gives the headline."""
 
-    OUTCOMES = 1
-    POPULATION = 2
-    RECENT_LENDING = 3
-    PART_OF_THE_BOOK = 4
+    # A fault in what the model is given, which puts the other figures in doubt.
+    INPUTS = 0
+    RANKING = 1
+    OUTCOMES = 2
+    POPULATION = 3
+    RECENT_LENDING = 4
+    PART_OF_THE_BOOK = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +58,19 @@ class Cause:
     status: Status
     priority: Priority
     # Finishes "Amber: ...".
+    conclusion: str
+    sentence: str
+    action: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class LikelyCause:
+    """It has no colour of its own."""
+
+    # What is at fault. Of two about one column, only the first is named.
+    subject: str
+    # The keys of the checks whose alarms it would account for.
+    explains: tuple[str, ...]
     conclusion: str
     sentence: str
     action: str

@@ -28,12 +28,14 @@ class MonthSamples:
         self.settings = portfolio.settings
         self.policy, self.terms = self.settings.policy, self.settings.terms
 
+    @property
+    def newest_cohorts(self) -> list[Month]:
+        return self.portfolio.trusted(self.portfolio.newest_cohorts(self.portfolio.month), self.model)
+
     @cached_property
     def newest(self) -> Sample:
         """The latest cohorts, which have no outcomes yet."""
-        portfolio = self.portfolio
-        cohorts = portfolio.trusted(portfolio.newest_cohorts(portfolio.month), self.model)
-        return portfolio.population(cohorts).scored(self.model).kept_as("newest")
+        return self.portfolio.population(self.newest_cohorts).scored(self.model).kept_as("newest")
 
     @cached_property
     def distributions(self) -> tuple[Distribution, Distribution]:
@@ -51,6 +53,10 @@ class MonthSamples:
         """The latest mature cohorts."""
         return self.portfolio.sample(self.judged_cohorts).scored(self.model).kept_as("judged")
 
+    @cached_property
+    def ranked(self) -> tuple[ScoreCounts, Curve]:
+        return self.judged.ranked_with_curve(self.model.higher_is)
+
     @property
     def overlaps_development(self) -> bool:
         """Whether some judged cohorts also gave the development Gini."""
@@ -64,15 +70,15 @@ class MonthSamples:
     @property
     def calibration_cohorts(self) -> list[Month]:
         after = self.champion.trained_through
-        return self.portfolio.calendar.latest(self.policy.gini_cohorts, self.pd_months, after)
+        latest = self.portfolio.calendar.latest(self.policy.gini_cohorts, self.pd_months, after)
+        return self.portfolio.trusted(latest, self.model)
 
     @cached_property
     def calibration_sample(self) -> Sample:
         portfolio = self.portfolio
         if self.pd_months == portfolio.window and not portfolio.has_later_loans:
             return self.judged
-        cohorts = portfolio.trusted(self.calibration_cohorts, self.model)
-        return portfolio.sample(cohorts, self.pd_months).scored(self.model)
+        return portfolio.sample(self.calibration_cohorts, self.pd_months).scored(self.model)
 
     @property
     def recent_cohorts(self) -> list[Month]:

@@ -162,12 +162,18 @@ def _within(parser: Parser, default: str) -> None:
     parser.add_argument("--within", metavar="COL", help=does)
 
 
+def _reasons(parser: Parser) -> None:
+    does = "add the N characteristics that cost each account most points"
+    parser.add_argument("--reasons", metavar="N", type=int, default=0, help=does)
+    does = 'the wording of a reason, such as reasons.age="Too young"'
+    parser.add_argument("--option", dest="options", metavar="KEY=VALUE", action=_ModelSetting, help=does)
+
+
 def _score(parser: Parser) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("--model", metavar="MODEL", required=True, help=_MODEL)
     parser.add_argument("--out", metavar="FILE", required=True, help="ending in .csv or .parquet")
-    does = "add the N characteristics that cost each account most points"
-    parser.add_argument("--reasons", metavar="N", type=int, default=0, help=does)
+    _reasons(parser)
     _within(parser, "default: the file's month column")
     _input(parser)
 
@@ -176,6 +182,7 @@ def _export(parser: Parser) -> None:
     parser.add_argument("model", metavar="MODEL", help=_MODEL)
     parser.add_argument("--format", choices=["json", "csv", "sql"], required=True)
     parser.add_argument("--out", metavar="FILE", help="default: standard output")
+    _reasons(parser)
     _within(parser, "for sql")
 
 

@@ -68,7 +68,9 @@ def _verdict(result: "MonthResult") -> Iterator[str]:
     from monitoring.reports.verdict import verdict
 
     said = verdict(result)
-    yield from textwrap.wrap(f"{said.headline} {said.summary}", 100, break_on_hyphens=False)
+    yield from textwrap.wrap(
+        " ".join([said.headline, *(text for _, text in said.paragraphs)]), 100, break_on_hyphens=False
+    )
     yield from textwrap.wrap(f"Action: {said.action}", 100, break_on_hyphens=False)
     for warning in result.warnings:
         yield from textwrap.wrap(f"Warning: {warning.text}", 100, break_on_hyphens=False)
@@ -105,6 +107,7 @@ def _months(outcome: Document | list[Document], options: Options) -> Iterator[st
 
 def _demo(story: "DemoStory", options: Options) -> Iterator[str]:
     from monitoring.challenger.backtest.result import Backtest
+    from monitoring.reports.verdict import verdict
 
     results, promotion, workspace = _typed(story["results"]), story["promotion"], story["workspace"]
     backtest, reports = (
@@ -122,6 +125,8 @@ def _demo(story: "DemoStory", options: Options) -> Iterator[str]:
     if backtest:
         policy, frozen = _percent(backtest.policy.gini), _percent(backtest.frozen.gini)
         yield f"In the backtest, the refresh policy realises a Gini of {policy}, and the frozen champion {frozen}."
+    if results[-1].status != "green":
+        yield f"The latest month: {verdict(results[-1]).headline}"
     if promotion or backtest:
         yield ""
     if options["bureau"]:
@@ -220,7 +225,7 @@ def _compare(outcome: Document, options: Options) -> Iterator[str]:
     width = max(len(name) for name, _ in checks)
     yield f"{'':{width}}      PSI  Status"
     for name, check in checks:
-        yield f"{name:{width}}  {_index(check.psi):>7}  {check.status}"
+        yield f"{name:{width}}  {_index(check.psi):>7}  {check.word.lower()}"
     yield ""
     yield from _verdict(result)
     if options["out"]:

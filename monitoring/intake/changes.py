@@ -89,7 +89,7 @@ def _column_changes(
         yield _Change("constant", month, flat, f"{column} has one value, but varied in {previous}", heading)
         if new["size"] and old["size"]:
             ratio = new["size"] / old["size"]
-            times = f"{column} is typically {ratio:,.3g} times its size in {previous}"
+            times = f"{column} is typically {float(f'{ratio:.3g}'):,g} times its size in {previous}"
             yield _Change("rescaled", month, max(ratio, 1 / ratio), times, heading)
 
 

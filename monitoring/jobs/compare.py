@@ -54,6 +54,7 @@ def compare(
         assessed = assess_pair(pair)
         result = MonthResult(
             name=f"{new.name} against {old.name}",
+            rules=assessed.rules,
             status=assessed.status,
             checks=assessed.colours,
             figures=assessed.results,

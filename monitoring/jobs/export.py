@@ -1,7 +1,9 @@
 """A model as JSON, as a points table or as SQL."""
 
 import logging
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from monitoring.errors import SettingsError
 from monitoring.files import write_whole
@@ -10,7 +12,13 @@ from monitoring.models.scorecard.points_table import points_table_csv
 from monitoring.rendering.wording import one_line
 from monitoring.results import to_json
 from monitoring.scoring.derived_inputs import derived_notice
-from monitoring.scoring.model_files import ResolvedModel, find_model, refuse_to_overwrite, require_borrowers
+from monitoring.scoring.model_files import (
+    ResolvedModel,
+    find_model,
+    refuse_to_overwrite,
+    require_borrowers,
+    require_scorecard,
+)
 from monitoring.scoring.sql import select_sql
 from monitoring.workspace.workspace import PathLike, plain_faults
 
@@ -24,16 +32,19 @@ def export(
     out: PathLike | None = None,
     workspace: PathLike = ".",
     within: str | None = None,
+    reasons: int = 0,
+    options: Mapping[str, Any] | None = None,
 ) -> str:
     """The text of the export, which is also written to `out`. Only a version needs the `workspace`."""
     if format not in ("json", "csv", "sql"):
         raise SettingsError(f'The format must be json, csv or sql, but is "{format}".')
-    if within and format != "sql":
-        raise SettingsError("--within applies only to --format sql.")
+    if (within or reasons) and format != "sql":
+        raise SettingsError(f"--{'within' if within else 'reasons'} applies only to --format sql.")
     with plain_faults():
-        found = find_model(model, workspace)
+        found = find_model(model, workspace, options)
         require_borrowers(found, within)
-        text = _text(found, format, within)
+        require_scorecard(found, reasons)
+        text = _text(found, format, within, reasons)
         if out is not None:
             refuse_to_overwrite(Path(out), found.path)
             write_whole(Path(out), text)
@@ -42,12 +53,12 @@ def export(
     return text
 
 
-def _text(found: ResolvedModel, format: str, within: str | None) -> str:
+def _text(found: ResolvedModel, format: str, within: str | None, reasons: int) -> str:
     if format == "json":
-        return to_json(model_document(found.model, found.statistics))
+        return to_json(model_document(found.model, found.statistics, found.wording))
     if format == "sql":
         comments = "".join(f"-- {one_line(line, 1000)}\n" for line in _expected(found, within))
-        return comments + select_sql(found.model, within)
+        return comments + select_sql(found.model, within, found.reasons, reasons)
     if (table := points_table_csv(found.model)) is None:
         others = "json or sql" if found.model.has_sql and not found.model.is_external else "json"
         raise SettingsError(

@@ -1,6 +1,6 @@
 """One file, no workspace: a model fitted to it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict
@@ -9,9 +9,11 @@ from pydantic import ValidationError
 
 from monitoring.errors import FitError, SettingsError
 from monitoring.files import sha256, write_whole
+from monitoring.intake.leaks.suspects import find_suspects, of_model, with_strongest
 from monitoring.intake.roles import Roles
 from monitoring.models.documents import model_document
 from monitoring.models.families import fit_family
+from monitoring.models.model import Model
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.models.validation import out_of_fold_pds
 from monitoring.names import heading_key, suggestion
@@ -19,11 +21,14 @@ from monitoring.portfolio.baseline import Performance, performance_of
 from monitoring.portfolio.samples.borrower_files import borrower_training
 from monitoring.portfolio.samples.files import file_rows, file_training, prior_from_file
 from monitoring.portfolio.samples.sample import Sample
-from monitoring.results import rounded, to_json
+from monitoring.portfolio.suspects import leak_rows_of
+from monitoring.rendering.wording import percent
+from monitoring.results import Note, rounded, to_json
 from monitoring.scoring.model_files import refuse_to_overwrite
+from monitoring.settings.behaviour import DERIVED
 from monitoring.settings.load import explain, input_format
 from monitoring.settings.modelling import TWO_STAGE, ModelOptions
-from monitoring.settings.schema import Characteristics
+from monitoring.settings.schema import GINI_CEILING, Characteristics
 from monitoring.warehouse.database import Database, scratch_database
 from monitoring.workspace.workspace import PathLike, plain_faults
 
@@ -96,7 +101,19 @@ def fit(
     with plain_faults(), scratch_database() as database:
         fitted = fit_family(chosen.family, training, recipe)
         in_sample = _performance(database, training, training.scores(fitted.model))
-        unseen = None if report is None else _cross_validated(database, training, recipe)
+        is_behavioural = _is_behavioural(training, chosen)
+        # A flexible model can pass the ceiling by overfitting alone, so only unseen accounts can accuse it.
+        is_doubted = not is_behavioural and _gini(in_sample) > GINI_CEILING
+        unseen = _cross_validated(database, training, recipe) if is_doubted or report is not None else None
+        gini = _gini(unseen) if is_doubted else 0
+        warnings += map(Note.plain, _leak_warnings(training, fitted.model, gini, is_behavioural))
+        warnings += (
+            Note.plain(
+                f'"{each.name}" is forced in with flat points: its bins show too little difference in risk.'
+            )
+            for each in fitted.model.points_table
+            if each.name in chosen.force_in and each.is_flat
+        )
         if report is not None:
             from monitoring.reports.model_document.page import Described, model_page
 
@@ -117,7 +134,9 @@ def fit(
                 unit=unit,
             )
             write_whole(Path(report), model_page(described))
-        write_whole(Path(out), to_json(model_document(fitted.model, fitted.statistics.document())))
+        write_whole(
+            Path(out), to_json(model_document(fitted.model, fitted.statistics.document(), chosen.reasons))
+        )
     result: FitResult = {
         "file": path.name,
         "out": str(out),
@@ -182,6 +201,32 @@ def _require_both_outcomes(path: Path, target: str, training: TrainingSet) -> No
         raise FitError(
             f'In {path.name}, "{target}" marks {bads:,} bads and {len(training.is_bad) - bads:,} goods. '
             "A model needs both. Check --target."
+        )
+
+
+def _is_behavioural(training: TrainingSet, options: ModelOptions) -> bool:
+    """A file does not say what kind of score it is for, so loans by borrower, or derived columns, tell."""
+    return options.family == TWO_STAGE or len(DERIVED.keys() & set(training.rows)) > 1
+
+
+def _gini(performance: Performance | None) -> float:
+    return performance.gini.value if performance and performance.gini else 0
+
+
+def _leak_warnings(training: TrainingSet, model: Model, gini: float, is_behavioural: bool) -> Iterator[str]:
+    rows = leak_rows_of(training)
+    suspects = find_suspects(rows, is_behavioural=is_behavioural)
+    if gini > GINI_CEILING:
+        yield (
+            f"A Gini of {percent(gini, GINI_CEILING)} by cross-validation is above the {GINI_CEILING:.0%} ceiling "
+            "for an application model. Check that every characteristic was known when the account was scored."
+        )
+        suspects = with_strongest(model.inputs, suspects, rows)
+    for each in of_model(model.inputs, suspects):
+        unused = "" if each.in_model else ", which this model does not use,"
+        yield (
+            f'"{each.characteristic}"{unused} may date from after scoring: {each.reason}. '
+            "If it does, leave it out with --ignore."
         )
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypedDict
 
-from monitoring.errors import SettingsError
 from monitoring.intake.ad_hoc import AdHocFile
 from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.local.sample import FileReader
@@ -19,8 +18,13 @@ from monitoring.scoring.borrowers import (
     score_borrowers,
 )
 from monitoring.scoring.derived_inputs import require_derived
-from monitoring.scoring.model_files import find_model, refuse_to_overwrite, require_borrowers
-from monitoring.scoring.reasons import reason_codes
+from monitoring.scoring.model_files import (
+    find_model,
+    refuse_to_overwrite,
+    require_borrowers,
+    require_scorecard,
+)
+from monitoring.scoring.reasons import Reason, reason_codes
 from monitoring.scoring.spellings import month_inputs, with_stored_spellings
 from monitoring.scoring.table_files import table_format, write_table
 from monitoring.settings.load import input_format
@@ -30,6 +34,8 @@ from monitoring.workspace.workspace import PathLike, plain_faults
 
 MEMORY_MB = 1024
 BATCH_ROWS = 100_000
+# In fewer rows, a column can be blank by chance.
+MIN_ROWS_FOR_A_FEED = 20
 
 
 class ScoreResult(TypedDict):
@@ -54,20 +60,16 @@ def score(
     workspace: PathLike = ".",
     input: Mapping[str, Any] | None = None,
     within: str | None = None,
+    options: Mapping[str, Any] | None = None,
 ) -> ScoreResult:
     """Write `file` to `out` with `score` (higher is safer) and `pd`. Only a version needs the `workspace`."""
     path, target = Path(file), Path(out)
     table_format(target)
-    if reasons < 0:
-        raise SettingsError(f"--reasons must be 0 or more, but is {reasons}.")
     with plain_faults(), scratch_database() as database:
-        found = find_model(model, workspace)
+        found = find_model(model, workspace, options)
         refuse_to_overwrite(target, path, found.path)
         require_borrowers(found, within)
-        if reasons and not found.model.points_table:
-            raise SettingsError(
-                f"--reasons needs a scorecard, and {found.name} is a {found.model.family} model."
-            )
+        require_scorecard(found, reasons)
         scorer, reasons = with_stored_spellings(found.model), min(reasons, len(found.model.inputs))
         added = ["score", "pd", *(f"reason_{n + 1}" for n in range(reasons))]
         database.limit(MEMORY_MB, None)
@@ -79,11 +81,12 @@ def score(
             if whose:
                 notes = score_borrowers(database, scorer, inputs.sql, whose)
             else:
-                _score(database, scorer, inputs.sql, added[2:])
+                _score(database, scorer, inputs.sql, added[2:], found.reasons)
                 notes = repeated_borrowers(source, found)
             headings = _headings(source, added)
             rows = _write(source, headings, added, target)
             scored = database.execute("select count(score) from scores").fetchall()[0][0]
+            notes = [*notes, *_blank_inputs(database, scorer, inputs)]
             unmatched, as_other = _without_a_bin(database, scorer, inputs.sql)
             others = other_loan_types(database, scorer, inputs.sql)
     return {
@@ -123,20 +126,24 @@ def _inputs(source: Source, model: Model, whose: dict[str, Field]) -> AdHocFile:
     return AdHocFile(f"select line, {listed} from ({usable.sql})", usable.rows, usable.notes)
 
 
-def _score(database: Database, model: Model, inputs: str, reasons: Sequence[str]) -> None:
-    """Fill the table `scores`, which has a row for each line that can be read."""
-    if reasons or not model.has_sql:
-        _score_in_batches(database, model, inputs, reasons)
+def _score(
+    database: Database, model: Model, inputs: str, headings: Sequence[str], reasons: Sequence[Reason]
+) -> None:
+    """Fill the table `scores`, which has a row for each line that can be read. `headings` are for reasons."""
+    if headings or not model.has_sql:
+        _score_in_batches(database, model, inputs, headings, reasons)
         return
     safer = "own" if model.higher_is == "safer" else model.safer_sql(stored_column)
     own = f"select *, {model.score_sql(stored_column)} as own from ({inputs})"
     database.keep("scores", f"select line, {safer} as score, {model.pd_sql('own')} as pd from ({own})")
 
 
-def _score_in_batches(database: Database, model: Model, inputs: str, reasons: Sequence[str]) -> None:
+def _score_in_batches(
+    database: Database, model: Model, inputs: str, headings: Sequence[str], reasons: Sequence[Reason]
+) -> None:
     import pyarrow as pa
 
-    texts = "".join(f", {name} varchar" for name in reasons)
+    texts = "".join(f", {name} varchar" for name in headings)
     database.execute(f"create temp table scores (line bigint, score double, pd double{texts})")
     first, last = database.execute(f"select min(line), max(line) from ({inputs})").fetchall()[0]
     for start in range(first, last + 1, BATCH_ROWS):
@@ -145,9 +152,9 @@ def _score_in_batches(database: Database, model: Model, inputs: str, reasons: Se
         rows = frame.iloc[:, 1:].set_axis(list(model.inputs), axis=1)
         scores = model.scores(rows)
         columns = {"line": frame["line"].to_numpy(), "score": scores, "pd": model.pds(scores)}
-        if reasons:
-            given = reason_codes(model.points_table, rows, len(reasons))
-            for n, name in enumerate(reasons):
+        if headings:
+            given = reason_codes(reasons, rows, len(headings))
+            for n, name in enumerate(headings):
                 columns[name] = pa.array([each[n] if n < len(each) else None for each in given], pa.string())
         database.connection.register("batch", pa.table(columns))
         database.append("scores", "select * from batch")
@@ -175,6 +182,19 @@ def _write(source: Source, headings: dict[str, str], added: Sequence[str], out: 
     # Named apart from the output, in which the file may have a "line" or a "c0" of its own.
     joined = f"(select * from {source.relation} left join scores using (line)) as joined"
     return write_table(source.database, columns, f"from {joined} order by joined.line", out)
+
+
+def _blank_inputs(database: Database, model: Model, inputs: AdHocFile) -> list[str]:
+    """A failed feed moves every score, and matches the missing bin, so nothing else would tell of it."""
+    if inputs.rows < MIN_ROWS_FOR_A_FEED or not model.inputs:
+        return []
+    counts = ", ".join(f"count({stored_column(name, numeric)})" for name, numeric in model.inputs.items())
+    [filled] = database.execute(f"select {counts} from ({inputs.sql})").fetchall()
+    return [
+        f'"{name}" is blank in every row, and the model uses it. Check its feed before you use these scores.'
+        for name, count in zip(model.inputs, filled, strict=True)
+        if not count
+    ]
 
 
 def _without_a_bin(database: Database, model: Model, inputs: str) -> tuple[dict[str, int], dict[str, int]]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,8 +26,12 @@ _ANY_KIND = Annotated[
 StoredModel = Annotated[Model, GetPydanticSchema(lambda _, handler: handler.generate_schema(_ANY_KIND))]
 
 
-def model_document(model: Model, statistics: Document | None = None) -> Document:
-    return {"format": MODEL_FORMAT, "model": model.model_dump(mode="json"), "statistics": statistics}
+def model_document(
+    model: Model, statistics: Document | None = None, reasons: Mapping[str, str] | None = None
+) -> Document:
+    """The wording of `reasons` is kept beside the model, so that rewording does not make it another."""
+    document = {"format": MODEL_FORMAT, "model": model.model_dump(mode="json"), "statistics": statistics}
+    return document | ({"reasons": dict(reasons)} if reasons else {})
 
 
 def model_from_document(document: Any, source: str) -> Model:

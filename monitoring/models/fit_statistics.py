@@ -1,11 +1,15 @@
 """How a model came about: what a fit reports, as it is stored beside the model and shown in its document."""
 
 import functools
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import ConfigDict, PlainSerializer, PlainValidator, TypeAdapter
 
-from monitoring.models.binning.bins import Stored
+from monitoring.models.binning.bins import Binning, Stored
+from monitoring.models.binning.woe import Counts
 from monitoring.results import Document
 
 
@@ -34,6 +38,36 @@ class BinningTable(_Reported):
     p_value: float
     information_value: float
     bins: list[BinningRow]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BinCount:
+    characteristic: str
+    bin: str
+    accounts: int
+    bads: int
+
+    @classmethod
+    def of(cls, binning: Binning, counts: Counts, chosen: NDArray[np.bool_]) -> list[Self]:
+        """The `chosen` bins that hold an account."""
+        return [
+            cls(
+                characteristic=binning.name,
+                bin=binning.bins[i].label,
+                accounts=int(counts.rows[i]),
+                bads=int(counts.bad_rows[i]),
+            )
+            for i in np.flatnonzero(chosen & (counts.rows > 0))
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailedFeeds:
+    """The weighted share of the training sample at or above `cutoff`: as it is, and with each input blank."""
+
+    cutoff: float
+    accepted: float
+    accepted_if_blank: dict[str, float]
 
 
 class RowsDrawn(_Reported):
@@ -68,6 +102,9 @@ class FitStatistics(_Reported):
     binning: dict[str, BinningTable] = {}
     # How a value that training never saw is scored.
     unseen_values: str | None = None
+    # Of a scorecard's own characteristics. A borrower counts once.
+    thin_bins: list[BinCount] | None = None
+    failed_feeds: FailedFeeds | None = None
     rows_drawn: RowsDrawn | None = None
     recalibrated_from: str | None = None
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from monitoring.models.binning.thin import Outcomes
 from monitoring.models.fit_statistics import FitStatistics
 from monitoring.models.model import Model
 from monitoring.models.parallel import THREADED_ROWS, each_of
@@ -74,6 +75,10 @@ class TrainingSet:
             self.shared[key] = work()
         return self.shared[key]
 
+    @property
+    def outcomes(self) -> Outcomes:
+        return self.once("outcomes", lambda: Outcomes(self.is_bad, self.weight, _numbered(self.subjects)))
+
     def take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "TrainingSet":
         """The rows that a mask marks, or those at some positions, none of them twice."""
         return replace(
@@ -92,6 +97,18 @@ class TrainingSet:
         owner, size = self.loans.owner, len(self.is_bad)
         total = np.bincount(owner, model.scores(self.loans.rows), size)
         return rounded_scores(total / np.bincount(owner, minlength=size))
+
+
+def _numbered(subjects: NDArray[Any] | None) -> NDArray[np.intp] | None:
+    """None where no subject repeats. A row without one stands alone."""
+    if subjects is None:
+        return None
+    import pandas as pd
+
+    numbers, names = pd.factorize(subjects)
+    unknown = np.flatnonzero(numbers < 0)
+    numbers[unknown] = len(names) + np.arange(len(unknown))
+    return None if len(names) + len(unknown) == len(numbers) else numbers
 
 
 def _taken(rows: "pd.DataFrame", chosen: NDArray[Any]) -> "pd.DataFrame":

@@ -8,7 +8,6 @@ from markupsafe import Markup
 from monitoring.months import Month
 from monitoring.rendering import wording as w
 from monitoring.rendering.svg import Axis, Plot, legend, row_chart, row_plot
-from monitoring.results import Status
 
 MAX_CURVE_POINTS = 400
 GINI_KEYS = [("dot now", "Gini"), ("interval", "95% interval")]
@@ -18,8 +17,8 @@ def known(*values: float | None) -> list[float]:
     return [value for value in values if value is not None]
 
 
-def labelled(status: Status, figure: str) -> str:
-    return "Grey" if figure == w.ABSENT else f"{status.capitalize()} {figure}"
+def labelled(word: str, figure: str) -> str:
+    return word if figure == w.ABSENT else f"{word} {figure}"
 
 
 def floor_key(floor: float) -> tuple[str, str]:
@@ -60,19 +59,27 @@ def paired_bars(pairs: Sequence[tuple[str, float | None, float | None, str]], de
 @dataclass(frozen=True)
 class Dots:
     name: str
-    status: Status
+    # What its colour reads.
+    word: str
     then: float | None
     now: float | None
     interval: tuple[float | None, float | None] | None = None
 
 
 def paired_dots(
-    rows: Sequence[Dots], write: Callable[[float | None], str], title: str, floor: float | None = None
+    rows: Sequence[Dots],
+    write: Callable[[float | None], str],
+    title: str,
+    floor: float | None = None,
+    names: tuple[str, str] = ("Now", "Development"),
+    ticks: str = ".0%",
 ) -> Markup:
     """A dot for now, with any interval, and a ring for development. Empty if there is nothing to draw."""
     if all(row.now is None for row in rows):
         return Markup()
-    x = Axis.covering(known(floor, *(v for row in rows for v in (row.then, row.now, *(row.interval or ())))))
+    x = Axis.covering(
+        known(floor, *(v for row in rows for v in (row.then, row.now, *(row.interval or ())))), ticks
+    )
     drawn = []
     for row in rows:
         plot = row_plot(x)
@@ -83,14 +90,14 @@ def paired_dots(
         if row.then is not None:
             plot.dot((row.then, 0.5), "dot hollow")
         if row.now is not None:
-            plot.dot((row.now, 0.5), "dot faint" if row.status == "grey" else "dot now")
-        drawn.append((row.name, plot, labelled(row.status, write(row.now))))
-    keys = [("dot now", "Now"), ("dot hollow", "Development")]
+            plot.dot((row.now, 0.5), "dot faint" if row.word == "Grey" else "dot now")
+        drawn.append((row.name, plot, labelled(row.word, write(row.now))))
+    keys = [("dot now", names[0]), ("dot hollow", names[1])]
     if rows[0].interval:
         keys.append(("interval", "95% interval"))
     if floor is not None:
         keys.append(floor_key(floor))
-    return legend(keys) + row_chart(x, drawn, f"{title}, now and at development.")
+    return legend(keys) + row_chart(x, drawn, f"{title}: {names[0].lower()}, and {names[1].lower()}.")
 
 
 def power_curves(curves: Sequence[tuple[Sequence[Sequence[float]], str]], y_title: str) -> Plot:

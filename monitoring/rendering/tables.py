@@ -20,8 +20,20 @@ _FORMATS = {
     ("share_of_bads", "_right", "pd", "overhead", "expected_loss", "price"): PERCENT,
     ("_accepted", "_rejected"): COUNT,
     ("accounts", "bads", "rows", "unknown", "left_early", "not_scored", "set_aside", "unmatched"): COUNT,
-    ("gini", "gain", "_low", "_high", "floor", "ks", "share", "rate", "_if_bad", "_if_good"): PERCENT,
-    ("psi", "auc", "brier", "herfindahl", "_iv"): INDEX,
+    (
+        "gini",
+        "gain",
+        "_low",
+        "_high",
+        "floor",
+        "ks",
+        "share",
+        "rate",
+        "_if_bad",
+        "_if_good",
+        "_leavers",
+    ): PERCENT,
+    ("psi", "auc", "brier", "herfindahl", "_iv", "own", "others"): INDEX,
     ("mean_score", "points", "points_shift", "chi_square", "statistic", "over_expected"): POINTS,
 }
 _WORDS = {
@@ -62,11 +74,19 @@ class Table:
     more: list[Column] = field(default_factory=list)
     # Whatever the unit of the score.
     counts_loans: bool = False
+    # Whether the edges of its bins are given in full, as they must be to score from it.
+    exact_edges: bool = False
+    # The key of a count that takes an account in every cohort that has it.
+    per_cohort: str | None = None
 
     def columns(self, terms: Terms) -> list[Column]:
         """With headings that suit the kind of score and its unit."""
         words = _WORDS | {"accounts": "loans" if self.counts_loans and terms.by_borrower else terms.accounts}
         headings = _HEADINGS | {"months_on_book": terms.months_on_book.capitalize()}
+        if self.per_cohort:
+            headings[self.per_cohort] = _heading(
+                self.per_cohort, words | {"accounts": f"{terms.observation}s"}
+            )
         named = [
             Column(key, headings.get(key) or _heading(key, words), _format(key)) for key in self.keys.split()
         ]

@@ -11,7 +11,7 @@ from monitoring.version import VERSION
 
 FILTERS = (
     *(w.percent, w.exact_percent, w.share, w.rate, w.decimal, w.exact, w.p_value, w.score, w.signed, w.gain),
-    *(w.month, w.short_month, w.period),
+    *(w.reads, w.month, w.short_month, w.period),
     *(w.one_line, w.sentence, w.listed, w.bin_name, w.group_name, w.drawn, w.setting),
 )
 

@@ -3,9 +3,10 @@
 import json
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from monitoring.months import Month
@@ -18,6 +19,9 @@ MAX_PLACES = 14
 # Characteristics named in one sentence.
 MAX_NAMED = 7
 NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
+INTERVAL = re.compile(rf"\[(-inf|{NUMBER}), ?(inf|{NUMBER})\)")
+# A long edge is cut to this many significant digits or decimal places, whichever keeps more.
+EDGE_DIGITS, EDGE_PLACES = 4, 2
 # Not calendar.month_name, which follows the locale.
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
@@ -123,6 +127,12 @@ def some(number: int, noun: str) -> str:
     return f"one {noun}" if number == 1 else count(number, noun)
 
 
+def reads(status: str, tests: Iterable[object] = ()) -> str:
+    """A colour's word, given the tests behind it."""
+    is_open = status == "grey" and any(getattr(each, "inconclusive", False) for each in tests)
+    return "Inconclusive" if is_open else status.capitalize()
+
+
 def month(text: str) -> str:
     parsed = Month.parse(text)
     return f"{MONTH_NAMES[parsed.month - 1]} {parsed.year}"
@@ -167,15 +177,48 @@ def listed(items: Sequence[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def _cut(value: float, more: int) -> str:
+    whole = Decimal(repr(value))
+    places = max(EDGE_DIGITS - 1 - whole.adjusted(), EDGE_PLACES) + more
+    # Dropping a digit or two is not worth the mark.
+    if not whole.is_finite() or -int(whole.as_tuple().exponent) <= places + 2:
+        return exact(value)
+    return f"{whole.quantize(Decimal(1).scaleb(-places), ROUND_DOWN):,f}…".replace("-", "−")
+
+
+def edges(*values: float) -> list[str]:
+    """Rising edges, short but distinct. Rounding would move scores across one, so it is cut and marked: 550.38…"""
+    for more in range(MAX_PLACES):
+        texts = [_cut(value, more) for value in values]
+        if all(low < high for low, high in pairwise(Decimal(_plain(text).rstrip("…")) for text in texts)):
+            return texts
+    return list(map(exact, values))
+
+
+def _plain(number: str) -> str:
+    return number.replace(",", "").replace("−", "-")
+
+
+def short_label(label: str) -> str:
+    """A bin as result.json writes it, but for its long edges. Any other text stays as it is."""
+    if not (found := INTERVAL.fullmatch(label)):
+        return label
+    texts = edges(*map(float, found.groups()))
+    low, high = (
+        _plain(text) if text.endswith("…") else own for text, own in zip(texts, found.groups(), strict=True)
+    )
+    return label if (low, high) == found.groups() else f"[{low},{high})"
+
+
 def bin_name(label: str) -> str:
     """A bin in words: "[580,600)" is "580 to under 600"."""
-    found = re.fullmatch(rf"\[(-inf|{NUMBER}), ?(inf|{NUMBER})\)", label)
-    if not found:
+    if not (found := INTERVAL.fullmatch(label)):
         return one_line(label.replace("|", " | "), 160)
     low, high = float(found[1]), float(found[2])
+    first, last = edges(low, high)
     if math.isinf(low):
-        return "any value" if math.isinf(high) else f"under {exact(high)}"
-    return f"{exact(low)} or more" if math.isinf(high) else f"{exact(low)} to under {exact(high)}"
+        return "any value" if math.isinf(high) else f"under {last}"
+    return f"{first} or more" if math.isinf(high) else f"{first} to under {last}"
 
 
 def group_name(label: str, most: int = 40) -> str:

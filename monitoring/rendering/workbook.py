@@ -7,6 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from monitoring.rendering.tables import NOTHING, Column, Table
+from monitoring.rendering.wording import short_label
 from monitoring.terms import Terms
 
 HEADING_ROW = 3
@@ -58,7 +59,10 @@ class _Writer:
         self.text(sheet, 0, 0, table.title, self.style(bold=True, font_size=13))
         self.text(sheet, 1, 0, self.about, self.style(font_color=TONES["grey"]))
         for place, column in enumerate(columns):
-            self.column(sheet, place, column, [row.get(column.key) for row in table.rows])
+            values = [row.get(column.key) for row in table.rows]
+            if not table.exact_edges:
+                values = [short_label(each) if isinstance(each, str) else each for each in values]
+            self.column(sheet, place, column, values)
         sheet.freeze_panes(HEADING_ROW + 1, 1)
         sheet.autofilter(HEADING_ROW, 0, HEADING_ROW + len(table.rows), len(columns) - 1)
         sheet.set_landscape()
@@ -67,7 +71,7 @@ class _Writer:
 
     def column(self, sheet: Any, place: int, column: Column, values: list[Any]) -> None:
         heading = self.style(bold=True, text_wrap=True, bottom=1, bg_color="#E8EBEF")
-        self.text(sheet, HEADING_ROW, place, column.heading, heading)
+        self.text(sheet, HEADING_ROW, place, short_label(column.heading), heading)
         number = self.style(num_format=column.number_format)
         # The prefix keeps text as text even after someone edits the cell.
         plain = self.style(quote_prefix=True, text_wrap=True)

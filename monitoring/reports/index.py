@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from monitoring.checks import gini_first
+from monitoring.checks.colours import RULES
 from monitoring.checks.discrimination.report import against_floor
 from monitoring.checks.discrimination.trend_chart import trend_chart
 from monitoring.rendering import wording as w
@@ -44,6 +45,7 @@ def index_page(
         refresh_note=_refresh_note,
         versions=_versions(months, decisions),
         has_backtest=has_backtest,
+        rules=RULES,
     )
 
 

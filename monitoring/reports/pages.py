@@ -3,6 +3,7 @@
 from monitoring.challenger import report
 from monitoring.challenger.breakdown import report as breakdown
 from monitoring.challenger.populations import report as populations
+from monitoring.challenger.review import report as review
 from monitoring.challenger.search import report as search
 from monitoring.challenger.strategy import report as strategy
 from monitoring.challenger.strategy import worth
@@ -26,6 +27,7 @@ def comparison_page(result: MonthResult) -> str:
     parts = {
         "breakdown": breakdown,
         "populations": populations,
+        "review": review,
         "search": search,
         "strategy": strategy,
         "worth": worth,

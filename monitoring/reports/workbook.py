@@ -37,9 +37,12 @@ def _summary(result: MonthResult) -> Iterator[Table]:
     said = verdict(result)
     lines = [
         ("Verdict", result.status, said.headline),
-        ("Why", None, said.summary),
+        *((label or "Why", None, text) for label, text in said.paragraphs),
         ("Action", None, said.action),
-        *(("Finding", finding.status, finding.text) for finding in said.findings),
+        *(
+            ("Inconclusive" if finding.is_inconclusive else "Finding", finding.status, finding.text)
+            for finding in said.findings
+        ),
         *(("Warning", None, note.redacted) for note in result.warnings),
     ]
     rows = [cells(item=item, status=status, detail=detail) for item, status, detail in lines]

@@ -3,17 +3,26 @@
 import codecs
 import json
 import re
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
 
 from monitoring.errors import SettingsError
 from monitoring.files import require_file
 from monitoring.models.documents import read_model
 from monitoring.models.model import Model
 from monitoring.models.scorecard.points_table import read_points_table
+from monitoring.names import suggestion
 from monitoring.portfolio.version import load_version
 from monitoring.results import Document
+from monitoring.scoring.reasons import Reason, reasons_of
+from monitoring.scoring.spellings import with_stored_spellings
 from monitoring.settings import InputFormat, Settings
+from monitoring.settings.load import explain
+from monitoring.settings.modelling import ModelOptions
 from monitoring.warehouse.registry import versions
 from monitoring.workspace.workspace import PathLike, open_workspace
 
@@ -30,6 +39,13 @@ class ResolvedModel:
     # A version's workspace, as it was named, and its settings.
     folder: PathLike | None = None
     settings: Settings | None = None
+    # By characteristic, what a reason says in place of its name.
+    wording: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def reasons(self) -> list[Reason]:
+        special = self.settings.characteristics.special if self.settings else {}
+        return reasons_of(with_stored_spellings(self.model).points_table, self.wording, special)
 
     @property
     def takes_borrowers(self) -> bool:
@@ -37,8 +53,32 @@ class ResolvedModel:
         return bool(self.settings and self.settings.unit == "borrower") and not self.model.scores_loans
 
 
-def find_model(model: PathLike, workspace: PathLike) -> ResolvedModel:
-    """A name such as v2 is always a version. A file of that name is ./v2."""
+def find_model(
+    model: PathLike, workspace: PathLike, options: Mapping[str, Any] | None = None
+) -> ResolvedModel:
+    """A name such as v2 is always a version. A file of that name is ./v2. `options` reword its reasons."""
+    found, given = _found(model, workspace), dict(options or {})
+    if others := sorted(given.keys() - {"reasons"}):
+        raise SettingsError(
+            f'The option "{others[0]}" does not apply to a finished model. Only reasons does.'
+        )
+    wording = _wording(given)
+    for name in sorted(wording.keys() - found.model.inputs.keys()):
+        raise SettingsError(
+            f'The options name "{name}", which {found.name} does not use.{suggestion(name, found.model.inputs)}'
+        )
+    return replace(found, wording={**found.wording, **wording})
+
+
+def _wording(options: Mapping[str, Any]) -> dict[str, str]:
+    try:
+        return ModelOptions.model_validate(options).reasons
+    except ValidationError as error:
+        faults = [dict(fault) | {"loc": ("model", *fault["loc"])} for fault in error.errors()]
+        raise SettingsError("\n".join(map(explain, faults))) from None
+
+
+def _found(model: PathLike, workspace: PathLike) -> ResolvedModel:
     if isinstance(model, str) and re.fullmatch(r"v[0-9]+", model):
         return _version(model, workspace)
     path = require_file(Path(model))
@@ -47,7 +87,16 @@ def find_model(model: PathLike, workspace: PathLike) -> ResolvedModel:
     read = read_model(path)
     if read.unfitted_reason is not None:
         raise SettingsError(f"{path.name} holds no fitted model.")
-    return ResolvedModel(path.name, read, json.loads(path.read_bytes()).get("statistics"), path)
+    document = json.loads(path.read_bytes())
+    wording = _wording({"reasons": document.get("reasons", {})})
+    return ResolvedModel(path.name, read, document.get("statistics"), path, wording=wording)
+
+
+def require_scorecard(found: ResolvedModel, reasons: int) -> None:
+    if reasons < 0:
+        raise SettingsError(f"--reasons must be 0 or more, but is {reasons}.")
+    if reasons and not found.model.points_table:
+        raise SettingsError(f"--reasons needs a scorecard, and {found.name} is a {found.model.family} model.")
 
 
 def require_borrowers(found: ResolvedModel, within: str | None) -> None:
@@ -74,7 +123,9 @@ def _version(name: str, folder: PathLike) -> ResolvedModel:
         version = load_version(workspace.database, name, stored[name])
     settings = workspace.settings
     statistics = version.statistics.document() if version.statistics else None
-    return ResolvedModel(name, version.model, statistics, None, settings.input, folder, settings)
+    return ResolvedModel(
+        name, version.model, statistics, None, settings.input, folder, settings, settings.model.reasons
+    )
 
 
 def _is_json(path: Path) -> bool:

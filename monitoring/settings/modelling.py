@@ -35,6 +35,8 @@ class ModelOptions(Section):
     prior_target: Name | None = None
     prior_strength: float = Field(default=0.5, ge=0, le=1)
     groups: dict[str, list[Name]] = {}
+    # What an applicant is told in place of a characteristic's name.
+    reasons: dict[str, Name] = {}
     tree_depth: int = Field(default=5, ge=1, le=8)
     # The share of the root's impurity that a split must remove. Left out, it depends on the sample's size.
     tree_pruning: float | None = Field(default=None, ge=0, lt=1)
@@ -43,7 +45,7 @@ class ModelOptions(Section):
     def characteristics(self) -> set[str]:
         """Every characteristic that these options name."""
         grouped = [name for names in self.groups.values() for name in names]
-        return {*self.bins, *self.trends, *self.force_in, *self.force_out, *grouped}
+        return {*self.bins, *self.trends, *self.force_in, *self.force_out, *grouped, *self.reasons}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -165,8 +165,12 @@ class Champion(Section):
         return self
 
 
+GINI_CEILING = 0.80
+
+
 class Policy(Section):
     gini_floor: Fraction = 0.20
+    gini_ceiling: float = Field(default=GINI_CEILING, gt=0, le=1)
     gini_cohorts: Months = 12
     min_bads: Count = 30
     stability_cohorts: Months = 1
@@ -181,10 +185,19 @@ class Policy(Section):
     wait_months: MonthsOrNone = 3
     challenge_every_months: MonthsOrNone = 0
 
+    @property
+    def ceiling_in_force(self) -> float:
+        """Settings from before there was a ceiling may have any floor, and a challenger must be able to pass."""
+        return self.gini_ceiling if self.gini_ceiling > self.gini_floor else 1.0
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.psi_amber > self.psi_red:
             raise ValueError(f"psi_amber ({self.psi_amber}) is above psi_red ({self.psi_red}).")
+        if self.gini_ceiling <= self.gini_floor and self.gini_ceiling not in (GINI_CEILING, 1):
+            raise ValueError(
+                f"gini_ceiling ({self.gini_ceiling}) must be above gini_floor ({self.gini_floor})."
+            )
         return self
 
 

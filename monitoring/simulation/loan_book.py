@@ -46,6 +46,7 @@ class Scenario:
     drift: float = 0.0  # standard deviations a year: age and income fall, debt to income rises
     crisis: Month | None = None  # cohorts from this month on default more often, and for other reasons
     bad_rate: float = 0.05  # the share at 90 days within 12 months, before any drift or crisis
+    asset_correlation: float = 0.0  # each calendar year's cohorts share one economy, as in Basel's model
 
     def __post_init__(self) -> None:
         for name, allowed, is_allowed in (
@@ -54,6 +55,7 @@ class Scenario:
             ("seed", "0 or more", self.seed >= 0),
             ("drift", "from -5 to 5", -5 <= self.drift <= 5),
             ("bad_rate", "a fraction between 0 and 1", 0 < self.bad_rate < 1),
+            ("asset_correlation", "from 0 to under 1", 0 <= self.asset_correlation < 1),
         ):
             if not is_allowed:
                 raise SettingsError(f"The scenario's {name} is {getattr(self, name)}. Make it {allowed}.")
@@ -111,6 +113,8 @@ def _cohort(scenario: Scenario, cohort: Month) -> tuple[pa.Table, Columns]:
     people = _people(rng, size, shift=scenario.drift * (cohort - scenario.first) / 12)
     in_crisis = scenario.crisis is not None and cohort >= scenario.crisis
     true_pd = _logistic(_intercept(scenario.bad_rate, in_crisis) + _risk(people, in_crisis))
+    if scenario.asset_correlation:
+        true_pd = _given_the_economy(true_pd, scenario, cohort.year)
     serials = pa.array(cohort.number * 10**7 + np.arange(1, size + 1)).cast(pa.string())
     start = _first_day(cohort, 0)
     days = int((_first_day(cohort, 1) - start).astype(int))
@@ -121,6 +125,16 @@ def _cohort(scenario: Scenario, cohort: Month) -> tuple[pa.Table, Columns]:
         **{name: pa.array(list(shares)).take(people[name]) for name, shares in _SHARES.items()},
     }
     return pa.table(accounts), _paths(rng, true_pd)
+
+
+def _given_the_economy(pds: NDArray[np.float64], scenario: Scenario, year: int) -> NDArray[np.float64]:
+    from scipy.special import ndtr, ndtri
+
+    economy, shared = (
+        np.random.default_rng([scenario.seed, year, 1]).standard_normal(),
+        scenario.asset_correlation,
+    )
+    return np.asarray(ndtr((ndtri(pds) - shared**0.5 * economy) / (1 - shared) ** 0.5))
 
 
 def _people(rng: np.random.Generator, size: int, shift: float) -> Columns:

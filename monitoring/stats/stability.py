@@ -7,8 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import UndefinedError
+from monitoring.stats.permutation import permutation_p_value
 
 MIN_EXPECTED = 5
+# A pool of thin bins that holds more of either sample than this would hide real shifts.
+MAX_POOLED = 0.2
 
 # Some of a sample's distinct values, and the share of its weight at each. Pages come lowest first.
 Page = tuple[NDArray[np.float64], NDArray[np.float64]]
@@ -21,6 +24,12 @@ class BinCounts:
     weights: NDArray[np.float64]
     rows: int
     weight_sq: float
+    # The rows in each bin, where they are known.
+    bin_rows: NDArray[np.int64] | None = None
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.effective_size < self.rows * (1 - 1e-9)
 
     @property
     def shares(self) -> NDArray[np.float64]:
@@ -44,6 +53,16 @@ class Stability:
     critical_psi: float
     by_bin: tuple[float, ...]
     test: ChiSquare
+    # Only where the chi-square test has pooled too much.
+    permutation_p_value: float | None
+
+    @property
+    def p_value(self) -> float:
+        return self.test.p_value if self.permutation_p_value is None else self.permutation_p_value
+
+    @property
+    def replaced_p_value(self) -> float | None:
+        return None if self.permutation_p_value is None else self.test.p_value
 
 
 def stability(development: BinCounts, current: BinCounts, alpha: float) -> Stability:
@@ -53,7 +72,24 @@ def stability(development: BinCounts, current: BinCounts, alpha: float) -> Stabi
     used = (development.weights > 0) | (current.weights > 0)
     terms = np.where(used, divergence_terms(development, current), 0.0)
     critical = critical_psi(development.effective_size, current.effective_size, int(used.sum()), alpha)
-    return Stability(float(terms.sum()), critical, tuple(terms.tolist()), chi_square(development, current))
+    observed, thin = _observed(development, current)
+    hides = (observed[:, thin].sum(axis=1) / observed.sum(axis=1)).max() > MAX_POOLED + 1e-9
+    permuted = _permuted(development, current, observed) if hides else None
+    test = chi_square(development, current)
+    return Stability(float(terms.sum()), critical, tuple(terms.tolist()), test, permuted)
+
+
+def _permuted(development: BinCounts, current: BinCounts, observed: NDArray[np.float64]) -> float | None:
+    # A nudge, so that scaling the weights cannot turn a half the other way.
+    effective = np.rint(observed + 1e-9).astype(np.int64)
+    if not (development.is_weighted or current.is_weighted):
+        return permutation_p_value(effective)
+    if development.bin_rows is None or current.bin_rows is None:
+        return None
+    # In a thin bin one heavy row looks like several accounts. Rows alone would mistake a change of sampling for a
+    # shift. So both must show it.
+    rows = np.array([development.bin_rows, current.bin_rows])
+    return max(permutation_p_value(effective), permutation_p_value(rows))
 
 
 def divergence_terms(expected: BinCounts, actual: BinCounts) -> NDArray[np.float64]:
@@ -82,9 +118,7 @@ def chi_square(development: BinCounts, current: BinCounts) -> ChiSquare:
     from scipy.special import chdtrc
 
     sizes = np.array([development.effective_size, current.effective_size])
-    observed = np.array([development.shares, current.shares]) * sizes[:, None]
-    # The allowance keeps a bin that expects exactly five from being pooled by a rounding error.
-    thin = observed.sum(axis=0) * sizes.min() / sizes.sum() < MIN_EXPECTED - 1e-9
+    observed, thin = _observed(development, current)
     observed = np.column_stack([observed[:, ~thin], observed[:, thin].sum(axis=1)])
     observed = observed[:, observed.sum(axis=0) > 0]
     freedom = observed.shape[1] - 1
@@ -93,6 +127,14 @@ def chi_square(development: BinCounts, current: BinCounts) -> ChiSquare:
     expected = np.outer(sizes, observed.sum(axis=0)) / sizes.sum()
     statistic = float(((observed - expected) ** 2 / expected).sum())
     return ChiSquare(statistic, freedom, float(chdtrc(freedom, statistic)))
+
+
+def _observed(development: BinCounts, current: BinCounts) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Each sample's effective count in each bin, and which bins are thin."""
+    sizes = np.array([development.effective_size, current.effective_size])
+    observed = np.array([development.shares, current.shares]) * sizes[:, None]
+    # The allowance keeps a bin that expects exactly five from being pooled by a rounding error.
+    return observed, observed.sum(axis=0) * sizes.min() / sizes.sum() < MIN_EXPECTED - 1e-9
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,7 @@ class MonthSummary:
     """A result without its bulky figures."""
 
     month: str
+    rules: int = 1
     champion: str | None
     status: Status
     gini: float | None
@@ -101,6 +102,11 @@ def entries(database: Database) -> dict[Month, Entry]:
     return {entry.month: entry for entry in revisions(database)}
 
 
+def entry(database: Database, month: Month) -> Entry:
+    """The latest revision of a month that has been run."""
+    return revisions(database, month=str(month))[-1]
+
+
 def stale_months(database: Database) -> list[Month]:
     snapshots = current_snapshots(database)
     return [month for month, entry in entries(database).items() if entry.is_stale(snapshots)]
@@ -108,6 +114,11 @@ def stale_months(database: Database) -> list[Month]:
 
 def document(database: Database, month: Month, revision: int) -> Document:
     return database.select("results", "document", month=str(month), revision=revision)[0]["document"]
+
+
+def settings_of(database: Database, entry: Entry) -> Document:
+    """Those that the revision was measured with, as they were dumped."""
+    return document(database, entry.month, entry.revision)["provenance"]["settings"]
 
 
 def add_result(

@@ -12,6 +12,7 @@ from monitoring.challenger.trigger import trigger
 from monitoring.checks import all_checks, discrimination
 from monitoring.checks.assessment import Assessment, assess_month
 from monitoring.checks.check import Check
+from monitoring.checks.colours import RULES
 from monitoring.checks.samples import MonthSamples
 from monitoring.errors import InputError, ScorewatchError, SettingsError
 from monitoring.month_result import MonthResult
@@ -65,16 +66,18 @@ class MonthJob:
     def champion_in(self, month: Month) -> Version:
         return self.version(self._timeline.champion(month))
 
+    def samples(self, in_shadow: str | None = None) -> MonthSamples:
+        return MonthSamples(self.portfolio, self.champion_in, self.version(in_shadow) if in_shadow else None)
+
     def assess(self, checks: Iterable[Check[Any]], in_shadow: str | None = None) -> Assessment:
-        challenger = self.version(in_shadow) if in_shadow else None
-        return assess_month(MonthSamples(self.portfolio, self.champion_in, challenger), checks)
+        return assess_month(self.samples(in_shadow), checks)
 
     def challenge(self) -> Challenge:
         return Challenge(self.portfolio, self.champion_in(self.month), self.workspace.folder)
 
     @property
     def entry(self) -> ledger.Entry:
-        return ledger.entries(self.database)[self.month]
+        return ledger.entry(self.database, self.month)
 
     @property
     def document(self) -> Document:
@@ -141,10 +144,13 @@ class MonthJob:
     def _stands(self, entry: ledger.Entry, restate: bool) -> bool:
         if entry.is_stale(current_snapshots(self.database)):
             return False
-        changed = changed_settings(self.result.provenance.settings, self.settings)
+        changed = list(changed_settings(ledger.settings_of(self.database, entry), self.settings))
+        changed += ["the colour rules"] * (entry.summary.rules < RULES)
         if changed and not restate:
-            said = "%s stands as reported, though %s changed since. To measure it again, add --restate."
-            log.warning(said, self.month, ", ".join(changed))
+            said = "%s stands as reported, though %s changed since. To measure it again, use: %s"
+            log.warning(
+                said, self.month, ", ".join(changed), f"scorewatch run --month {self.month} --restate"
+            )
         return not (changed and restate)
 
     def _measured(self, earlier: list[ledger.Entry]) -> MonthResult:
@@ -161,6 +167,7 @@ class MonthJob:
             simulated=self.settings.simulated,
             month=str(self.month),
             champion=None if champion.model.unfitted_reason else champion.version,
+            rules=assessed.rules,
             status=assessed.status,
             checks=assessed.colours,
             figures=assessed.results,

@@ -2,7 +2,7 @@
 
 from monitoring.errors import InputError
 from monitoring.intake.layout import lacking, reading, snapshot_layout
-from monitoring.month_result import FileUsed, ModelUsed, MonthProvenance, MonthResult
+from monitoring.month_result import FileUsed, ModelUsed, MonthProvenance
 from monitoring.months import Month, in_words, span
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version
@@ -20,10 +20,7 @@ def provenance(
     for snapshot in portfolio.calendar.snapshots:
         months.setdefault(snapshot.load_id, []).append(snapshot.month)
     if month_before:
-        earlier = MonthResult.from_document(
-            ledger.document(database, month_before.month, month_before.revision)
-        )
-        changed = changed_settings(earlier.provenance.settings, portfolio.settings)
+        changed = changed_settings(ledger.settings_of(database, month_before), portfolio.settings)
     stored = loads(database)
     return MonthProvenance(
         settings=portfolio.settings.model_dump(mode="json"),

@@ -9,7 +9,7 @@ from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.reports.workbook import workbook
 from monitoring.results import to_json
 from monitoring.warehouse import ledger
-from monitoring.warehouse.registry import versions
+from monitoring.warehouse.registry import timeline, versions
 from monitoring.workspace.alerts import queue_alert
 from monitoring.workspace.index import write_index
 from monitoring.workspace.month import MonthJob
@@ -42,8 +42,11 @@ def publish(job: MonthJob, server: MailServer | None) -> None:
 
 def write_model_documents(workspace: Workspace) -> None:
     database = workspace.database
-    for name, as_of in versions(database).items():
+    stored = versions(database)
+    for name, as_of in stored.items():
         path = workspace.folder / "reports" / "models" / f"{name}.html"
         # The first version is frozen again each month until its development sample matures.
         if not path.is_file() or len(database.select("models", "as_of", version=name)) > 1:
-            write_whole(path, version_page(load_version(database, name, as_of)))
+            rival = timeline(database).champion(as_of)
+            champion = None if rival == name else load_version(database, rival, stored[rival]).model
+            write_whole(path, version_page(load_version(database, name, as_of), champion))

@@ -22,6 +22,7 @@ def restatement(database: Database, entry: ledger.Entry, loads: list[str], setti
         changed_months=[str(month) for month in _months(set(loads) - set(original.loads))],
         changed_settings=changed_settings(first.provenance.settings, settings),
         first_reported=FirstReported(
+            rules=first.rules,
             status=first.status,
             psi=first.stability.score.psi,
             accounts=ranking.accounts,

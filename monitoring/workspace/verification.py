@@ -9,7 +9,10 @@ from typing import Any
 from monitoring.challenger.holdout import head_to_head
 from monitoring.challenger.result import HoldoutTest, Refresh
 from monitoring.checks import all_checks, shadow
+from monitoring.checks.assessment import assess_month, measure_month
+from monitoring.checks.colours import FIRST_RULES, RULES
 from monitoring.checks.first_release import FIRST_CHECKS, upgraded
+from monitoring.checks.first_rules import as_first_judged
 from monitoring.errors import SourceError
 from monitoring.month_result import MonthProvenance, MonthResult
 from monitoring.months import Month
@@ -22,6 +25,9 @@ from monitoring.warehouse.snapshots import as_they_were
 from monitoring.workspace.champion import first_version_then
 from monitoring.workspace.month import MonthJob
 from monitoring.workspace.workspace import MACHINE_FAULTS, Workspace
+
+# Pointers for a reader, which decide no colour. Their rules may improve, so they are sealed but not replayed.
+HINTS = ("suspects", "dominant", "fault", "faults", "leavers")
 
 
 def broken_seals(entries: list[Row], found: Seals) -> Iterator[str]:
@@ -55,6 +61,8 @@ def recompute(workspace: Workspace, row: Row) -> list[str]:
     month, place = Month.parse(row["month"]), f"The result for {row['month']}, revision {row['revision']},"
     try:
         stored = upgraded(ledger.document(workspace.database, month, row["revision"]))
+        if stored.get("rules", FIRST_RULES) > RULES:
+            return [f"{place} was judged by a later release's rules. Upgrade Scorewatch to verify it."]
         with as_they_were(workspace.database, row["loads"]):
             again = _measured_again(workspace, month, MonthResult.from_document(stored), row["loads"])
     except SourceError as error:
@@ -78,8 +86,12 @@ def _measured_again(workspace: Workspace, month: Month, stored: MonthResult, loa
     checks = [check for check in all_checks() if check.is_recomputed and check.key in known]
     # Not from the trigger, which a restatement may have carried over from the revision before.
     in_shadow = stored.figures.of(shadow.CHECK)
-    assessed = job.assess(checks, in_shadow.challenger if in_shadow else None)
-    again = {"status": assessed.status, "checks": assessed.colours, **assessed.results.by_key}
+    samples = job.samples(in_shadow.challenger if in_shadow else None)
+    if stored.rules == FIRST_RULES:
+        again = as_first_judged(measure_month(samples, checks), samples)
+    else:
+        assessed = assess_month(samples, checks)
+        again = {"status": assessed.status, "checks": assessed.colours, **assessed.results.by_key}
     # A challenger that a restatement carried over is tested under the revision that built it.
     if stored.refresh and list(job.version(stored.refresh.challenger).snapshots) == loads:
         again["refresh"] = _retest(job, stored.refresh)
@@ -98,13 +110,20 @@ def _retest(job: MonthJob, refresh: Refresh) -> HoldoutTest:
 def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:
     """Keys that only one side has are passed over: a later release adds figures."""
     if isinstance(stored, dict) and isinstance(again, dict):
-        for key in (key for key in again if key in stored):
+        for key in (key for key in again if key in stored and not _is_hint(key, path)):
             yield from _differences(stored[key], again[key], f"{path}.{key}".lstrip("."))
     elif isinstance(stored, list) and isinstance(again, list) and len(stored) == len(again):
         for position, pair in enumerate(zip(stored, again, strict=True)):
             yield from _differences(*pair, f"{path}[{position}]")
     elif stored != again and not _close(stored, again):
         yield f"{path} = {_brief(stored)}, but the data give {_brief(again)}"
+
+
+def _is_hint(key: str, path: str) -> bool:
+    """A lender's column may have the name of one."""
+    return key in HINTS and not path.endswith(
+        ("characteristics", "information_value", "segments", "fairness")
+    )
 
 
 def _brief(value: object) -> str:

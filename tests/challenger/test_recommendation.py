@@ -3,6 +3,7 @@
 import pytest
 
 from monitoring.challenger.recommendation import recommend
+from monitoring.challenger.result import FoldRetest, NoFoldRetest
 from monitoring.challenger.trigger import trigger
 from monitoring.checks.discrimination.paired import PairedTest
 from monitoring.months import Month
@@ -16,6 +17,10 @@ def paired(champion, challenger, p_value):
     return PairedTest(
         accounts=3000, bads=300, champion_ks=0.2, challenger_ks=0.3, p_value=p_value, **intervals
     )
+
+
+def retest(holds):
+    return FoldRetest(**vars(paired(0.4, 0.5, 0.1)), folds=3, holds=holds)
 
 
 @pytest.mark.parametrize(
@@ -54,3 +59,27 @@ def test_a_challenger_must_meet_all_three_conditions(champion, challenger, p_val
 @pytest.mark.parametrize(("champion", "recommendation"), [(0.4, "recalibrate"), (0.15, "keep")])
 def test_only_a_champion_that_still_ranks_is_recalibrated(champion, recommendation):
     assert recommend(paired(champion, champion, 0.5), "red", Policy()).recommendation == recommendation
+
+
+@pytest.mark.parametrize(
+    ("challenger", "rules", "pds", "recommendation", "reason"),
+    [
+        (0.80, {"challenger_has_ceiling": True}, "green", "promote", "better"),
+        (0.81, {"challenger_has_ceiling": True}, "green", "keep", "above the 80% ceiling"),
+        (0.81, {"challenger_has_ceiling": True}, "amber", "recalibrate", "above the 80% ceiling"),
+        (0.95, {"in_folds": retest(True)}, "green", "promote", "better"),
+        (0.60, {"in_folds": retest(False)}, "green", "keep", "fades"),
+        (0.60, {"in_folds": retest(False)}, "red", "recalibrate", "fades"),
+        (0.60, {"in_folds": NoFoldRetest(folds=3, reason="")}, "green", "keep", "could not be retested"),
+    ],
+)
+def test_a_gain_that_is_too_good_or_fades_is_not_recommended(challenger, rules, pds, recommendation, reason):
+    found = recommend(paired(0.4, challenger, 0.001), pds, Policy(), **rules)
+    assert found.recommendation == recommendation
+    assert reason in found.reason
+
+
+@pytest.mark.parametrize(("is_fitted", "recommendation"), [(True, "keep"), (False, "recalibrate")])
+def test_a_champion_above_the_ceiling_is_not_recalibrated(is_fitted, recommendation):
+    found = recommend(paired(0.9, 0.4, 1), "red", Policy(), champion_has_ceiling=is_fitted)
+    assert found.recommendation == recommendation

@@ -13,7 +13,7 @@ def judged(made):
     result = MonthResult.from_document(made("compare"))
 
     def shift(found, psi, p_value):
-        return replace(found, psi=psi, p_value=p_value)
+        return replace(found, psi=psi, p_value=p_value, status="grey", inconclusive=False)
 
     def status(score=(0.01, 0.5), characteristics=(), **changes):
         age = result.stability.characteristics["age"]
@@ -22,7 +22,7 @@ def judged(made):
             score=shift(result.stability.score, *score),
             characteristics={str(n): shift(age, *each) for n, each in enumerate(characteristics)},
         )
-        sound = {"gini": 0.5, "development_gini": 0.5, "p_value": 0.5}
+        sound = {"status": "grey", "gini": 0.5, "development_gini": 0.5, "p_value": 0.5}
         ranking = replace(result.discrimination, **sound | changes)
         return judge(CheckResults({"stability": stability, "discrimination": ranking}), Policy()).status
 
@@ -47,7 +47,7 @@ def test_a_characteristic_makes_the_month_at_most_amber(judged):
     assert judged(characteristics=[(3.0, 0)]) == "amber"
 
 
-def test_many_checks_share_half_of_alpha(judged):
+def test_many_checks_share_two_fifths_of_alpha(judged):
     assert judged(score=(0.3, 0.02)) == "red"
     assert judged(score=(0.3, 0.02), characteristics=[(0.01, 0.5)]) == "green"
 
@@ -58,8 +58,8 @@ def test_many_checks_share_half_of_alpha(judged):
         ({"gini": 0.199, "p_value": 0.4}, "red"),
         ({"gini": 0.39, "p_value": 0.02}, "amber"),
         ({"gini": 0.41, "p_value": 1e-9}, "green"),
-        ({"gini": 0.25, "p_value": 0.03}, "green"),
-        ({"gini": 0.25, "p_value": 1e-9, "overlaps_development": True}, "green"),
+        ({"gini": 0.25, "p_value": 0.03}, "grey"),
+        ({"gini": 0.25, "p_value": 1e-9, "overlaps_development": True}, "grey"),
         ({"gini": 0.19, "overlaps_development": True}, "red"),
         ({"gini": None, "p_value": None}, "grey"),
     ],

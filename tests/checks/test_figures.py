@@ -133,7 +133,7 @@ def test_the_score_distribution_and_its_history(healthy):
 
 @pytest.mark.parametrize(("times", "status"), [(1.15, "green"), (0.2, "amber"), (3.2, "red")])
 def test_calibration_colours(tmp_path, times, status):
-    assert run(tmp_path, loans(true_pd=lambda f: f.pd * times))["checks"]["calibration"] == status
+    assert run(tmp_path, loans(true_pd=lambda f: f.pd * times))["calibration"]["overall"]["status"] == status
 
 
 def test_pds_are_judged_over_their_own_horizon(tmp_path):

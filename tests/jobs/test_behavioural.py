@@ -9,6 +9,8 @@ from sklearn.metrics import roc_auc_score
 import monitoring
 from monitoring.errors import InputError, SettingsError
 from monitoring.months import Month
+from monitoring.workspace.month import MonthJob
+from monitoring.workspace.workspace import open_workspace
 from tests import kit, panels
 
 PANEL = panels.ragged_panel(1)
@@ -171,6 +173,7 @@ def test_later_months_and_earlier_runs_change_no_figure(tmp_path, unit):
         assert results[0][key] == results[1][key]
 
 
+@pytest.mark.slow
 def test_the_cache_follows_a_correction_and_can_be_damaged_or_deleted(tmp_path):
     folder = stored(tmp_path / "loans [1]*")
     monitoring.run(folder, month=LAST)
@@ -299,38 +302,43 @@ def test_a_model_on_derived_characteristics_ranks_real_cards(tmp_path, shared):
     pd.testing.assert_frame_equal(derived_file(earlier, "account_id"), found, check_exact=True)
 
 
-@pytest.mark.parametrize("is_real", [True, False])
-def test_a_gain_that_comes_from_shared_defaults_is_called_out(tmp_path, is_real):
-    # Each dealer's ten accounts are one borrower's, so a dealer's name recalls a default and foretells nothing.
-    rng, months = np.random.default_rng(0), Month.of(2020, 1).through(Month.of(2021, 2))
-    risk = rng.normal(size=60)
-    fails = (risk > 0.4) if is_real else rng.random(60) < 0.35
+@pytest.mark.parametrize(
+    ("seed", "holds", "said"),
+    [
+        (0, True, "It is recommended, and awaits approval."),
+        (1, False, "The gain fades in the retest by folds. The challenger is not recommended."),
+        pytest.param(0, None, "The gain could not be retested by folds.", marks=pytest.mark.slow),
+    ],
+)
+def test_a_gain_that_comes_from_shared_defaults_is_not_recommended(tmp_path, seed, holds, said):
+    # Among many traits that mean nothing, some recall by chance who defaulted, and foretell nothing.
+    rng, months = np.random.default_rng(seed), Month.of(2020, 1).through(Month.of(2021, 2))
+    risk, names = rng.normal(size=150), [f"trait_{number}" for number in range(20)]
+    traits = [dict(zip(names, each, strict=True)) for each in rng.integers(2, size=(150, 20))]
+    fails = (risk > 0.4) if holds else rng.random(150) < 0.35
     rows = [
-        {
-            "id": f"{who}-{n}",
-            "who": str(who),
-            "month": str(month),
-            "score": 600 + n,
-            "dealer": f"dealer {who}",
-        }
+        {"id": f"{who}-{n}", "who": str(who), "month": str(month), "score": 600 + n, **traits[who]}
         | {"risk": risk[who] + noise, "dpd": 90 * (fails[who] and month >= months[-2])}
-        for who in range(60)
-        for n, noise in enumerate(rng.normal(0, 0.5, 10))
+        for who in range(150)
+        for n, noise in enumerate(rng.normal(0, 0.5, 4))
         for month in months
     ]
-    listed = {"numeric": ["risk"]} if is_real else {"categorical": ["dealer"]}
+    listed = {"numeric": ["risk"] if holds else names}
     changes = {"columns": {"borrower": "who"}, "outcome": {"window_months": 6}, "characteristics": listed}
     panel = pd.DataFrame(rows)
     folder = stored(
         tmp_path, panel, LIVES, policy={"holdout_cohorts": 1}, refresh={"families": ["logit"]}, **changes
     )
+    advice = "promote" if holds else "keep"
+    with open_workspace(folder) as opened:
+        as_in_a_backtest, _ = MonthJob(opened, Month.parse(LAST)).challenge().run(in_full=False)
+    assert as_in_a_backtest.recommendation == advice
     refresh = monitoring.refresh(folder, month=LAST)["refresh"]
-    assert (refresh["recommendation"], refresh["in_folds"]["holds"]) == ("promote", is_real)
-    for page, caution in (
-        ("comparison.html", "<b>Caution.</b>"),
-        ("monitoring.html", "that it was trained on."),
-    ):
-        assert (caution in (folder / "reports" / LAST / page).read_text(encoding="utf-8")) != is_real
+    assert (refresh["recommendation"], refresh["in_folds"]["holds"]) == (advice, holds)
+    assert refresh["criteria"] == {"gain": True, "significant": True, "floor": True, "folds": bool(holds)}
+    pages = folder / "reports" / LAST
+    assert said in (pages / "monitoring.html").read_text(encoding="utf-8")
+    assert ("<b>Caution.</b>" in (pages / "comparison.html").read_text(encoding="utf-8")) == (not holds)
 
 
 def test_a_cohort_whose_window_ends_in_a_missing_month_is_left_out(tmp_path):

@@ -92,6 +92,7 @@ def test_the_hold_out_breakdowns_add_up(_challenged):
     ]
 
 
+@pytest.mark.slow
 def test_an_outside_score_is_not_trusted_for_cohorts_scored_while_it_was_replaced(tmp_path):
     frame = loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
     frame["score"] = -frame.debt_to_income
@@ -174,6 +175,7 @@ def test_verify_notices_an_edited_result_file(challenged):
     assert monitoring.verify(challenged)["faults"][0].startswith("reports/2022-02/result.json differs")
 
 
+@pytest.mark.slow
 def test_verify_passes_after_corrections_and_new_settings_and_changes_nothing(
     challenged, crisis_book, tmp_path
 ):
@@ -220,6 +222,7 @@ def test_a_settled_month_that_is_restated_beside_an_earlier_months_challenger_ve
 @pytest.mark.parametrize(
     "champion", [None, {"score": "age", "higher_is": "safer"}], ids=["fitted", "external"]
 )
+@pytest.mark.slow
 def test_a_history_that_arrives_after_the_first_run_leaves_one_baseline_and_verifies(tmp_path, champion):
     frame = loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
     outcome = {"days_past_due": None, "default_date": "defaulted_on"}

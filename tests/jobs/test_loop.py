@@ -24,6 +24,7 @@ def test_a_month_is_the_same_without_later_data_and_in_any_row_order(crisis, cri
     assert kit.figures(monitoring.run(other, month=RED)) == kit.figures(with_future)
 
 
+@pytest.mark.slow
 def test_a_history_shows_each_fact_only_from_when_it_happened(tmp_path):
     whole = loan_book.history(kit.CRISIS).to_pandas().drop(columns="month")
     whole["weight"] = 1 + whole.index % 7 / 3
@@ -71,6 +72,7 @@ def test_promotion_changes_later_months_and_no_earlier_one(crisis):
     assert monitoring.run(crisis, month="2022-02", defer_refresh=True)["champion"] == "v1"
 
 
+@pytest.mark.slow
 def test_a_promotion_waits_for_its_effective_month(crisis):
     monitoring.run(crisis, month=RED)
     monitoring.promote(crisis, "v2", by="Reviewer", reason="Won", effective="2022-05")
@@ -94,6 +96,7 @@ def test_a_promotion_that_cannot_stand_is_refused(crisis, change, message):
     assert monitoring.status(crisis)["decisions"] == []
 
 
+@pytest.mark.slow
 def test_refreshes_keep_their_distance_and_the_newer_supersedes(crisis):
     results = monitoring.run(crisis, first=RED, last="2022-06")
     assert [result["trigger"]["state"] for result in results] == ["done", "waiting", "waiting", "done"]

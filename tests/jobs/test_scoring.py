@@ -205,3 +205,13 @@ def test_the_model_document_does_not_quote_a_row_that_was_set_aside(tmp_path):
     page = (tmp_path / "m.html").read_text()
     assert "Jane Doe" in said["warnings"][0]
     assert "Set aside from in.csv" in page and "Jane Doe" not in page
+
+
+def test_a_column_that_is_blank_throughout_is_warned_of(tmp_path):
+    card = tmp_path / "card.csv"
+    card.write_text("characteristic,bin,points\njob,office,10\njob,missing,30\nhome,own,5\nhome,missing,1\n")
+    (tmp_path / "in.csv").write_text(
+        "id,job,home\n" + "".join(f"{n},,{'own' * (n % 2)}\n" for n in range(20))
+    )
+    found = monitoring.score(tmp_path / "in.csv", model=card, out=tmp_path / "out.csv")
+    assert [each.split()[0] for each in found["warnings"] if "blank in every row" in each] == ['"job"']

@@ -82,9 +82,9 @@ def test_merging_finds_the_best_of_all_cuts_under_each_trend(seed):
             if "0" not in legs and legs in shapes.get(trend, legs):
                 best[trend] = max(best[trend], merit)
     totals = Totals(good.sum(), bad.sum(), good.sum(), bad.sum())
-    for trend, merge in zip(
-        best, best_merges(Counts(good, bad, good, bad), totals, list(best), 0.45), strict=True
-    ):
+    counts = Counts(good, bad, good, bad)
+    merges = best_merges(counts.runs(), counts.pooled(np.zeros(6, dtype=int)), totals, list(best), 0.45)
+    for trend, merge in zip(best, merges, strict=True):
         g, b = (np.add.reduceat(each, [0, *merge.cuts]) for each in (good, bad))
         assert merge.merit == pytest.approx(best[trend])
         assert 2 * (xlogy(g, g / (g + b)) + xlogy(b, b / (g + b))).sum() - 0.45 * len(g) == pytest.approx(

@@ -21,6 +21,27 @@ def test_a_released_workspace_verifies_renders_and_carries_on(tmp_path):
     ]
 
 
+def test_a_released_month_keeps_its_colours_until_it_is_restated(tmp_path):
+    """An external score was out of use in 2019-02, and every dealer code changed in 2019."""
+    shutil.unpack_archive(HERE / "schema-3-rollback.tar.xz", tmp_path)
+
+    def seen(**options):
+        result = monitoring.run(tmp_path, month="2019-08", defer_refresh=True, **options)
+        dealer = result["stability"]["characteristics"]["dealer"]["status"]
+        page = (tmp_path / "reports/2019-08/monitoring.html").read_text()
+        return (
+            result.get("rules"),
+            dealer,
+            result["calibration"]["cohorts"],
+            "Judged by earlier rules" in page,
+        )
+
+    assert seen() == (None, "green", ["2018-12", "2019-02"], True)
+    assert seen(restate=True) == (2, "red", ["2018-12", "2019-01"], False)
+    found = monitoring.verify(tmp_path)
+    assert (found["faults"], found["results"]) == ([], 5)
+
+
 def test_a_released_bureau_score_with_a_two_stage_champion_does_too(tmp_path):
     shutil.unpack_archive(HERE / "schema-3-borrowers.tar.xz", tmp_path)
     found = monitoring.verify(tmp_path)

@@ -1,7 +1,8 @@
+import math
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from monitoring.rendering import wording as w
@@ -55,3 +56,28 @@ def test_an_axis_holds_every_value_with_a_few_distinct_labels(values):
     axis = Axis.covering(values)
     assert all(0 <= axis.at(value) <= 100 for value in values)
     assert 2 <= len({label for _, label in axis.ticks}) == len(axis.ticks) <= 10
+
+
+@pytest.mark.parametrize(
+    ("label", "text", "cell"),
+    [
+        ("[550.3890523410154,561.2858952411176)", "550.38… to under 561.28…", "[550.38…,561.28…)"),
+        ("[550.3890523410154,550.3891958952411)", "550.3890… to under 550.3891…", "[550.3890…,550.3891…)"),
+        ("[550.38,550.3800523410154)", "550.38 to under 550.38005…", "[550.38,550.38005…)"),
+        ("[-inf,-0.05846479999999998)", "under −0.05846…", "[-inf,-0.05846…)"),
+        ("[23456.789012345,inf)", "23,456.78… or more", "[23456.78…,inf)"),
+        ("[1e-05,550.3891)", "0.00001 to under 550.3891", "[1e-05,550.3891)"),
+    ],
+)
+def test_long_edges_are_cut_and_marked(label, text, cell):
+    assert (w.bin_name(label), w.short_label(label)) == (text, cell)
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False), st.floats(0, 1), st.integers(0, 16))
+def test_a_short_edge_is_the_start_of_the_true_one_and_unlike_its_neighbour(low, gap, scale):
+    high = max(low + gap / 10**scale, math.nextafter(low, math.inf))
+    assume(math.isfinite(high))
+    shown = [each.replace(",", "").replace("−", "-") for each in w.edges(low, high)]
+    assert Decimal(shown[0].rstrip("…")) < Decimal(shown[1].rstrip("…"))
+    for text, edge in zip(shown, (Decimal(repr(low)), Decimal(repr(high))), strict=True):
+        assert f"{edge:f}".startswith(text[:-1]) if text.endswith("…") else Decimal(text) == edge

@@ -119,7 +119,7 @@ def external_score(folder):
     """A score that works but can be bettered. Each of the last three cohorts has something wrong."""
     loans = with_true_pds(CALM)
     account, cohort = pd.factorize(loans.loan_id)[0], loans.opened_on.astype(str).str[:7]
-    noise = np.random.default_rng(0).normal(size=account.max() + 1)[account]
+    noise = np.random.default_rng(1).normal(size=account.max() + 1)[account]
     loans["score"] = (560 - 30 * np.log(loans.true_pd) + 22 * noise).round()
     loans.loc[cohort == "2019-03", "score"] -= 30
     loans.loc[(cohort == "2019-04") & (loans.income > 0), "income"] *= 1.5

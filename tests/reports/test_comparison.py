@@ -65,10 +65,13 @@ def test_only_a_loss_beyond_its_interval_is_named(made):
 
 
 def test_moves_are_shares_of_each_champion_grade(made):
+    def shown(share):
+        return "·" if not share else "<1" if share < 0.005 else f"{100 * share:.0f}"
+
     result = made("promote")
     markup = section(render.comparison(result), "moves-between-grades")
     shares = [[count / sum(row) for count in row] for row in result["refresh"]["grade_moves"]["accounts"]]
-    assert table(markup, "<tbody>")[0][1:] == [f"{100 * share:.0f}" if share else "·" for share in shares[0]]
+    assert table(markup, "<tbody>")[0][1:] == [shown(share) for share in shares[-1][::-1]]
     half = len(shares[0]) // 2
     assert f"riskiest, {percent(sum(shares[0][-half:]))} are in the safer half" in lead(markup)
     assert f"safest, {percent(sum(shares[-1][:half]))} are in the riskier half" in lead(markup)

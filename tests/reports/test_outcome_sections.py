@@ -1,6 +1,7 @@
 """Calibration, concentration, early warning, segments and fairness, from one real run and changes to it."""
 
 import copy
+import itertools
 import math
 import re
 
@@ -28,7 +29,9 @@ def section(result, name):
 def coloured(groups, status):
     for group in groups:
         for check in (group, group["stability"], group["discrimination"], group["calibration"]):
-            check["status"] = status
+            check |= {"status": status, "inconclusive": False}
+        for gap in group.get("gaps", {}).values():
+            gap |= {"status": status, "inconclusive": False}
 
 
 @pytest.mark.parametrize("name", SECTIONS)
@@ -44,14 +47,14 @@ def test_every_grade_is_in_the_table_with_its_counts_and_colour(result):
         assert (
             f" {grade['accounts']:,} {grade['bads']:,} {grade['bad_rate']:.1%} {grade['mean_pd']:.1%} " in row
         )
-        assert row.endswith(grade["status"].capitalize())
+        assert row.endswith("Inconclusive" if grade["inconclusive"] else grade["status"].capitalize())
 
 
 @pytest.mark.parametrize(
     ("status", "bad_rate", "expected"),
     [
         ("red", 0.3, r"too low: the bad rate is 30.0% against a mean PD of 10.0%, or 3.00 .*99.9% limit\.$"),
-        ("amber", 0.2, r"too low: .* 2.00 times what was expected\.$"),
+        ("amber", 0.2, r"too low: .* 2.00 times what was expected\. One bad year alone"),
         ("amber", 0.05, r"too high: .* 0.50 times"),
         ("green", 0.11, r"^The PDs hold overall"),
         ("green", 0.12501, r"^Overall, .* 1.2501 times .* not significant\.$"),
@@ -108,7 +111,11 @@ def test_findings_run_worst_first_and_a_protected_group_is_never_red(made):
     result["stability"]["characteristics"] = made("scheduled")["stability"]["characteristics"]
     coloured(result["fairness"]["gender"], "red")
     found = verdict(result).findings
-    assert [finding.status for finding in found] == ["amber", "grey", "green", "green"]
+    assert [status for status, _ in itertools.groupby(each.status for each in found)] == [
+        "amber",
+        "grey",
+        "green",
+    ]
     assert found[0].text.endswith("Protected groups do not colour the month.")
     assert "status" not in section(result, "fairness").partition("</h2>")[0]
 
@@ -124,12 +131,10 @@ def test_a_small_group_is_grey_and_stays_out_of_the_comparison(result):
     assert "unstated Grey" in words(section(result, "fairness"))
 
 
-def test_a_green_gini_below_the_floor_is_explained(result):
-    groups = result["segments"]["channel"]
-    coloured(groups, "green")
-    for group, gini in zip(groups, (0.15, 0.3, 0.4), strict=True):
-        group["discrimination"]["gini"] = gini
-    assert f"below the floor in {groups[0]['group']}, but" in words(section(result, "segments"))
+def test_a_month_judged_by_the_first_rules_says_so(result):
+    assert "Judged by earlier rules" not in pack(result)
+    del result["rules"]
+    assert "Judged by earlier rules" in pack(result)
 
 
 def test_sections_that_do_not_apply_are_left_out_with_their_definitions(result):

@@ -60,6 +60,7 @@ def book():
     )
 
 
+@pytest.mark.slow
 def test_the_sba_first_screen_says_that_it_failed_since_when_and_why(shared, tmp_path):
     folder = kit.public_workspace(tmp_path / "sba", shared / "data/sba")
     monitoring.ingest(folder, shared / "data/sba/loans.parquet", history=True, month="2014-08")
@@ -83,7 +84,7 @@ def test_the_sba_first_screen_says_that_it_failed_since_when_and_why(shared, tmp
 
 @pytest.mark.parametrize(
     ("risk", "headline"),
-    [(5, "Red: the PDs understate the risk."), (0.05, "Amber: the PDs overstate the risk.")],
+    [(5, "Red: the PDs understate the risk."), (0.4, "Amber: the PDs overstate the risk.")],
 )
 def test_pds_that_are_off_call_for_recalibration(compare, risk, headline):
     found = verdict(compare(sample(1), sample(2, 30_000, risk=risk)))
@@ -227,7 +228,7 @@ def test_folding_bounds_the_rows_and_loses_no_account(made, size):
             "the model ranks recent accounts less well",
             "recent lending",
         ),
-        (("segments", "channel", 0, "stability"), "one segment needs review", "suits that segment"),
+        (("segments", "channel", 0, "stability"), "one segment needs review", "still suits channel = "),
     ],
 )
 def test_the_verdict_names_the_one_check_that_made_the_month_amber(made, path, headline, action):

@@ -61,7 +61,7 @@ def test_the_comparison_gives_the_evidence_in_order(made):
         f"{percent(test['champion_gini_low'])} to {percent(test['champion_gini_high'])}",
         *(percent(test["challenger_gini"]), points(test["gain"])),
         f"{points(test['gain_low'])} to {points(test['gain_high'])}",
-        *("month by month", "ROC curves", "meets all three.", f"under {first_bin[6:-1]}"),
+        *("month by month", "ROC curves", "meets all four.", f"under {first_bin[6:-1]}"),
         *("Limits of the evidence", "accepted applicants", f"0 of {test['accounts']:,}"),
         "scorewatch promote v2 --by",
     ]

@@ -31,7 +31,10 @@ def worth(html):
 def strategy_sections(html):
     """Those between the moves between grades and the scorecards."""
     names = re.findall('<section id="(.+?)"', html)
-    return {name: section(html, name) for name in names[names.index("moves-between-grades") + 1 : -5]}
+    return {
+        name: section(html, name)
+        for name in names[names.index("moves-between-grades") + 1 : names.index("the-scorecards")]
+    }
 
 
 def test_a_gain_is_stated_a_year_and_for_accepted_applicants_only(made):
@@ -81,7 +84,7 @@ def test_the_currency_stays_text(made):
     result = made("hostile")
     html = render.comparison(result)
     assert result["refresh"]["strategy"]["economics"]["currency"] not in html
-    assert "&lt;b id=theirs&gt;" in worth(html)
+    assert "&lt;b id=theirs&gt;" in section(html, "worth-in-money")
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,8 @@ def test_figures_are_read_back_as_the_same_numbers(red):
         ],
         ("Refresh", "Gain"): [red["refresh"]["gain"]],
     }
+    blanked = red["refresh"]["review"]["failed_feeds"]["accepted_if_blank"].values()
+    assert set(values(book["Challenger review"], "Blank accept rate")) - {None} == set(blanked)
     assert {(sheet, heading): values(book[sheet], heading) for sheet, heading in expected} == expected
     formats = [column(book["Bins"], heading)[0].number_format for heading in ("Accounts", "Share", "PSI")]
     assert formats == ["#,##0", "0.00%", "0.0000"]
@@ -54,6 +56,10 @@ def with_reasons(part):
 def test_every_column_names_a_figure_of_the_result(red):
     filled = with_reasons(red)
     filled["refresh"]["strategy"]["reason"] = None
+    filled["discrimination"]["leavers"] = {"share": 0.4, "development_share": 0.1, "gini_without": 0.3}
+    groups = [filled["segments"]["channel"][0], filled["fairness"]["gender"][0]]
+    for shift in (filled["stability"]["score"], *(each["stability"] for each in groups)):
+        shift["pooled_p_value"] = 1.0
     blank = {
         (sheet.title, cells[0])
         for sheet in opened(filled)

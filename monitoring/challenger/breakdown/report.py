@@ -82,11 +82,15 @@ def gains_chart(parts: NamedParts) -> Markup:
 
 
 def moves_table(found: GradeMoves) -> tuple[list[str], list[MovesRow]]:
-    """Where each champion grade's accounts go, as shares of that grade. Of too many grades, neighbours merge."""
+    """Where each champion grade's accounts go, as shares of that grade. Of too many grades, neighbours merge.
+
+    Grade 1 is the safest, as in rating migration, though the result lists the riskiest first.
+    """
+    counts, weights = found.accounts[::-1], [row[::-1] for row in found.shares[::-1]]
     columns, rows = _runs(found.challenger), []
     for run in _runs(found.champion):
-        if accounts := sum(sum(found.accounts[row]) for row in run):
-            shares = [sum(found.shares[row][n] for row in run for n in column) for column in columns]
+        if accounts := sum(sum(counts[row]) for row in run):
+            shares = [sum(weights[row][n] for row in run for n in column) for column in columns]
             rows.append(MovesRow(_numbered(run), accounts, [share / (sum(shares) or 1) for share in shares]))
     return list(map(_numbered, columns)), rows
 
@@ -105,9 +109,9 @@ def moves_sentence(columns: list[str], rows: list[MovesRow], terms: Terms) -> st
         return f"One of the models puts every {terms.account} in the same grade."
     half = len(columns) // 2
     return (
-        f"Of the {terms.accounts} that the champion grades riskiest, {w.share(sum(rows[0].shares[-half:]))} are in "
+        f"Of the {terms.accounts} that the champion grades riskiest, {w.share(sum(rows[-1].shares[:half]))} are in "
         f"the safer half of the challenger's grades. Of those it grades safest, "
-        f"{w.share(sum(rows[-1].shares[:half]))} are in the riskier half."
+        f"{w.share(sum(rows[0].shares[-half:]))} are in the riskier half."
     )
 
 
@@ -125,5 +129,5 @@ def tables(refresh: Refresh, context: ReportContext) -> Iterator[Table]:
             for old, counts, shares in zip(moves.champion, moves.accounts, moves.shares, strict=True)
             for new, count, share in zip(moves.challenger, counts, shares, strict=True)
         ]
-        title = f"The hold-out's {context.terms.accounts} by both models' grades"
+        title = f"The hold-out's {context.terms.accounts} by both models' grades, riskiest first"
         yield Table("Grade moves", title, "champion_grade challenger_grade accounts share", rows)

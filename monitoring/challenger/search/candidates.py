@@ -38,6 +38,10 @@ class Candidate:
     fit: Fit | None = None
     reason: str | None = None
 
+    def is_like(self, other: "Candidate") -> bool:
+        """Two windows can name the same cohorts."""
+        return (self.family, self.cohorts) == (other.family, other.cohorts)
+
 
 @dataclass
 class Searcher:

@@ -1,5 +1,6 @@
 """A refresh's search, set up from the cohorts before the hold-out."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,10 @@ from monitoring.challenger.search.breaks import Break, find_breaks
 from monitoring.challenger.search.candidates import Candidate, Searcher
 from monitoring.challenger.search.result import CandidateResult
 from monitoring.challenger.search.windows import training_windows
-from monitoring.errors import FitError
+from monitoring.errors import FitError, UndefinedError
 from monitoring.models.training import Recipe, TrainingSet
 from monitoring.months import Month, holes, span
+from monitoring.portfolio.baseline import Performance
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.samples.sampling import Sampling, at_most
 from monitoring.portfolio.samples.training import TrainingRows, training_rows
@@ -48,9 +50,23 @@ def search_before(portfolio: Portfolio, holdout: Month, recipe: Recipe, every_fi
     # Among drawn rows an account's first is more often a bad one, so then all of its rows are used to choose.
     accounts = None if drawn.sampling else rows.accounts_numbered
     searcher = Searcher(rows.training, rows.cohorts, recipe, validation, accounts, settings.repeats)
-    return SearchOutcome(
-        *searcher.search(settings.refresh.families, windows, every_fit), validation, breaks, drawn.sampling
-    )
+    challenger, candidates = searcher.search(settings.refresh.families, windows, every_fit)
+    if settings.repeats and every_fit:
+        _count_once([each for each in candidates if each.fit and not each.is_like(challenger)], portfolio)
+    return SearchOutcome(challenger, candidates, validation, breaks, drawn.sampling)
+
+
+def _count_once(candidates: list[Candidate], portfolio: Portfolio) -> None:
+    """A fit takes an account in every cohort, but its training Gini takes it once, like every other Gini."""
+    settings = portfolio.settings
+    for cohorts, alike in itertools.groupby(candidates, key=lambda each: each.cohorts):
+        drawn = at_most(portfolio.sample(cohorts), settings.refresh.max_rows, "drawn_once_each")
+        pooled = training_rows(drawn.sample, settings.monitored).training
+        for candidate in alike:
+            try:
+                candidate.training_gini = _gini(candidate, pooled)
+            except UndefinedError:
+                candidate.training_gini = None
 
 
 def _breaks(rows: TrainingRows, portfolio: Portfolio) -> list[Break]:
@@ -79,7 +95,11 @@ def _validation(
     return [cohort for cohort in cohorts if cohort.number >= min(needed, wanted)]
 
 
-def candidate_results(search: SearchOutcome, holdout: TrainingSet) -> list[CandidateResult]:
+def candidate_results(
+    search: SearchOutcome, holdout: TrainingSet, in_sample: Performance | None
+) -> list[CandidateResult]:
+    """`in_sample` is the challenger's, as its model document gives it: from no draw of rows, but all."""
+    documented = in_sample.gini.value if in_sample and in_sample.gini else None
     return [
         CandidateResult(
             family=each.family,
@@ -88,7 +108,8 @@ def candidate_results(search: SearchOutcome, holdout: TrainingSet) -> list[Candi
             left_out=holes(each.cohorts),
             accounts=each.accounts,
             bads=each.bads,
-            training_gini=each.training_gini,
+            training_gini=documented if each.fit and each.is_like(search.challenger) else each.training_gini,
+            counted_once=True,
             validation_gini=each.validation_gini,
             holdout_gini=_gini(each, holdout),
             chosen=each is search.challenger,
@@ -98,8 +119,8 @@ def candidate_results(search: SearchOutcome, holdout: TrainingSet) -> list[Candi
     ]
 
 
-def _gini(candidate: Candidate, holdout: TrainingSet) -> float | None:
+def _gini(candidate: Candidate, rows: TrainingSet) -> float | None:
     if not candidate.fit:
         return None
-    risk = np.negative(holdout.scores(candidate.fit.model))
-    return discrimination(ScoreCounts.of_rows(risk, holdout.is_bad, holdout.weight)).gini.value
+    risk = np.negative(rows.scores(candidate.fit.model))
+    return discrimination(ScoreCounts.of_rows(risk, rows.is_bad, rows.weight)).gini.value

@@ -42,9 +42,22 @@ def benchmark_sentence(refresh: Refresh) -> str:
     )
 
 
-def tables(refresh: Refresh) -> Iterator[Table]:
+def counting_note(refresh: Refresh, terms: Terms) -> str:
+    if not terms.repeats:
+        return ""
+    counts = f"A fit counts {terms.an_account} once for each month of scoring, and so do the bads here."
+    if all(each.counted_once for each in refresh.candidates):
+        return f"{counts} Every Gini counts {terms.an_account} once, as the model document does."
+    return (
+        f"{counts} The training Gini is of all those {terms.observation}s, so it differs from the model "
+        f"document's Gini in sample, which counts {terms.an_account} once."
+    )
+
+
+def tables(refresh: Refresh, terms: Terms) -> Iterator[Table]:
     keys = "family window training accounts bads training_gini validation_gini holdout_gini chosen reason"
     rows = [cells(each, training=span_cell(each.training)) for each in refresh.candidates]
-    yield Table("Candidates", "Every candidate; only the chosen one was tested", keys, rows)
+    title = f"Every candidate; only the chosen one was tested. {counting_note(refresh, terms)}".rstrip(". ")
+    yield Table("Candidates", title, keys, rows, per_cohort="accounts")
     title, rows = "Changes in what the characteristics mean", list(map(cells, refresh.breaks))
     yield Table("Breaks", title, "cohort p_value", rows, "No break was detected.")

@@ -12,6 +12,8 @@ class CandidateResult:
     accounts: int
     bads: int
     training_gini: float | None
+    # Whether that Gini takes an account once, as the model document does, or in every cohort, as the counts do.
+    counted_once: bool = False
     validation_gini: float | None
     # For information: the challenger was chosen before it was worked out.
     holdout_gini: float | None

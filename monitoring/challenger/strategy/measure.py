@@ -36,7 +36,6 @@ from monitoring.portfolio.samples.sample import Sample, as_risk
 from monitoring.settings import Settings
 from monitoring.settings.economics import Economics
 from monitoring.stats.discrimination import ScoreCounts
-from monitoring.stats.significance import interval
 
 RISK_CLASSES = ("low", "moderate", "high")
 DISTRIBUTION_BINS = 24
@@ -176,8 +175,10 @@ def _target(side: LendingRule, bad_rate: float | None) -> TargetMet | TargetMiss
 
 def _profit(side: LendingRule, limit: float, payoffs: LoanPayoffs) -> Profit:
     counts = cutoffs.classify(side.holdout, limit)
+    earned = payoffs.profit(counts.bads_rejected, counts.goods_rejected)
     return Profit(
-        at_cutoff=payoffs.profit(counts.bads_rejected, counts.goods_rejected),
+        at_cutoff=earned,
+        at_best=max(earned, 0.0),
         curve=profit.profit_curve(CutoffTable.of(side.holdout), payoffs, limit),
     )
 
@@ -186,14 +187,11 @@ def _gain(
     sides: list[LendingRule], limits: list[float], payoffs: LoanPayoffs, months: int | None
 ) -> MoneyGain:
     old, new = (side.holdout.risk <= limit for side, limit in zip(sides, limits, strict=True))
-    gain = profit.paired_profit(sides[0].holdout, old, new, payoffs)
-    low, high = interval(gain.value, gain.variance, limit=math.inf)
+    gain, low, high = profit.gain_at_best(sides[0].holdout, old, new, payoffs)
     a_year = None
     if months:
-        a_year = MoneyInterval(value=gain.value * 12 / months, low=low * 12 / months, high=high * 12 / months)
-    return MoneyGain(
-        value=gain.value, low=low, high=high, a_year=a_year, benefit_of_good=payoffs.benefit_of_good
-    )
+        a_year = MoneyInterval(value=gain * 12 / months, low=low * 12 / months, high=high * 12 / months)
+    return MoneyGain(value=gain, low=low, high=high, a_year=a_year, benefit_of_good=payoffs.benefit_of_good)
 
 
 def _account_set(goods: float, bads: float, everyone: ScoreCounts) -> AccountSet:

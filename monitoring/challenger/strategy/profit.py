@@ -1,5 +1,6 @@
 """What a cut-off earns over accepting everyone, and what one model earns over another."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from monitoring.challenger.strategy.cutoffs import ROUNDING, CutoffTable
 from monitoring.stats.discrimination import Estimate, Floats, ScoreCounts
+from monitoring.stats.significance import interval
 
 
 @dataclass(frozen=True)
@@ -60,3 +62,30 @@ def paired_profit(
         for side, amount in ((counts.is_bad, payoffs.cost_of_bad), (~counts.is_bad, payoffs.benefit_of_good))
     )
     return Estimate(total, float(spread + unseen))
+
+
+def gain_at_best(
+    counts: ScoreCounts, first: np.ndarray, second: np.ndarray, payoffs: LoanPayoffs
+) -> tuple[float, float, float]:
+    """As `paired_profit`, with its 95% interval, but a cut-off that loses gives way to accepting everyone.
+
+    Which of a model's two policies is better could itself be chance. So the low end holds against both of the first
+    model's, and the high end for both of the second's.
+    """
+    everyone = np.ones_like(first)
+
+    def best(accepted: np.ndarray) -> np.ndarray:
+        return accepted if paired_profit(counts, everyone, accepted, payoffs).value >= 0 else everyone
+
+    def ends(old: np.ndarray, new: np.ndarray) -> tuple[float, float]:
+        if old.all() and new.all():
+            return 0.0, 0.0
+        gain = paired_profit(counts, old, new, payoffs)
+        return interval(gain.value, gain.variance, limit=math.inf)
+
+    old, new = best(first), best(second)
+    return (
+        paired_profit(counts, old, new, payoffs).value,
+        min(ends(each, new)[0] for each in (first, everyone)),
+        max(ends(old, each)[1] for each in (second, everyone)),
+    )

@@ -22,7 +22,7 @@ from monitoring.rendering.tables import Table, TableRow, cells
 from monitoring.terms import Terms
 
 RULES = {
-    "profit": "its most profitable cut-off",
+    "profit": "the cut-off that earned most on the validation cohorts",
     "target": "its cut-off for the target bad rate",
     "separation": "the cut-off that best separates its goods from its bads",
 }
@@ -50,22 +50,11 @@ def accounts(value: float) -> str:
     return "<1" if 0 < value < 0.5 else w.count(round(value))
 
 
-def _score(value: float) -> str:
-    """A cut-off is a rule that someone may apply, so it is not rounded."""
-    return w.exact(float(f"{value:.12g}"))
-
-
-def cutoff(rule: Cutoff, higher_is: str) -> str:
-    if rule.score is None:
-        return "everyone" if rule.accepts == "all" else "nobody"
-    return f"{_score(rule.score)} or {'more' if higher_is == 'safer' else 'less'}"
-
-
 def reach(rule: Cutoff, higher_is: str) -> str:
     """How far a zone runs from the one before it."""
     if rule.score is None:
         return "the rest"
-    return f"{'down' if higher_is == 'safer' else 'up'} to {_score(rule.score)}"
+    return f"{'down' if higher_is == 'safer' else 'up'} to {w.edges(rule.score)[0]}"
 
 
 def still_needed(found: Strategy) -> list[tuple[str, list[str]]]:
@@ -82,6 +71,12 @@ def _accepts(outcome: CutoffOutcome) -> str:
 def cutoff_sentence(found: Strategy) -> str:
     old, new = (_accepts(each.classification) for each in found.models.values())
     return f"With each model at {RULES[str(found.rule)]}, the challenger {new}. The champion {old}."
+
+
+def first_screen(found: Strategy) -> str:
+    """The cut-offs. Where they are chosen for profit, the sentence on money has said so."""
+    how = "" if found.gain else f" Each model is at {RULES[str(found.rule)]}."
+    return worth.cutoffs_sentence(found) + how
 
 
 def target_sentence(found: Strategy, target: float, terms: Terms) -> str:

@@ -1,8 +1,9 @@
 """docs/strategy.md describes every figure. Accounts here are weighted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
+from monitoring.results import OMIT_IF_NONE
 from monitoring.settings.economics import Economics
 
 CutoffRule = Literal["profit", "target", "separation"]
@@ -44,7 +45,11 @@ class TargetMissed:
 
 @dataclass(frozen=True, kw_only=True)
 class Profit:
+    """Over accepting everyone."""
+
     at_cutoff: float
+    # At the better of the cut-off and accepting everyone. A result without it took its gain between the cut-offs.
+    at_best: float | None = field(default=None, metadata=OMIT_IF_NONE)
     # Acceptance rates and profits.
     curve: list[list[float]]
 
@@ -110,6 +115,8 @@ class MoneyInterval:
 
 @dataclass(frozen=True, kw_only=True)
 class MoneyGain(MoneyInterval):
+    """The challenger's profit less the champion's, each at its best policy."""
+
     # A behavioural hold-out is the standing book, not so many months' lending, so it has no yearly amount.
     a_year: MoneyInterval | None
     benefit_of_good: float

@@ -3,10 +3,12 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from monitoring.challenger.strategy.result import Strategy
+from monitoring.challenger.result import Refresh
+from monitoring.challenger.strategy.result import Cutoff, ModelStrategy, Strategy
 from monitoring.rendering import wording as w
 from monitoring.rendering.svg import Axis, Plot, Point, legend, xy_chart
 from monitoring.rendering.tables import COUNT, PERCENT, Column, Table, cells
@@ -14,6 +16,16 @@ from monitoring.terms import Terms
 
 STYLES = {"champion": "now", "challenger": "challenger"}
 UNITS = ((1e12, " trillions"), (1e9, " billions"), (1e6, " millions"), (1e3, " thousands"), (1, ""))
+
+
+@dataclass(frozen=True)
+class Gain:
+    """The challenger's profit less the champion's, each at its best policy."""
+
+    value: float
+    # Unknown if the stored interval is of a cut-off that loses money.
+    low: float | None = None
+    high: float | None = None
 
 
 def amount(value: float, digits: int = 3) -> str:
@@ -26,8 +38,46 @@ def money(found: Strategy, value: float, digits: int = 3) -> str:
     return f"{w.one_line(found.economics.currency or '')}\u00a0{amount(value, digits)}"
 
 
-def sentence(found: Strategy | None, terms: Terms) -> str:
+def cutoff(rule: Cutoff, higher_is: str) -> str:
+    if rule.score is None:
+        return "everyone" if rule.accepts == "all" else "nobody"
+    return f"{w.edges(rule.score)[0]} or {'more' if higher_is == 'safer' else 'less'}"
+
+
+def whom(model: ModelStrategy) -> str:
+    """Those that its working cut-off accepts."""
+    rule = model.classification.cutoff
+    return "scores of " * (rule.accepts == "some") + cutoff(rule, model.higher_is)
+
+
+def at_cutoff(model: ModelStrategy) -> float:
+    return model.profit.at_cutoff if model.profit else 0
+
+
+def policy(model: ModelStrategy) -> str:
+    """Those that its best policy accepts."""
+    return "everyone" if at_cutoff(model) < 0 else whom(model)
+
+
+def periods(found: Strategy) -> list[float]:
+    """What takes an amount on the hold-out to itself, and to a year's lending if there is such a thing."""
+    return [1, 12 / found.holdout.months] if found.gain and found.gain.a_year else [1]
+
+
+def gains(found: Strategy) -> list[Gain]:
+    """One for each of the periods."""
+    if not found.gain:
+        return []
+    models = found.models.values()
+    if any(each.profit and each.profit.at_best is None and at_cutoff(each) < 0 for each in models):
+        old, new = (max(at_cutoff(each), 0) for each in models)
+        return [Gain((new - old) * times) for times in periods(found)]
+    return [Gain(each.value, each.low, each.high) for each in (found.gain, found.gain.a_year) if each]
+
+
+def sentence(refresh: Refresh, terms: Terms) -> str:
     """For the first screen."""
+    found = refresh.strategy
     if not found:
         return "The challenger's worth in money was not worked out."
     if found.reason:
@@ -35,26 +85,87 @@ def sentence(found: Strategy | None, terms: Terms) -> str:
     if not found.gain:
         keys = w.listed(found.missing["profit"], 9)
         return f"No worth in money is given: it needs {keys} under [economics] in the settings."
-    gain = found.gain.a_year or found.gain
-    basis, caveat = "a year's lending at the hold-out's volume", "This covers accepted applicants only."
+    gain, basis = gains(found)[-1], "a year's lending at the hold-out's volume"
+    caveat = "This covers accepted applicants only."
     if terms.is_behavioural:
         basis = f"the hold-out's {terms.accounts}"
         caveat = (
             f"This supposes that rejecting {terms.an_account} avoids the whole loss, "
             "which is rarely so once money is lent."
         )
-    size = "the same as"
-    if gain.value:
-        size = f"about {money(found, abs(gain.value))} {'more' if gain.value > 0 else 'less'} than"
-    doubt = ""
-    if gain.low <= 0 <= gain.high:
-        doubt = " The true gain could be nil or negative."
-    elif gain.high < 0:
-        doubt = " That is a loss."
+    finding = f"On {basis}, the challenger earns {_size(found, gain)} the champion{_interval(gain)}. {_chance(gain)}"
+    if _neither_earns(found):
+        finding = "Neither model's cut-off beats accepting everyone, so the challenger shows no gain."
+        if gain.high:
+            hidden = money(found, gain.high) + " a year" * bool(found.gain.a_year)
+            finding += f" Chance could hide one of up to {hidden}, the top of its 95% interval."
+        elif gain.high == 0 and found.challenger and at_cutoff(found.challenger) < 0:
+            finding += " Its cut-off's loss is unlikely to be chance."
+    compared = f"Each model is at its best policy, accepting everyone included, on {_sample(refresh, terms)}."
+    return f"{finding} {compared} {caveat}"
+
+
+def brief(refresh: Refresh, terms: Terms) -> str:
+    """For the month's verdict: both policies and the gain, or nothing."""
+    found = refresh.strategy
+    if not (found and found.gain and found.champion and found.challenger):
+        return ""
+    gain, sample = gains(found)[-1], _sample(refresh, terms)
+    if _neither_earns(found):
+        return f"It shows no gain in money: on {sample}, neither model's cut-off beats accepting everyone."
+    basis = "if rejecting one avoids its whole loss" if terms.is_behavioural else "scaled to a year"
     return (
-        f"On {basis}, the challenger earns {size} the champion "
-        f"(95% interval of the gain: {amount(gain.low)} to {amount(gain.high)}).{doubt} {caveat}"
+        f"On {sample}, {basis}, it earns {_size(found, gain)} the champion, accepting "
+        f"{policy(found.challenger)} where the champion accepts {policy(found.champion)}. {_chance(gain)}"
     )
+
+
+def cutoffs_sentence(found: Strategy) -> str:
+    """For the first screen: whom each model accepts, and any cut-off that gives way."""
+    said = []
+    for role, model in reversed(found.models.items()):
+        outcome, earned = model.classification, at_cutoff(model) * periods(found)[-1]
+        if earned < 0:
+            lost = money(found, -earned) + " a year" * (len(periods(found)) > 1)
+            said.append(
+                f"The {role} does best to accept everyone: accepting {whom(model)} loses about {lost} against that."
+            )
+        else:
+            share = f" ({w.percent(outcome.acceptance_rate, 0, 1)} of the hold-out)"
+            said.append(f"The {role} accepts {whom(model)}{share * (outcome.cutoff.accepts == 'some')}.")
+    return " ".join(said)
+
+
+def _neither_earns(found: Strategy) -> bool:
+    return all(at_cutoff(each) <= 0 for each in found.models.values())
+
+
+def _sample(refresh: Refresh, terms: Terms) -> str:
+    assert refresh.strategy
+    counted = w.count(refresh.strategy.holdout.accounts, terms.account)
+    if refresh.holdout_sampling:
+        return f"{counted} drawn from the hold-out and weighted"
+    return f"the hold-out's {counted}{' with their weights' * refresh.strategy.weighted}"
+
+
+def _size(found: Strategy, gain: Gain) -> str:
+    if not gain.value:
+        return "the same as"
+    return f"about {money(found, abs(gain.value))} {'more' if gain.value > 0 else 'less'} than"
+
+
+def _interval(gain: Gain) -> str:
+    if gain.low is None or gain.high is None:
+        return ""
+    return f" (95% interval of the gain: {amount(gain.low)} to {amount(gain.high)})"
+
+
+def _chance(gain: Gain) -> str:
+    if gain.low is None or gain.high is None:
+        return "That could be chance: no interval was stored for it."
+    if gain.low <= 0 <= gain.high:
+        return "That could be chance: the true gain could be nil or negative."
+    return f"That is {'a loss, and ' * (gain.high < 0)}unlikely to be chance."
 
 
 def profit_chart(found: Strategy, names: dict[str, str]) -> Markup:
@@ -103,12 +214,19 @@ def why_none(found: Strategy, part: str) -> str:
 
 
 def tables(found: Strategy) -> Iterator[Table]:
-    currency, gain, why = found.economics.currency, found.gain, why_none(found, "profit")
+    currency, why = found.economics.currency, why_none(found, "profit")
     ends = (("value", "Gain"), ("low", "Low (95%)"), ("high", "High (95%)"))
     amounts = [Column(key, f"{heading}, {currency}", COUNT) for key, heading in ends]
-    periods = {"The hold-out": gain, "A year": gain.a_year if gain else None}
-    rows = [cells(each, period=period) for period, each in periods.items() if each]
-    yield Table("Worth", "The challenger's profit less the champion's", "period", rows, why, amounts)
+    policies = {f"{role}_accepts": policy(model) for role, model in found.models.items()}
+    rows = [
+        cells(each, period=period, **policies)
+        for period, each in zip(("The hold-out", "A year"), gains(found), strict=False)
+    ]
+    amounts += [Column(f"{role}_accepts", f"The {role} accepts", "General") for role in found.models]
+    title = (
+        "The challenger's profit less the champion's, each at its best policy, accepting everyone included"
+    )
+    yield Table("Worth", title, "period", rows, why, amounts)
     rows = [
         cells(model=role, accepted=accepted, profit=profit)
         for role, model in found.models.items()

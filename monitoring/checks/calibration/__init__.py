@@ -11,9 +11,17 @@ CHECK = Check[CalibrationResult](
     compare=measure.of_pair,
     tests=judge.tests,
     judge=judge.judge,
-    colours=[Colour("calibration", "Calibration", lambda found: found.status)],
+    colours=[
+        Colour(
+            "calibration",
+            "Calibration",
+            lambda found: found.status,
+            withholds_green=lambda found: found.is_inconclusive,
+        )
+    ],
     report=report,
     findings=report.findings,
     causes=report.causes,
+    likely_causes=report.likely_causes,
     tables=report.tables,
 )

@@ -18,7 +18,13 @@ class PdTest(Tested):
     binomial_p_value: float | None = None
     limit_bad_rate: float | None = None
     beyond_limit: bool = False
-    reason: str | None = None
+    # `p_value` takes defaults to be independent. This says whether one good or bad year could explain the gap.
+    correlated_p_value: float | None = None
+
+    @property
+    def is_by_first_rules(self) -> bool:
+        """Under them, `p_value` was the correlated one."""
+        return self.p_value is not None and self.correlated_p_value is None
 
     @property
     def excess(self) -> float:
@@ -42,9 +48,14 @@ class Calibration:
     hosmer_lemeshow: ChiSquare | None = None
     brier: float | None = None
 
+    @property
+    def is_inconclusive(self) -> bool:
+        return self.overall is not None and self.overall.inconclusive
+
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationResult(Calibration):
     # The horizon of the PDs and bad rates.
     months: int | None = None
     cohorts: Span | None = None
+    left_out: list[str] = field(default_factory=list)

@@ -12,5 +12,6 @@ CHECK = Check[DataResult](
     is_recomputed=False,
     warnings=measure.warnings,
     report=report,
+    likely_causes=report.likely_causes,
     tables=report.tables,
 )

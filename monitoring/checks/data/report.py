@@ -7,9 +7,10 @@ from itertools import groupby
 from markupsafe import Markup
 
 from monitoring.checks.data.result import DataResult
-from monitoring.checks.findings import ReportContext
+from monitoring.checks.findings import LikelyCause, ReportContext
 from monitoring.intake.findings import GateFinding
 from monitoring.months import Month
+from monitoring.names import heading_key
 from monitoring.rendering import wording as w
 from monitoring.rendering.charts import month_axis
 from monitoring.rendering.svg import Axis, Plot, legend, xy_chart
@@ -64,6 +65,26 @@ def sentence(found: DataResult) -> str:
     if failed:
         gate = f"It failed {len(failed)} of the quality gate's {len(every)} checks."
     return f"{arrived} {rows}, with {aside}. {gate}"
+
+
+def likely_causes(found: DataResult, context: ReportContext) -> Iterator[LikelyCause]:
+    """The gate sees any change against the month before, a repair included, so it counts only beside a shift."""
+    signs = {"rescaled": "looks rescaled", "constant": "has become constant"}
+    for check in found.checks:
+        if (
+            not check.passed
+            and check.check in signs
+            and check.column
+            and heading_key(check.column) in context.shifted
+        ):
+            column = w.one_line(check.column, 60)
+            yield LikelyCause(
+                subject=check.column,
+                explains=("stability",),
+                conclusion=f"{column} {signs[check.check]}",
+                sentence=w.sentence(f"In this month's file, {check.redacted}"),
+                action=f"Check {column} first, and if the file is wrong, ingest a corrected one.",
+            )
 
 
 def maturity_sentence(found: DataResult) -> str:

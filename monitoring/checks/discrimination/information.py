@@ -55,6 +55,9 @@ def _change(then: Split, now: Split) -> tuple[float, InformationReading]:
         reading = "reversed"
     elif kept + margin < real and kept < WEAKER * real:
         reading = "stopped" if kept < STOPPED * real else "weaker"
+    elif kept < WEAKER * real or kept < min(margin, STOPPED * then.information_value):
+        # The second is where most of the development value was noise, and what is kept could be too.
+        reading = "inconclusive"
     else:
         reading = "holds"
     return kept, reading

@@ -2,10 +2,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from monitoring.checks.discrimination.information import information_values
-from monitoring.checks.discrimination.ranking import for_drawing, ranking
+from monitoring.checks.discrimination.leavers import leavers_that_matter
+from monitoring.checks.discrimination.ranking import for_drawing, more_bads, ranking
 from monitoring.checks.discrimination.result import Band, DiscriminationResult, GiniIfUnknown
 from monitoring.checks.discrimination.trend import gini_by_cohort, gini_trend
 from monitoring.checks.samples import MonthSamples, SamplePair
+from monitoring.checks.stability.faults import FeedFault, feed_fault
 from monitoring.months import holes, span
 from monitoring.portfolio.baseline import Baseline
 from monitoring.portfolio.grades import unranked_counts
@@ -29,8 +31,9 @@ from monitoring.terms import Terms
 
 def of_month(samples: MonthSamples) -> DiscriminationResult:
     portfolio, cohorts, higher_is = samples.portfolio, samples.judged_cohorts, samples.model.higher_is
-    ranked = samples.judged.ranked_with_curve(higher_is)
-    found = _measure(samples.baseline, samples.judged, ranked, higher_is, samples.policy, samples.terms)
+    found = _measure(
+        samples.baseline, samples.judged, samples.ranked, higher_is, samples.policy, samples.terms
+    )
     return replace(
         found,
         cohorts=span(cohorts),
@@ -78,6 +81,11 @@ def _measure(
         floor=policy.gini_floor,
         development_gini=then.value if then else None,
         p_value=fall_p_value(then, found.gini) if then and found else None,
+        settled_by=more_bads(then, found.gini, gini.bads) if then and found else None,
+        leavers=leavers_that_matter(
+            judged, gini, exclusions.left_early, baseline, higher_is, policy.gini_floor
+        ),
+        faults=_faults(baseline, cells),
         ecb_p_value=fall_p_value(Estimate(then.value, 0), found.gini) if then and found else None,
         gini_if_unknown=_with_unknowns(judged, higher_is) if found and exclusions.unknown else None,
         roc=for_drawing(curve) if found else [],
@@ -85,6 +93,14 @@ def _measure(
         bands=list(_bands(bands, baseline.score, higher_is, policy.alpha)),
         information_value=information_values(baseline, cells),
     )
+
+
+def _faults(baseline: Baseline, judged: dict[str, dict[str, Cell]]) -> dict[str, FeedFault]:
+    """Of the characteristics that the score reads. What goes into an external score is unknown, so any may."""
+    profiles = baseline.characteristics
+    used = {name for name, each in profiles.items() if each.points is not None} or set(profiles)
+    found = {name: feed_fault(profiles[name], cells) for name, cells in judged.items() if name in used}
+    return {name: fault for name, fault in found.items() if fault}
 
 
 def _with_unknowns(judged: Sample, higher_is: str) -> GiniIfUnknown:

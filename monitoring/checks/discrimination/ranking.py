@@ -1,8 +1,13 @@
 """A Gini from counts, wherever one is needed: a month, a cohort, a group or a hold-out."""
 
+from collections.abc import Callable
+from functools import partial
+
+from monitoring.checks.colours import more_needed
 from monitoring.checks.discrimination.result import CurvePoints, Ranking
 from monitoring.errors import UndefinedError
-from monitoring.stats.discrimination import Curve, Discrimination, ScoreCounts, discrimination
+from monitoring.stats.discrimination import Curve, Discrimination, Estimate, ScoreCounts, discrimination
+from monitoring.stats.sample_size import growth_for_fall
 from monitoring.terms import Terms
 
 
@@ -17,6 +22,11 @@ def ranking(counts: ScoreCounts, min_bads: int, terms: Terms) -> tuple[Ranking, 
         return Ranking(accounts=counts.accounts, bads=counts.bads, reason=str(error)), None
     gini, (low, high) = found.gini.value, found.interval
     return Ranking(accounts=counts.accounts, bads=counts.bads, gini=gini, gini_low=low, gini_high=high), found
+
+
+def more_bads(then: Estimate, now: Estimate, bads: int) -> Callable[[float], str]:
+    """What would settle a fall in Gini."""
+    return more_needed(bads, "bad", partial(growth_for_fall, then, now))
 
 
 def for_drawing(curve: Curve) -> CurvePoints:

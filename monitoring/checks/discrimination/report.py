@@ -13,7 +13,7 @@ from monitoring.checks.discrimination.result import (
     InformationValue,
 )
 from monitoring.checks.discrimination.trend_chart import trend_chart
-from monitoring.checks.findings import Finding, ReportContext
+from monitoring.checks.findings import Cause, Finding, Priority, ReportContext
 from monitoring.months import Month
 from monitoring.rendering import charts
 from monitoring.rendering import wording as w
@@ -60,7 +60,7 @@ def against_floor(gini: float, floor: float) -> str:
 
 def sentence(found: DiscriminationResult, context: ReportContext) -> str:
     gini, texts, terms = found.gini, gini_texts(found), context.terms
-    if gini is None or found.status == "grey":
+    if gini is None:
         return f"Gini cannot be judged. {w.sentence(found.reason)}".strip()
     text = f"Gini is {texts.gini}"
     if found.gini_low is not None:
@@ -71,7 +71,7 @@ def sentence(found: DiscriminationResult, context: ReportContext) -> str:
     text += f", {against_floor(gini, found.floor)}"
     if found.development_gini is None:
         return text + "."
-    if found.status in ALARMS and is_material_fall(gini, found.development_gini):
+    if found.status != "green" and is_material_fall(gini, found.development_gini):
         return (
             f"{text} {'and' if gini < found.floor else 'but'} down from {texts.development} at development."
         )
@@ -80,7 +80,11 @@ def sentence(found: DiscriminationResult, context: ReportContext) -> str:
 
 def caveat(found: DiscriminationResult, context: ReportContext) -> str:
     """Why Gini's colour is not the one that its size suggests, or why it is unsure."""
+    if found.inconclusive:
+        is_tested = "" if found.overlaps_development else ", but is not significant"
+        return f"The fall is over a fifth{is_tested}: {found.way_to_settle}."
     if found.status == "green" and is_material_fall(found.gini, found.development_gini):
+        # Only under the first rules.
         if found.overlaps_development:
             return (
                 f"The fall takes no colour while these {context.terms.accounts} include those that gave "
@@ -118,7 +122,7 @@ def below_floor_since(found: DiscriminationResult, context: ReportContext) -> st
 
 def findings(found: DiscriminationResult, context: ReportContext) -> Iterator[Finding]:
     gini = gini_texts(found).gini
-    if found.status == "grey":
+    if found.gini is None:
         text = sentence(found, context)
     elif found.status == "amber":
         text = f"Gini of {gini} is significantly below development, and more than a fifth lower."
@@ -126,8 +130,21 @@ def findings(found: DiscriminationResult, context: ReportContext) -> Iterator[Fi
         side = "is below" if found.status == "red" else "meets"
         sample = f"{w.count(found.accounts, context.terms.account)} with {w.count(found.bads, 'bad')}"
         text = f"Gini of {gini} {side} the {w.exact_percent(found.floor)} floor, on {sample}. {caveat(found, context)}"
-    why = _losses_sentence(found) if found.status in ALARMS else ""
-    yield Finding(found.status, f"{text.strip()} {why}".strip())
+    why = _losses_sentence(found) if found.status != "green" else ""
+    yield Finding(found.status, f"{text.strip()} {why}".strip(), found.inconclusive)
+
+
+def causes(found: DiscriminationResult, context: ReportContext) -> Iterator[Cause]:
+    """The verdict always gives Gini's sentence, and the steps for one below the floor."""
+    if found.status in ALARMS:
+        is_red = found.status == "red"
+        yield Cause(
+            status=found.status,
+            priority=Priority.RANKING,
+            conclusion="Gini is below the floor" if is_red else "the model ranks risk less well than it did",
+            sentence="",
+            action="" if is_red else "Find out why Gini has fallen, and watch its distance from the floor.",
+        )
 
 
 def trend(found: DiscriminationResult) -> Markup:
@@ -257,7 +274,10 @@ def _losses_sentence(found: DiscriminationResult) -> str:
 def information_sentence(found: DiscriminationResult) -> str:
     if not any(each.reading for each in found.information_value.values()):
         return "Information value cannot be compared until both samples have enough outcomes."
-    text = _losses_sentence(found) or "No characteristic reads as weaker than at development."
+    text = _losses_sentence(found)
+    if doubts := _reading_as(found, "inconclusive"):
+        text = f"{text} Lower, but on too few bads to be sure: {w.listed(doubts, w.MAX_NAMED)}.".strip()
+    text = text or "No characteristic reads as weaker than at development."
     emerged = _reading_as(found, "emerged")
     return f"{text} Newly predictive: {w.listed(emerged)}." if emerged else text
 
@@ -279,10 +299,12 @@ def tables(found: DiscriminationResult, context: ReportContext) -> Iterator[Tabl
     why, bounds = found.reason, found.gini_if_unknown
     keys = (
         f"cohorts accounts bads {GINI} floor development_gini auc ks ks_reading {JUDGED} ecb_p_value "
-        "left_early unknown not_scored gini_if_bad gini_if_good"
+        "left_early unknown not_scored gini_if_bad gini_if_good leavers_share gini_without_leavers"
     )
     unknown = {"gini_if_bad": bounds.bad, "gini_if_good": bounds.good} if bounds else {}
-    rows = [cells(found, cohorts=span_cell(found.cohorts), **unknown)]
+    left = found.leavers
+    leavers = {"leavers_share": left.share, "gini_without_leavers": left.gini_without} if left else {}
+    rows = [cells(found, cohorts=span_cell(found.cohorts), **unknown, **leavers)]
     yield Table("Discrimination", "How well the score ranks risk", keys, rows)
     if context.month:
         rows = [cells(point, cohorts=span_cell(point.cohorts)) for point in found.trend]

@@ -2,11 +2,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from monitoring.checks.colours import Tested
+from monitoring.checks.stability.faults import FeedFault
 from monitoring.results import Span
 
 # The x and y of each point, riskiest first.
 CurvePoints = list[list[float]]
-InformationReading = Literal["holds", "weaker", "stopped", "reversed", "weak", "emerged"]
+InformationReading = Literal["holds", "weaker", "stopped", "reversed", "weak", "emerged", "inconclusive"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +63,16 @@ class GiniIfUnknown:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Leavers:
+    """Those that left before their window closed, and count as goods."""
+
+    share: float
+    development_share: float | None
+    gini_without: float | None
+    bad_rate_without: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class DiscriminationResult(Ranking, Tested):
     not_scored: int
     unknown: int
@@ -77,6 +88,10 @@ class DiscriminationResult(Ranking, Tested):
     cap: CurvePoints
     bands: list[Band]
     information_value: dict[str, InformationValue]
+    # Only where leavers are so many that they could move Gini.
+    leavers: Leavers | None = None
+    # Of the characteristics, among the accounts judged.
+    faults: dict[str, FeedFault] = field(default_factory=dict)
     cohorts: Span | None = None
     left_out: list[str] = field(default_factory=list)
     overlaps_development: bool = False

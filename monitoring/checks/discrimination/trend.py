@@ -37,8 +37,9 @@ def gini_trend(portfolio: Portfolio, champion_in: Callable[[Month], Version]) ->
             "gini", pools, portfolio, version.model, min_bads
         )
         for (month, pool), figures in zip(pools.items(), ranked, strict=True):
+            cohorts = span(portfolio.trusted(pool, version.model))
             points.append(
-                TrendPoint(**vars(figures), month=str(month), champion=version.version, cohorts=span(pool))
+                TrendPoint(**vars(figures), month=str(month), champion=version.version, cohorts=cohorts)
             )
     return list(itertools.dropwhile(lambda point: not point.accounts, points))
 

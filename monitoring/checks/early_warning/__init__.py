@@ -14,5 +14,6 @@ CHECK = Check[EarlyWarningResult](
     report=report,
     findings=report.findings,
     causes=report.causes,
+    likely_causes=report.likely_causes,
     tables=report.tables,
 )

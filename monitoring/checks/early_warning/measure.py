@@ -1,9 +1,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from monitoring.checks.discrimination.ranking import ranking
+from monitoring.checks.colours import more_needed
+from monitoring.checks.discrimination.ranking import more_bads, ranking
 from monitoring.checks.early_warning.result import (
     EarlyBadRate,
     EarlyGini,
@@ -22,6 +24,7 @@ from monitoring.portfolio.baseline import gini_of_mix
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.stats.calibration import bad_rate, rise_p_value
 from monitoring.stats.discrimination import fall_p_value
+from monitoring.stats.sample_size import growth_for_rise
 from monitoring.warehouse.snapshots import rows_of
 
 # A short pool shows a change sooner. It is widened, up to policy.gini_cohorts, until it has min_bads.
@@ -50,18 +53,21 @@ def _read(samples: MonthSamples, age: int) -> EarlyRead:
     portfolio, champion, policy, terms = samples.portfolio, samples.champion, samples.policy, samples.terms
     cohorts = portfolio.calendar.latest(policy.gini_cohorts, age, champion.trained_through)
     cohorts, counts = portfolio.widened(cohorts, EARLY_COHORTS, policy.min_bads, champion.model, age)
+    reached, cohorts = cohorts, portfolio.trusted(cohorts, champion.model)
     ranked, found = ranking(counts, policy.min_bads, terms)
     rate = bad_rate(counts) if counts.accounts else None
     then = champion.baseline.early.get(age)
     then_gini, then_rate = (then.gini, then.bad_rate) if then else (None, None)
     reason: str | None = None
-    if not cohorts:
+    if not reached:
         reason = f"no cohort after {champion.trained_through} has been seen for {age} {terms.months_on_book}"
+    elif not cohorts:
+        reason = "these cohorts were scored while this model was out of use"
     elif not rate:
         reason = ranked.reason
     elif not then_rate:
         reason = f"the development sample does not show when its {terms.accounts} defaulted"
-    elif set(cohorts) & set(champion.gini_cohorts):
+    elif set(reached) & set(champion.gini_cohorts):
         reason = "these cohorts are among those that gave the development figure"
     thin = None if then and then.bads >= policy.min_bads else "too few development bads at this age"
     gini_reason = reason or ranked.reason or thin
@@ -78,12 +84,16 @@ def _read(samples: MonthSamples, age: int) -> EarlyRead:
             development_gini=then_gini.value if then_gini and not thin else None,
             p_value=fall_p_value(then_gini, found.gini) if then_gini and found and not gini_reason else None,
             reason=gini_reason,
+            settled_by=more_bads(then_gini, found.gini, counts.bads) if then_gini and found else None,
         ),
         bad_rate=EarlyBadRate(
             bad_rate=rate.value if rate else None,
             development_bad_rate=then_rate.value if then_rate else None,
             p_value=rise_p_value(then_rate, rate) if then_rate and rate and not reason else None,
             reason=reason,
+            settled_by=more_needed(counts.accounts, terms.account, partial(growth_for_rise, then_rate, rate))
+            if then_rate and rate
+            else None,
         ),
     )
 

@@ -3,7 +3,8 @@ from collections.abc import Iterator
 
 from markupsafe import Markup
 
-from monitoring.checks.colours import ALARMS
+from monitoring.checks.colours import ALARMS, Tested
+from monitoring.checks.discrimination.likely_causes import backwards
 from monitoring.checks.early_warning.result import (
     EarlyRead,
     EarlyWarningResult,
@@ -12,7 +13,7 @@ from monitoring.checks.early_warning.result import (
     VintageCurve,
     Vintages,
 )
-from monitoring.checks.findings import Cause, Finding, Priority, ReportContext
+from monitoring.checks.findings import Cause, Finding, LikelyCause, Priority, ReportContext
 from monitoring.rendering import wording as w
 from monitoring.rendering.charts import Dots, bars, known, paired_dots
 from monitoring.rendering.svg import Axis, Plot, legend, xy_chart
@@ -31,28 +32,40 @@ def sentence(found: EarlyWarningResult, terms: Terms) -> str:
     if alarms := [read for read in reads if read.status in ALARMS]:
         *younger, oldest = alarms
         too = f" There is a warning at {_ages(younger)} too." if younger else ""
-        return _alarm(oldest, terms) + too
-    grey = [read for read in reads if read.status == "grey"]
+        return _worse(oldest, terms, "Amber") + too
+    grey = [read for read in reads if all(test.p_value is None for test in read.tests)]
     if len(grey) == len(reads):
         return f"No early read can be judged. {w.sentence(reads[0].reason)}".strip()
-    judged = [read for read in reads if read.status != "grey"]
-    text = f"Early reads at {_ages(judged)} {terms.on_book} show no significant and material worsening."
+    judged = [read for read in reads if read not in grey]
+    if doubts := [read for read in judged if any(test.inconclusive for test in read.tests)]:
+        text = f"{_worse(doubts[-1], terms, 'Inconclusive')} That is outside the limit, but not significant."
+        text += f" So is a figure at {_ages(doubts[:-1])}." if doubts[:-1] else ""
+    else:
+        text = f"Early reads at {_ages(judged)} {terms.on_book} show no significant and material worsening."
     if grey:
         text += f" Nothing can be judged at {_ages(grey)}."
-    if no_gini := [read for read in judged if read.gini.status == "grey"]:
-        text += f" Gini cannot be judged at {_ages(no_gini)}."
+    if no_gini := [read for read in judged if read.gini.p_value is None]:
+        text += f" There is only a bad rate, and no Gini, at {_ages(no_gini)}."
     return text
+
+
+def named(found: EarlyWarningResult) -> list[tuple[str, Tested]]:
+    return [
+        (f"{figure} at {_ages([read])}", test)
+        for read in found.reads
+        for figure, test in (("Gini", read.gini), ("Bad rate", read.bad_rate))
+    ]
 
 
 def _ages(reads: list[EarlyRead]) -> str:
     return w.listed([str(read.months_on_book) for read in reads]) + " months"
 
 
-def _alarm(read: EarlyRead, terms: Terms) -> str:
+def _worse(read: EarlyRead, terms: Terms, word: str) -> str:
     gini, rate, parts = read.gini, read.bad_rate, []
-    if gini.status in ALARMS:
+    if gini.word == word:
         parts.append(f"Gini is {w.percent(gini.gini)} against {w.percent(gini.development_gini)}")
-    if rate.status in ALARMS:
+    if rate.word == word:
         parts.append(f"the bad rate is {w.rate(rate.bad_rate)} against {w.rate(rate.development_bad_rate)}")
     return (
         f"Early read at {_ages([read])} {terms.on_book} (cohorts of {w.period(read.cohorts)}): "
@@ -77,6 +90,14 @@ def expected_gini_sentence(expected: ExpectedGini, terms: Terms) -> str:
 def findings(found: EarlyWarningResult, context: ReportContext) -> Iterator[Finding]:
     if found.status in ALARMS:
         yield Finding(found.status, sentence(found, context.terms))
+    elif any(test.inconclusive for test in found.tests):
+        yield Finding.inconclusive(sentence(found, context.terms))
+
+
+def likely_causes(found: EarlyWarningResult, context: ReportContext) -> Iterator[LikelyCause]:
+    for gini in (read.gini for read in found.reads if read.gini.status in ALARMS):
+        if gini.gini is not None and gini.gini_high is not None and gini.gini_high < 0:
+            yield backwards(gini.gini, gini.development_gini, context, ("early_warning", "stability"))
 
 
 def causes(found: EarlyWarningResult, context: ReportContext) -> Iterator[Cause]:
@@ -100,7 +121,7 @@ def causes(found: EarlyWarningResult, context: ReportContext) -> Iterator[Cause]
 def gini_chart(reads: list[EarlyRead]) -> Markup:
     ginis = {w.count(read.months_on_book, "month"): read.gini for read in reads}
     rows = [
-        Dots(age, each.status, each.development_gini, each.gini, (each.gini_low, each.gini_high))
+        Dots(age, each.word, each.development_gini, each.gini, (each.gini_low, each.gini_high))
         for age, each in ginis.items()
     ]
     return paired_dots(rows, w.percent, "Early Gini")
@@ -108,7 +129,7 @@ def gini_chart(reads: list[EarlyRead]) -> Markup:
 
 def bad_rate_chart(reads: list[EarlyRead]) -> Markup:
     rates = {w.count(read.months_on_book, "month"): read.bad_rate for read in reads}
-    rows = [Dots(age, each.status, each.development_bad_rate, each.bad_rate) for age, each in rates.items()]
+    rows = [Dots(age, each.word, each.development_bad_rate, each.bad_rate) for age, each in rates.items()]
     return paired_dots(rows, w.rate, "Early bad rate")
 
 

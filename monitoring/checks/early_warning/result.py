@@ -10,14 +10,12 @@ class EarlyGini(Tested):
     gini_low: float | None
     gini_high: float | None
     development_gini: float | None
-    reason: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class EarlyBadRate(Tested):
     bad_rate: float | None
     development_bad_rate: float | None
-    reason: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +30,10 @@ class EarlyRead:
     gini: EarlyGini
     bad_rate: EarlyBadRate
     status: Status = "grey"
+
+    @property
+    def tests(self) -> list[Tested]:
+        return [self.gini, self.bad_rate]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,3 +81,7 @@ class EarlyWarningResult:
     expected_gini: ExpectedGini
     vintage: Vintages
     roll_rates: RollRates
+
+    @property
+    def tests(self) -> list[Tested]:
+        return [test for read in self.reads for test in read.tests]

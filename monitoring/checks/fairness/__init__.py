@@ -1,16 +1,15 @@
-"""Protected groups, measured and judged as segments are. They call for action, but do not colour the month."""
+"""Does the score serve one protected group worse than the others? A gap calls for action, but sets no colour."""
 
 from monitoring.checks.check import Check
-from monitoring.checks.fairness import report
-from monitoring.checks.segments import judge, measure
-from monitoring.checks.segments.result import Groups
+from monitoring.checks.fairness import judge, measure, report
+from monitoring.checks.fairness.result import ProtectedGroups
 
-CHECK = Check[Groups](
+CHECK = Check[ProtectedGroups](
     key="fairness",
-    result_type=Groups,
-    measure=lambda samples: measure.groups(samples, samples.settings.characteristics.protected),
+    result_type=ProtectedGroups,
+    measure=measure.of_month,
     compare=lambda pair: {},
-    tests=lambda found: judge.tests(found, "protected stability", "protected outcomes"),
+    tests=judge.tests,
     judge=judge.judge,
     report=report,
     findings=report.findings,

@@ -1,21 +1,21 @@
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from monitoring.checks.calibration.result import PdTest
 from monitoring.checks.colours import Tested, worst
 from monitoring.checks.discrimination.result import Ranking
+from monitoring.checks.stability.result import PsiTest
 from monitoring.results import Status
 
 
 @dataclass(frozen=True, kw_only=True)
-class GroupStability(Tested):
+class GroupStability(PsiTest):
     accounts: int
     share: float | None
     development_share: float | None
     mean_score: float | None
     development_mean_score: float | None
-    psi: float | None
-    reason: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,10 +37,18 @@ class Group:
     def tests(self) -> list[Tested]:
         return [each for each in (self.stability, self.discrimination, self.calibration) if each]
 
+    @property
+    def is_inconclusive(self) -> bool:
+        return self.status == "grey" and any(each.inconclusive for each in self.tests)
+
 
 # By the lender's column.
 Groups = dict[str, list[Group]]
+# Segments, or protected groups.
+AnyGroups = Mapping[str, Sequence[Group]]
 
 
-def groups_status(found: Groups) -> Status:
-    return worst(group.status for groups in found.values() for group in groups)
+def groups_status(found: AnyGroups) -> Status:
+    every = [group for groups in found.values() for group in groups]
+    status = worst(group.status for group in every)
+    return "grey" if status == "green" and any(group.is_inconclusive for group in every) else status

@@ -16,9 +16,10 @@ def of_month(samples: MonthSamples) -> ShadowResult | None:
         challenger.baseline.score,
     )
     cohorts = portfolio.judged_cohorts(max(samples.champion.trained_through, challenger.trained_through))
-    both = portfolio.sample(portfolio.trusted(cohorts, model)).beside(model, challenger.model)
+    cohorts = portfolio.trusted(cohorts, model)
+    both = portfolio.sample(cohorts).beside(model, challenger.model)
     test, _ = paired_test(both, model.higher_is, challenger.model.higher_is, policy.min_bads, samples.terms)
     newest = portfolio.population(portfolio.newest_cohorts(portfolio.month)).scored(challenger.model)
-    psi = shift(bands, count_score_cells(newest, bands.binning), policy.alpha, samples.terms).psi
+    psi = shift(bands, count_score_cells(newest, bands.binning), policy, samples.terms).psi
     about = InShadow(challenger=challenger.version, cohorts=span(cohorts), psi=psi)
     return (TestedShadow if isinstance(test, PairedTest) else UntestedShadow)(**vars(about), **vars(test))

@@ -1,7 +1,7 @@
 """Has the population moved since development? PSI of the score and of each characteristic."""
 
 from monitoring.checks.check import Check, Colour
-from monitoring.checks.stability import judge, measure, report
+from monitoring.checks.stability import judge, likely_causes, measure, report
 from monitoring.checks.stability.result import StabilityResult
 
 CHECK = Check[StabilityResult](
@@ -18,5 +18,6 @@ CHECK = Check[StabilityResult](
     report=report,
     findings=report.findings,
     causes=report.causes,
+    likely_causes=likely_causes.of_newest,
     tables=report.tables,
 )

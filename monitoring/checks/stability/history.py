@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitoring.checks.stability.result import PsiHistory, PsiReading
+from monitoring.checks.stability.result import PsiHistory, PsiReading, PsiTest
 from monitoring.months import Month
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.profile import Profile, cell_key
@@ -64,7 +64,8 @@ def _series(rows: list[Row], profile: Profile, pools: list[list[Month]], alpha: 
     }
     old = profile.cells.values()
     weights = np.array([cell.weight for cell in old] + [0.0] * (len(places) - len(old)))
-    then = BinCounts(weights, sum(cell.accounts for cell in old), sum(cell.weight_sq for cell in old))
+    accounts = np.array([cell.accounts for cell in old] + [0] * (len(places) - len(old)), dtype=np.int64)
+    then = BinCounts(weights, int(accounts.sum()), sum(cell.weight_sq for cell in old), accounts)
     series: list[PsiReading] = []
     for cohorts in pools:
         chosen = (cells["cohort"] >= cohorts[0].number) & (cells["cohort"] <= cohorts[-1].number)
@@ -72,9 +73,9 @@ def _series(rows: list[Row], profile: Profile, pools: list[list[Month]], alpha: 
             series.append(PsiReading())
             continue
         weights = np.bincount(place[chosen], cells["weight"][chosen], len(places)).astype(float)
-        now = BinCounts(
-            weights, int(cells["accounts"][chosen].sum()), float(cells["weight_sq"][chosen].sum())
-        )
+        accounts = np.bincount(place[chosen], cells["accounts"][chosen], len(places)).astype(np.int64)
+        now = BinCounts(weights, int(accounts.sum()), float(cells["weight_sq"][chosen].sum()), accounts)
         moved = stability(then, now, alpha)
-        series.append(PsiReading(psi=moved.psi, p_value=moved.test.p_value))
+        test = PsiTest(psi=moved.psi, p_value=moved.p_value, pooled_p_value=moved.replaced_p_value)
+        series.append(PsiReading(psi=moved.psi, test=test))
     return series

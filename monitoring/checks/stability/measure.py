@@ -1,13 +1,17 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from monitoring.checks.colours import more_needed
 from monitoring.checks.samples import MonthSamples, SamplePair
+from monitoring.checks.stability.faults import feed_fault
 from monitoring.checks.stability.history import psi_history
 from monitoring.checks.stability.result import (
     BinShift,
     CharacteristicShift,
     DistributionTests,
+    PsiTest,
     Shift,
     StabilityResult,
 )
@@ -16,7 +20,9 @@ from monitoring.portfolio.baseline import Baseline
 from monitoring.portfolio.profile import Cell, Profile, side_by_side
 from monitoring.portfolio.samples.distribution import Distribution
 from monitoring.portfolio.samples.sample import Sample
+from monitoring.settings import Policy
 from monitoring.stats import stability as stats
+from monitoring.stats.sample_size import growth_for_shift
 from monitoring.terms import Terms
 
 # Halim and Humira's number of bands for the chi-square test.
@@ -25,28 +31,26 @@ TEST_BANDS = 20
 
 def of_month(samples: MonthSamples) -> StabilityResult:
     portfolio, champion, unfitted = samples.portfolio, samples.champion, samples.model.unfitted_reason
-    found = _measure(
-        samples.baseline, samples.newest, samples.distributions, samples.policy.alpha, samples.terms
-    )
+    found = _measure(samples.baseline, samples.newest, samples.distributions, samples.policy, samples.terms)
     return replace(
         found,
         score=Shift(reason=unfitted) if unfitted else found.score,
-        cohorts=span(portfolio.newest_cohorts(portfolio.month)),
+        cohorts=span(samples.newest_cohorts),
         development_cohorts=span(champion.typical_cohorts or champion.development_cohorts),
         history=psi_history(portfolio, champion),
     )
 
 
 def of_pair(pair: SamplePair) -> StabilityResult:
-    return _measure(pair.baseline, pair.current, pair.distributions, pair.policy.alpha, Terms())
+    return _measure(pair.baseline, pair.current, pair.distributions, pair.policy, Terms())
 
 
-def shift(profile: Profile, current: dict[str, Cell], alpha: float, terms: Terms) -> Shift:
+def shift(profile: Profile, current: dict[str, Cell], policy: Policy, terms: Terms) -> Shift:
     pairs = side_by_side(profile.cells, current)
     then, now = _counts([pair[0] for pair in pairs]), _counts([pair[1] for pair in pairs])
     if not then.rows or not now.rows:
         return Shift(reason=f"no {terms.new_accounts}" if then.rows else f"no development {terms.accounts}")
-    moved = stats.stability(then, now, alpha)
+    moved = stats.stability(then, now, policy.alpha)
     bins = [
         BinShift(
             bin=old.label,
@@ -64,35 +68,51 @@ def shift(profile: Profile, current: dict[str, Cell], alpha: float, terms: Terms
         )
     ]
     return Shift(
-        psi=moved.psi,
+        **vars(psi_test(then, now, moved, policy, terms)),
         critical_psi=moved.critical_psi,
         chi_square=moved.test.statistic,
         degrees_of_freedom=moved.test.degrees_of_freedom,
-        p_value=moved.test.p_value,
         bins=bins,
+        fault=feed_fault(profile, current),
+    )
+
+
+def psi_test(
+    then: stats.BinCounts, now: stats.BinCounts, moved: stats.Stability, policy: Policy, terms: Terms
+) -> PsiTest:
+    growth = partial(growth_for_shift, then, now, moved.psi, policy.psi_amber, moved.p_value)
+    return PsiTest(
+        psi=moved.psi,
+        p_value=moved.p_value,
+        pooled_p_value=moved.replaced_p_value,
+        settled_by=more_needed(now.rows, terms.account, growth),
     )
 
 
 def _measure(
-    baseline: Baseline, current: Sample, scores: tuple[Distribution, Distribution], alpha: float, terms: Terms
+    baseline: Baseline,
+    current: Sample,
+    scores: tuple[Distribution, Distribution],
+    policy: Policy,
+    terms: Terms,
 ) -> StabilityResult:
     score_cells, counted = baseline.count(current)
     return StabilityResult(
         accounts=sum(cell.accounts for cell in score_cells.values()),
         development_accounts=baseline.accounts,
-        score=shift(baseline.score, score_cells, alpha, terms),
-        distribution=distribution_tests(*scores, alpha),
+        score=shift(baseline.score, score_cells, policy, terms),
+        distribution=distribution_tests(*scores, policy.alpha),
         characteristics={
-            name: _characteristic(profile, counted[name], alpha, terms)
+            name: _characteristic(profile, counted[name], policy, terms)
             for name, profile in baseline.characteristics.items()
         },
     )
 
 
 def _characteristic(
-    profile: Profile, cells: dict[str, Cell], alpha: float, terms: Terms
+    profile: Profile, cells: dict[str, Cell], policy: Policy, terms: Terms
 ) -> CharacteristicShift:
-    moved = shift(profile, cells, alpha, terms)
+    moved = shift(profile, cells, policy, terms)
     points = [
         (each.share - each.development_share) * each.points for each in moved.bins if each.points is not None
     ]
@@ -125,6 +145,5 @@ def distribution_tests(then: Distribution, now: Distribution, alpha: float) -> D
 
 def _counts(cells: list[Cell]) -> stats.BinCounts:
     weights = np.array([cell.weight for cell in cells], dtype=float)
-    return stats.BinCounts(
-        weights, sum(cell.accounts for cell in cells), sum(cell.weight_sq for cell in cells)
-    )
+    rows = np.array([cell.accounts for cell in cells], dtype=np.int64)
+    return stats.BinCounts(weights, int(rows.sum()), sum(cell.weight_sq for cell in cells), rows)

@@ -9,7 +9,6 @@ from monitoring.checks.stability.result import (
     BinShift,
     CharacteristicShift,
     PsiReading,
-    Shift,
     StabilityResult,
 )
 from monitoring.rendering import wording as w
@@ -43,11 +42,11 @@ def index_figure(month: MonthSummary) -> str:
 
 
 def ranked(found: StabilityResult) -> list[tuple[str, CharacteristicShift]]:
-    """Red, then amber, then the rest, by falling PSI."""
-    order = ("red", "amber", "green", "grey")
+    """Red, then amber, then inconclusive, then the rest, by falling PSI."""
+    order = ("Red", "Amber", "Inconclusive", "Green", "Grey")
     return sorted(
         found.characteristics.items(),
-        key=lambda each: (order.index(each[1].status), -(each[1].psi or 0), each[0]),
+        key=lambda each: (order.index(each[1].word), -(each[1].psi or 0), each[0]),
     )
 
 
@@ -57,7 +56,7 @@ def _moved(found: StabilityResult) -> list[tuple[str, CharacteristicShift]]:
 
 def score_sentence(found: StabilityResult, context: ReportContext) -> str:
     score, policy = found.score, context.policy
-    if score.psi is None or score.status == "grey":
+    if score.psi is None:
         return f"The score's stability cannot be judged. {w.sentence(score.reason)}".strip()
     psi = psi_text(score.psi, policy)
     if score.status in ALARMS:
@@ -67,12 +66,13 @@ def score_sentence(found: StabilityResult, context: ReportContext) -> str:
             f"significant and above the {score.status} limit of {w.decimal(limit, limit, places=2)}."
         )
     if score.psi > policy.psi_amber:
-        return f"The score's PSI is {psi}, but with this many {context.terms.accounts} the shift is not significant."
+        said = f"The score's PSI is {psi}, but with this many {context.terms.accounts} the shift is not significant."
+        return f"{said} {w.sentence(score.way_to_settle)}".strip()
     return f"The score's distribution is stable: PSI is {psi}."
 
 
 def characteristics_sentence(found: StabilityResult, context: ReportContext) -> str:
-    judged = sum(each.status != "grey" for each in found.characteristics.values())
+    judged = sum(each.psi is not None for each in found.characteristics.values())
     if not judged:
         return "No characteristic could be judged." if found.characteristics else ""
     text = "No characteristic shows a shift that is both significant and material."
@@ -80,14 +80,22 @@ def characteristics_sentence(found: StabilityResult, context: ReportContext) -> 
         names = [f"{w.one_line(name, 60)} (PSI {psi_text(each.psi, context.policy)})" for name, each in moved]
         verb = "has" if len(moved) == 1 else "have"
         text = f"{len(moved):,} of {w.count(judged, 'characteristic')} {verb} shifted: {w.listed(names, w.MAX_NAMED)}."
+    if doubts := [(name, each) for name, each in ranked(found) if each.inconclusive]:
+        names = [
+            f"{w.one_line(name, 60)} (PSI {psi_text(each.psi, context.policy)})" for name, each in doubts
+        ]
+        said = f"above the limit, but not significant: {w.listed(names, w.MAX_NAMED)}."
+        text = f"{text} Also {said}" if moved else f"PSI is {said}"
     grey = len(found.characteristics) - judged
     return text + (f" {w.count(grey, 'characteristic')} could not be judged." if grey else "")
 
 
 def findings(found: StabilityResult, context: ReportContext) -> Iterator[Finding]:
-    yield Finding(found.score.status, score_sentence(found, context))
+    yield Finding(found.score.status, score_sentence(found, context), found.score.inconclusive)
     for _, first in ranked(found)[:1]:
-        yield Finding(at_most_amber(first.status), characteristics_sentence(found, context))
+        yield Finding(
+            at_most_amber(first.status), characteristics_sentence(found, context), first.inconclusive
+        )
 
 
 def causes(found: StabilityResult, context: ReportContext) -> Iterator[Cause]:
@@ -143,7 +151,7 @@ def psi_chart(characteristics: list[tuple[str, CharacteristicShift]], policy: Po
         plot.segment((0, 0.5), (each.psi or 0, 0.5), f"bar thick {each.status}")
         for colour, limit in limits.items():
             plot.upright(limit, f"limit {colour}")
-        rows.append((w.one_line(name, 48), plot, f"{each.status.capitalize()} {psi_text(each.psi, policy)}"))
+        rows.append((w.one_line(name, 48), plot, f"{each.word} {psi_text(each.psi, policy)}"))
     keys = [
         (f"limit {colour}", f"{colour.capitalize()} limit, {w.decimal(limit, limit, places=2)}")
         for colour, limit in limits.items()
@@ -213,11 +221,11 @@ def tables(found: StabilityResult, context: ReportContext) -> Iterator[Table]:
     # The kind tells the score from a characteristic that is called "score".
     names = [{"name": "Score", "kind": "score"}]
     names += [{"name": name, "kind": "characteristic"} for name in found.characteristics]
-    shifts: list[Shift] = [found.score, *found.characteristics.values()]
-    named = list(zip(names, shifts, strict=True))
+    named = list(zip(names, found.shifts, strict=True))
 
     keys = (
-        f"name kind psi critical_psi chi_square degrees_of_freedom {JUDGED} in_model unmatched points_shift"
+        f"name kind psi critical_psi chi_square degrees_of_freedom {JUDGED} in_model unmatched points_shift "
+        "pooled_p_value"
     )
     rows = [cells(shift, **name) for name, shift in named]
     yield Table("Stability", "The score and each characteristic against development", keys, rows)

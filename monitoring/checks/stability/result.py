@@ -1,7 +1,8 @@
 from dataclasses import dataclass, field
 
-from monitoring.checks.colours import Tested, at_most_amber, worst
-from monitoring.results import OMIT_IF_NONE, Span, Status
+from monitoring.checks.colours import ALARMS, Tested, at_most_amber, combined
+from monitoring.checks.stability.faults import FeedFault
+from monitoring.results import NOT_STORED, OMIT_IF_NONE, Span, Status
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,13 +19,19 @@ class BinShift:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shift(Tested):
+class PsiTest(Tested):
     psi: float | None = None
+    # Only where `p_value` is from a permutation test.
+    pooled_p_value: float | None = field(default=None, metadata=OMIT_IF_NONE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shift(PsiTest):
     critical_psi: float | None = None
     chi_square: float | None = None
     degrees_of_freedom: int | None = None
-    reason: str | None = None
     bins: list[BinShift] = field(default_factory=list)
+    fault: FeedFault | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +59,11 @@ class DistributionTests:
 class PsiReading:
     psi: float | None = None
     status: Status = "grey"
-    # Only until it has been judged.
-    p_value: float | None = field(default=None, metadata=OMIT_IF_NONE)
+    test: PsiTest = field(default=PsiTest(), metadata=NOT_STORED)
+
+    @property
+    def word(self) -> str:
+        return "Inconclusive" if self.status == "grey" and self.psi is not None else self.status.capitalize()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,4 +87,21 @@ class StabilityResult:
 
     @property
     def characteristics_status(self) -> Status:
-        return worst(at_most_amber(each.status) for each in self.characteristics.values())
+        return at_most_amber(combined(self.characteristics.values()))
+
+    @property
+    def has_points(self) -> bool:
+        """What goes into an external score is unknown."""
+        return any(each.in_model for each in self.characteristics.values())
+
+    def accounts_for_alarm(self, name: str) -> bool:
+        """Whether a characteristic has shifted, and enough to have moved the score if that has shifted too."""
+        own = self.characteristics[name]
+        if own.status not in ALARMS or self.score.status not in ALARMS or not self.has_points:
+            return own.status in ALARMS
+        largest = max(abs(each.points_shift or 0) for each in self.characteristics.values())
+        return own.in_model and abs(own.points_shift or 0) >= largest / 3
+
+    @property
+    def shifts(self) -> list[Shift]:
+        return [self.score, *self.characteristics.values()]

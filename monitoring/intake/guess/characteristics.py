@@ -3,15 +3,17 @@
 from dataclasses import dataclass, field
 
 from monitoring.intake.guess.columns import ScannedColumn, ScannedFile, month_sql
-from monitoring.intake.guess.leaks import leak_by_contents, leak_by_name
 from monitoring.intake.guess.roles import GuessedRoles
+from monitoring.intake.leaks.by_heading import names_an_outcome
+from monitoring.intake.leaks.changes import SnapshotChanges, count_changes
+from monitoring.intake.leaks.outcome import IMPLAUSIBLE_FOR_A_SCORE, gives_the_outcome_away
+from monitoring.intake.leaks.rows import MAX_ROWS, LeakColumn, LeakRows, as_floats
+from monitoring.intake.leaks.suspects import find_suspects
 from monitoring.intake.reader import Kind
 
 MAX_GROUPS = 1000
 MAX_CODES = 100
 LONGEST_LABEL = 60
-# Corrections change a few accounts' values. More than this share is a column that moves with time.
-MAX_CHANGING = 0.05
 
 
 @dataclass
@@ -28,30 +30,37 @@ class GuessedCharacteristics:
 def guess_characteristics(
     cells: ScannedFile, roles: GuessedRoles, is_behavioural: bool = False
 ) -> GuessedCharacteristics:
-    # A behavioural score is given each month, so its characteristics may change.
-    unfit = _follows_the_month if is_behavioural else _moves
     found = GuessedCharacteristics(left_out=dict(cells.unusable))
-    for column in roles.free(cells.columns):
-        name = column.heading
+    free = {column.heading: column for column in roles.free(cells.columns)}
+    for name, column in free.items():
         if column.suggests("protected") and column.kind is not Kind.DATE and column.different <= MAX_CODES:
-            # Only characteristics get a PSI, so it is listed as one too.
             found.protected.append(name)
-            found.categorical.append(name)
-        elif column.kind is not Kind.DATE and (leak := leak_by_name(column)):
+        elif column.kind is not Kind.DATE and (leak := names_an_outcome(name)):
             found.leaks[name] = leak
-        elif reason := _not_descriptive(cells, column) or unfit(cells, roles, column):
+        elif reason := _not_descriptive(cells, column) or (
+            is_behavioural and _follows_the_month(cells, roles, column)
+        ):
             found.left_out[name] = reason
-        elif leak := leak_by_contents(cells.database, column):
-            found.leaks[name] = leak
-        elif column.kind is not Kind.NUMBER or _is_coded(column):
+    settled = {*found.protected, *found.leaks, *found.left_out}
+    rows = _drawn(cells, roles, [column for name, column in free.items() if name not in settled])
+    for each in find_suspects(rows, lambda name: _changes(cells, roles, free[name]), is_behavioural):
+        (found.left_out if each.sign == "moves" else found.leaks)[each.characteristic] = each.reason
+    for name, column in free.items():
+        if name in found.leaks or name in found.left_out:
+            continue
+        # Only characteristics get a PSI, so a protected column is listed as one too.
+        if name in found.protected or column.kind is not Kind.NUMBER or _is_coded(column):
             found.categorical.append(name)
         else:
             found.numeric.append(name)
             if codes := special_codes(cells, column):
                 found.special[name] = codes
-    for role in ("weight", "score", "pd"):
-        if (named := roles.columns.get(role)) and (leak := leak_by_contents(cells.database, named)):
-            found.leaks[named.heading] = leak
+    rows = _drawn(
+        cells, roles, [roles.columns[role] for role in ("weight", "score", "pd") if role in roles.columns]
+    )
+    for name, values in rows.columns.items():
+        if leak := gives_the_outcome_away(values, rows, IMPLAUSIBLE_FOR_A_SCORE):
+            found.leaks[name] = leak
     return found
 
 
@@ -73,7 +82,9 @@ def _not_descriptive(cells: ScannedFile, column: ScannedColumn) -> str | None:
         return "it is a date"
     if column.different <= 1 and column.filled in (0, cells.rows):
         return "it has one value throughout"
-    if column.suggests("pd") or (column.suggests("score") and not column.suggests("bureau")):
+    # A count of accounts "120 pd" is of those past due.
+    is_pd = column.suggests("pd") and not (column.is_whole and column.suggests("past"))
+    if is_pd or (column.suggests("score") and not column.suggests("bureau")):
         return "it looks like a model's output"
     query = f"select count({column.sql}), count(distinct {column.sql}) from accounts"
     filled, different = cells.database.execute(query).fetchall()[0]
@@ -95,18 +106,23 @@ def _follows_the_month(cells: ScannedFile, roles: GuessedRoles, column: ScannedC
     return "it is the same for every account in a month" if is_shared else None
 
 
-def _moves(cells: ScannedFile, roles: GuessedRoles, column: ScannedColumn) -> str | None:
-    if account := roles.columns.get("account"):
-        row = cells.database.rows("intake/guess/changes", column=column.sql, account=account.sql)[0]
-        if row["repeated"] >= 20:
-            share = row["changed"] / row["repeated"]
-            return f"it changes during the life of {share:.0%} of accounts" if share > MAX_CHANGING else None
-    if column.suggests("running") and not column.suggests("past"):
-        return "its name suggests that it changes during an account's life"
-    if column.kind is Kind.NUMBER:
-        query = (
-            f"select abs(corr({column.sql}, cohort)) between 0.98 and 1.01 and count(*) >= 20 from accounts"
-        )
-        if cells.database.execute(query).fetchall()[0][0]:
-            return "it follows the opening date"
-    return None
+def _drawn(cells: ScannedFile, roles: GuessedRoles, columns: list[ScannedColumn]) -> LeakRows:
+    # One snapshot's statuses do not say when each default came.
+    month = roles.columns.get("month")
+    is_timed = "default_date" in roles.columns or bool(month and month.different > 1)
+    found = cells.database.arrays(
+        "intake/guess/drawn", columns=[each.sql for each in columns], most=MAX_ROWS // 2, is_timed=is_timed
+    )
+    return LeakRows(
+        columns={each.heading: LeakColumn.of(found[each.sql], each.kind is Kind.NUMBER) for each in columns},
+        is_bad=found["is_bad"],
+        **{name: as_floats(found[name]) for name in ("weight", "cohort", "default_age")},
+    )
+
+
+def _changes(cells: ScannedFile, roles: GuessedRoles, column: ScannedColumn) -> SnapshotChanges | None:
+    account = roles.columns.get("account")
+    if not account or account.different == account.filled:
+        return None
+    bads = f"(select {account.sql} as account from accounts where is_bad)"
+    return count_changes(cells.database, "cells", account.sql, column.sql, bads)

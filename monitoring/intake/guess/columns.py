@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitoring.errors import InputError
-from monitoring.intake.guess.headings import suggests
+from monitoring.intake.headings import suggests
 from monitoring.intake.reader import Field, Kind, Source
 from monitoring.warehouse.database import Database
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from monitoring.intake.guess.columns import ScannedColumn, ScannedFile, month_sql
-from monitoring.intake.guess.headings import suggests
+from monitoring.intake.headings import suggests
 from monitoring.intake.reader import Kind
 
 # Allows for the few faulty rows that most real files have.

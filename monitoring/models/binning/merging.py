@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.binning.woe import Counts, Floats, Totals, weight_of_evidence
+from monitoring.models.binning.thin import is_small, is_thin
+from monitoring.models.binning.woe import MIN_SHARE, Counts, Floats, Totals, weight_of_evidence
 
 # Each trend of the bad rate, and the directions that the weight of evidence takes under it. Zero is either.
 TRENDS = {"rising": (-1,), "falling": (1,), "peak": (-1, 1), "valley": (1, -1), "free": (0,)}
+# In chi-square units: a small bin must do better than joining its neighbours, by a test at 0.1%.
+SMALL_BIN_COST = 10.83
 
 
 @dataclass(frozen=True)
@@ -20,19 +23,16 @@ class Merge:
     trend: str
 
 
-def best_merges(classes: Counts, totals: Totals, trends: list[str], cut_cost: float) -> list[Merge]:
-    """For each trend, the most likely bins of the minimum size, where each cut must gain `cut_cost`."""
-    runs = _runs(classes)
+def best_merges(
+    runs: Counts, whole: Counts, totals: Totals, trends: list[str], cut_cost: float
+) -> list[Merge]:
+    """For each trend, the most likely bins, of which none is thin. Each cut must gain `cut_cost`."""
     woe = weight_of_evidence(runs, totals).round(9)
-    merit = np.where(totals.large_enough(runs), _likelihood(runs, totals) - cut_cost, -np.inf)
+    allowed = ~is_thin(runs, whole) & (totals.share(runs).round(9) >= MIN_SHARE)
+    cost = cut_cost + SMALL_BIN_COST * is_small(runs, whole)
+    merit = np.where(allowed, _likelihood(runs, totals) - cost, -np.inf)
     best = _best_merits(merit, woe, trends)
     return [_traced(each, woe, trend) for each, trend in zip(best, trends, strict=True)]
-
-
-def _runs(classes: Counts) -> Counts:
-    """Square tables whose cell [i, j] holds classes i up to but not including j."""
-    sums = (np.concatenate([[0], column.cumsum()]) for column in classes.columns)
-    return Counts(*(np.triu(each[None, :] - each[:, None]) for each in sums))
 
 
 def _likelihood(runs: Counts, totals: Totals) -> Floats:

@@ -7,7 +7,7 @@ from monitoring.errors import SettingsError
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning
 from monitoring.models.binning.screening import difference_test
 from monitoring.models.binning.supervised import Binned, bin_categories, bin_numbers
-from monitoring.models.binning.woe import Counts, Totals
+from monitoring.models.binning.woe import Counts
 from monitoring.models.training import TrainingSet
 from monitoring.names import category_key, suggestion
 from monitoring.settings.modelling import ModelOptions
@@ -29,16 +29,16 @@ def bin_characteristic(training: TrainingSet, name: str, options: ModelOptions) 
     if not hasattr(values, "cat"):
         edges = None if fixed is None else _edges(name, fixed)
         numbers, special = values.to_numpy(dtype=float), training.special.get(name, ())
-        return bin_numbers(name, numbers, training.is_bad, training.weight, special, edges, trend)
+        return bin_numbers(name, numbers, training.outcomes, special, edges, trend)
     if trend not in (None, "free"):
         raise SettingsError(
             f'"{name}" holds categories, which have no order to be {trend}. Take it out of trends.'
         )
     if fixed is None:
-        return bin_categories(name, values, training.is_bad, training.weight)
+        return bin_categories(name, values, training.outcomes)
     binning = _groups(name, fixed, list(values.dropna().unique()))
     counts = Counts.of(binning.positions(values), training.is_bad, training.weight, len(binning.bins))
-    return Binned(binning, difference_test(counts, Totals.of(training.is_bad, training.weight)))
+    return Binned(binning, difference_test(counts, training.outcomes.totals))
 
 
 def _edges(name: str, fixed: list[Any]) -> list[float]:

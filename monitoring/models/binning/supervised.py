@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.merging import best_merges
 from monitoring.models.binning.screening import difference_test, trend_test
-from monitoring.models.binning.woe import Counts, Floats, Totals, is_unweighted, weight_of_evidence
+from monitoring.models.binning.thin import Outcomes, is_thin
+from monitoring.models.binning.woe import Counts, Floats, is_unweighted, weight_of_evidence
 from monitoring.names import category_key
 
 FINE_CLASSES = 40
 MAX_CLASSES = 100
 
-# In chi-square units. Under a trend, a cut need only gain what chance gains half the time. A turn must pass
-# a 5% test with two degrees of freedom, for its place and its slope.
+# In chi-square units. Under a trend, a cut need only gain what chance gains half the time.
 CUT_COST = 0.45
-TURN_COST = 5.99
+# Shared among the places where a trend could turn, each tested with two degrees of freedom.
+TURN_LEVEL = 0.025
 # With no trend to restrain it, each cut must pass a 5% test.
 FREE_CUT_COST = 3.84
 
@@ -41,8 +42,7 @@ class Binned:
 def bin_numbers(
     name: str,
     values: Floats,
-    is_bad: NDArray[np.bool_],
-    weight: Floats,
+    outcomes: Outcomes,
     special: Sequence[float] = (),
     edges: Sequence[float] | None = None,
     trend: str | None = None,
@@ -51,53 +51,69 @@ def bin_numbers(
 
     Given `edges` are kept, unless a `trend` of the bad rate is given too and some must go to meet it.
     """
-    totals = Totals.of(is_bad, weight)
+    is_bad, weight, totals = outcomes.is_bad, outcomes.weight, outcomes.totals
     codes = sorted(set(special))
     is_fixed = edges is not None and trend in (None, "free")
     if edges is None:
         edges = fine_edges(np.where(np.isin(values, codes), np.nan, values) if codes else values, weight)
     apart = (*(Bin(codes=(code,)) for code in codes), MISSING)
     fine = Binning(name=name, numeric=True, bins=(*intervals(edges), *apart))
-    counts = Counts.of(fine.positions(values), is_bad, weight, len(fine.bins))
+    positions = fine.positions(values)
+    counts = Counts.of(positions, is_bad, weight, len(fine.bins))
     classes = counts.take(slice(len(edges) + 1))
     # Two tests, so the better one counts double.
     p_value = min(1, 2 * difference_test(counts, totals), 2 * trend_test(classes, totals))
     if is_fixed:
         return Binned(fine, p_value)
     trends = [trend] if trend else ["falling", "rising", "valley", "peak"]
-    merges = best_merges(classes, totals, trends, FREE_CUT_COST if trend == "free" else CUT_COST)
-    merge = max(merges, key=lambda each: each.merit - TURN_COST * (each.trend in ("peak", "valley")))
+    runs, cut_cost = outcomes.runs(classes, positions), FREE_CUT_COST if trend == "free" else CUT_COST
+    merges = best_merges(runs, outcomes.whole, totals, trends, cut_cost)
+    # A borrower's rows repeat the same evidence.
+    turn_cost = 2 * math.log(max(len(edges) - 1, 1) / TURN_LEVEL) * outcomes.repeats
+    merge = max(merges, key=lambda each: each.merit - turn_cost * (each.trend in ("peak", "valley")))
     bins = (*intervals([edges[cut - 1] for cut in merge.cuts]), *apart)
     return Binned(Binning(name=name, numeric=True, bins=bins), p_value, merge.trend)
 
 
-def bin_categories(name: str, values: Any, is_bad: NDArray[np.bool_], weight: Floats) -> Binned:
-    """Groups of categories, riskiest first, then `missing` and `other`. `values` is a pandas categorical."""
-    totals = Totals.of(is_bad, weight)
-    names = list(values.cat.categories)
-    counts = Counts.of(values.cat.codes.to_numpy().astype(np.intp) + 1, is_bad, weight, len(names) + 1)
-    in_order = sorted(range(len(names)), key=lambda i: category_key(names[i]))
-    p_value = difference_test(counts.take([0, *(i + 1 for i in in_order)]), totals)
-    counts = counts.take(slice(1, None))
-    seen = [i for i in in_order if counts.rows[i] and category_key(names[i])]
-    if not seen:
-        return Binned(Binning(name=name, numeric=False, bins=(MISSING, OTHER)), p_value)
-    counts = counts.take(seen)
-    class_of = _pool_rare(counts, totals)
-    classes = counts.pooled(class_of)
+def bin_categories(name: str, values: Any, outcomes: Outcomes) -> Binned:
+    """Groups of categories, riskiest first, then `missing` and `other`. `values` is a pandas categorical.
+
+    Categories too thin to judge alone share a class. If that is thin too, it is a last group of its own.
+    """
+    totals, names = outcomes.totals, list(values.cat.categories)
+    positions = values.cat.codes.to_numpy().astype(np.intp) + 1
+    counts = Counts.of(positions, outcomes.is_bad, outcomes.weight, len(names) + 1)
+    in_order = sorted(range(1, len(names) + 1), key=lambda i: category_key(names[i - 1]))
+    p_value = difference_test(counts.take([0, *in_order]), totals)
+    seen = np.array([i for i in in_order if counts.rows[i] and category_key(names[i - 1])], dtype=np.intp)
+    class_of = _pool_rare(outcomes.once_each(counts, positions).take(seen), outcomes.whole)
+    size = class_of.max(initial=-1) + 1
+    # Blanks take the place after the last class.
+    places = np.full(len(names) + 1, size)
+    places[seen] = class_of
+    positions = places[positions]
+    classes = outcomes.once_each(counts.pooled(places), positions).take(slice(size))
+    thin = is_thin(classes, outcomes.whole)
     order = np.argsort(weight_of_evidence(classes, totals, steady=True).round(9), kind="stable")
-    (merge,) = best_merges(classes.take(order), totals, ["falling"], CUT_COST)
+    order, members = order[~thin[order]], [np.flatnonzero(thin)]
+    if len(order):
+        ranks = np.full(size + 1, len(order))
+        ranks[order] = np.arange(len(order))
+        runs = outcomes.runs(classes.take(order), ranks[positions])
+        (merge,) = best_merges(runs, outcomes.whole, totals, ["falling"], CUT_COST)
+        members = [*np.split(order, merge.cuts), *members]
     groups = [
-        Bin(categories=tuple(names[seen[i]] for i in np.flatnonzero(np.isin(class_of, members))))
-        for members in np.split(order, merge.cuts)
+        Bin(categories=tuple(names[i - 1] for i in seen[np.isin(class_of, each)]))
+        for each in members
+        if len(each)
     ]
     freedom = len(order) - 1 if len(order) > MANY_CATEGORIES else 1
     return Binned(Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER)), p_value, None, freedom)
 
 
-def _pool_rare(counts: Counts, totals: Totals) -> NDArray[np.intp]:
-    """The fine class of each category: its own, or one shared by all that are too rare to judge alone."""
-    alone = totals.can_be_read(counts)
+def _pool_rare(counts: Counts, whole: Counts) -> NDArray[np.intp]:
+    """The fine class of each category: its own, or one shared by all that are too thin to judge alone."""
+    alone = ~is_thin(counts, whole)
     alone[np.argsort(-counts.rows, kind="stable")[MAX_CLASSES:]] = False
     return np.where(alone, alone.cumsum() - 1, alone.sum())
 

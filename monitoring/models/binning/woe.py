@@ -10,7 +10,6 @@ Floats = NDArray[np.float64]
 
 MIN_SHARE = 0.02
 MIN_ROWS = 20
-MIN_EVENTS = 5
 
 
 def is_unweighted(weight: Floats) -> bool:
@@ -51,6 +50,11 @@ class Counts:
         """The counts after each bin joins its numbered group."""
         return Counts(*(np.bincount(groups, column).astype(float) for column in self.columns))
 
+    def runs(self) -> "Counts":
+        """Square tables whose cell [i, j] holds bins i up to but not including j."""
+        sums = (np.concatenate([[0], column.cumsum()]) for column in self.columns)
+        return Counts(*(np.triu(each[None, :] - each[:, None]) for each in sums))
+
 
 @dataclass(frozen=True)
 class Totals:
@@ -80,15 +84,6 @@ class Totals:
     def effective(self, counts: Counts) -> tuple[Floats, Floats]:
         """Goods and bads in rows of equal weight: the same odds ratios, at the rows' own precision."""
         return counts.good * self.effective_goods / self.good, counts.bad * self.effective_bads / self.bad
-
-    def can_be_read(self, counts: Counts) -> NDArray[np.bool_]:
-        """Whether a bin has enough rows, and holds or should hold enough of the rarer outcome."""
-        observed = counts.bad / self.bad if self.effective_bads == self.events else counts.good / self.good
-        events = np.maximum(observed, self.share(counts)) * self.events
-        return (counts.rows >= MIN_ROWS) & (events.round(6) >= MIN_EVENTS)
-
-    def large_enough(self, counts: Counts) -> NDArray[np.bool_]:
-        return self.can_be_read(counts) & (self.share(counts).round(9) >= MIN_SHARE)
 
 
 def weight_of_evidence(counts: Counts, totals: Totals, steady: Any = False) -> Floats:

@@ -2,7 +2,9 @@
 
 import importlib
 
+from monitoring.models.failed_feeds import failed_feeds
 from monitoring.models.parallel import one_blas_thread
+from monitoring.models.scorecard.coding import standardised
 from monitoring.models.training import Fit, Recipe, TrainingSet
 
 
@@ -10,4 +12,9 @@ def fit_family(family: str, training: TrainingSet, recipe: Recipe) -> Fit:
     """A family is a module or folder of its name here, with `fit(training, recipe)`, and a line in FAMILIES."""
     module = importlib.import_module(f"{__name__}.{family.replace('-', '_')}")
     with one_blas_thread():
-        return module.fit(training, recipe)
+        fit: Fit = module.fit(training, recipe)
+        # A model with no SQL is never deployed, so it has no feed to fail.
+        if recipe.brief or not fit.model.has_sql:
+            return fit
+        feeds = failed_feeds(fit.model, standardised(training))
+    return Fit(fit.model, fit.statistics.model_copy(update={"failed_feeds": feeds}))

@@ -6,8 +6,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unused-ignore]
 
 from monitoring.errors import FitError
-from monitoring.models.binning.bins import Bin
-from monitoring.models.binning.woe import MIN_ROWS, Counts, Floats, weight_of_evidence
+from monitoring.models.binning.bins import MISSING, Bin
+from monitoring.models.binning.thin import average_bin, is_thin, sound_woe, stands_apart
+from monitoring.models.binning.woe import MIN_ROWS, Floats
 from monitoring.models.boosted_trees import BoostedTrees, Feature, Tree
 from monitoring.models.fit_statistics import BoostingStatistics, FitStatistics
 from monitoring.models.scorecard.coding import Coded, code_training_set, why_uninformative
@@ -24,8 +25,7 @@ WATCHED_SHARE = 0.15
 DIRECTIONS = {"rising": 1, "falling": -1}
 
 UNSEEN_RULE = (
-    "A category that training never saw counts as one of average risk. Where training had no missing numbers, "
-    "one follows the larger branch."
+    "A category or missing value that training seldom or never saw counts as a value of average risk."
 )
 
 
@@ -34,23 +34,25 @@ def fit(training: TrainingSet, recipe: Recipe) -> Fit:
     coded = code_training_set(training, options)
     training = coded.training
     dropped = {name: coded.unusable[name] for name in options.force_out}
-    features = []
+    features, stand_ins = [], []
     for each in coded.characteristics:
         is_forced = each.name in options.force_in and training.rows[each.name].notna().any()
         if not is_forced and (reason := why_uninformative(each.name, training)):
             dropped[each.name] = reason
         else:
             features.append(_feature(each, training, options))
+            stand_ins.append(_stand_in(each, features[-1], training))
     if not features:
         raise FitError(
             "No characteristic varies enough to be used. Use more cohorts or other characteristics."
         )
     columns = np.column_stack([each.column(training.rows[each.name]) for each in features])
+    np.copyto(columns, stand_ins, where=np.isnan(columns))
     directions = [
         0 if each.codes else DIRECTIONS.get(options.trends.get(each.name, ""), 0) for each in features
     ]
     grown = grow(columns, training, directions, options.seed)
-    model = exported(grown, features, recipe.scale)
+    model = exported(grown, features, recipe.scale, stand_ins)
     accounts, bads = len(columns), int(training.is_bad.sum())
     if recipe.brief:
         return Fit(model, FitStatistics(accounts=accounts, bads=bads, dropped=dropped))
@@ -88,7 +90,7 @@ def grow(columns: Floats, training: TrainingSet, directions: list[int], seed: in
         return classifier.fit(columns, training.is_bad, sample_weight=weight)
 
 
-def exported(grown: Any, features: list[Feature], scale: Scale) -> BoostedTrees:
+def exported(grown: Any, features: list[Feature], scale: Scale, stand_ins: list[float]) -> BoostedTrees:
     """scikit-learn has no public view of its trees, so a test holds these to its own predictions."""
     trees = tuple(
         Tree(
@@ -99,7 +101,7 @@ def exported(grown: Any, features: list[Feature], scale: Scale) -> BoostedTrees:
                 .clip(min=np.finfo(float).min)
                 .tolist()
             ),
-            missing_left=nodes["missing_go_to_left"].astype(bool).tolist(),
+            missing_left=_missing_left(nodes, np.array(stand_ins)[nodes["feature_idx"]]),
             left=nodes["left"].tolist(),
             right=nodes["right"].tolist(),
         )
@@ -109,6 +111,11 @@ def exported(grown: Any, features: list[Feature], scale: Scale) -> BoostedTrees:
     return BoostedTrees(
         family=BENCHMARK, features=tuple(features), intercept=intercept, trees=trees, scale=scale
     )
+
+
+def _missing_left(nodes: Any, stand_in: Floats) -> Any:
+    learnt = nodes["missing_go_to_left"].astype(bool)
+    return np.where(np.isnan(stand_in), learnt, stand_in <= nodes["num_threshold"]).tolist()
 
 
 def _nodes(grown: Any) -> list[Any]:
@@ -123,12 +130,29 @@ def _feature(coded: Coded, training: TrainingSet, options: ModelOptions) -> Feat
     if binning.numeric:
         # Trees can set a special code apart by themselves, unless a trend binds it to the amounts.
         codes = training.special.get(name, ()) if options.trends.get(name) in DIRECTIONS else ()
+        if coded.thin[binning.bins.index(MISSING)]:
+            rare = [code for i in np.flatnonzero(coded.thin) for code in binning.bins[i].codes]
+            codes = sorted({*codes, *rare})
         return Feature(name=name, numeric=True, bins=tuple(Bin(codes=(code,)) for code in codes))
     binning = category_bins(name, training)
     positions = binning.positions(training.rows[name])
-    counts = Counts.of(positions, training.is_bad, training.weight, len(binning.bins))
-    woe = weight_of_evidence(counts, coded.totals, steady=True)
+    counts = training.outcomes.counts(positions, len(binning.bins))
+    # A benchmark should show what a scorecard gives up, its rare categories included.
+    apart = stands_apart(binning)
+    thin = is_thin(counts, training.outcomes.whole, apart) & apart
+    woe = sound_woe(binning, counts, coded.totals, thin, steady=True)
     return Feature(name=name, numeric=False, bins=binning.bins, codes=tuple(woe.tolist()))
+
+
+def _stand_in(coded: Coded, feature: Feature, training: TrainingSet) -> float:
+    """An amount of average risk, if the values that count as missing are thin. Otherwise NaN."""
+    sound = ~coded.thin & np.array([bin.kind == "interval" for bin in coded.binning.bins])
+    if feature.codes or not sound.any():
+        return np.nan
+    values, outcomes = feature.column(training.rows[coded.name]), training.outcomes
+    if not is_thin(outcomes.counts(np.isnan(values).astype(np.intp), 2), outcomes.whole, True)[1]:
+        return np.nan
+    return float(np.quantile(values[coded.positions == average_bin(coded.woe, sound)], 0.5, method="lower"))
 
 
 def _importance(grown: Any, features: list[Feature]) -> dict[str, float]:

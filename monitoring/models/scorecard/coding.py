@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from monitoring.errors import FitError
 from monitoring.models.binning.bins import Binning
 from monitoring.models.binning.overrides import bin_characteristic, require_known
-from monitoring.models.binning.supervised import Binned
+from monitoring.models.binning.supervised import Binned, bin_numbers, fine_edges
+from monitoring.models.binning.thin import is_thin, last_resort, sound_woe, stands_apart
 from monitoring.models.binning.woe import (
     MIN_SHARE,
     Counts,
     Floats,
     Totals,
     information_values,
-    weight_of_evidence,
 )
 from monitoring.models.fit_statistics import BinningRow, BinningTable
 from monitoring.models.ordering import sort_order
@@ -31,8 +31,8 @@ SCREENING_LEVEL = 0.10
 
 FORCED_OUT = "The settings force it out."
 UNSEEN_RULE = (
-    "A category, special code or missing value that training never saw gets a weight of evidence of zero: "
-    "the points of an average account."
+    "A category, special code or missing value that training seldom or never saw gets the points of an average "
+    "account. A thin interval follows its neighbours."
 )
 
 
@@ -48,6 +48,10 @@ class Coded:
     totals: Totals
     woe: Floats
     positions: NDArray[np.unsignedinteger[Any]]
+    evidence: Counts
+    thin: NDArray[np.bool_]
+    # The bins whose weight of evidence is their own: the sound ones, and any thin one that the settings need.
+    own: NDArray[np.bool_]
 
     @property
     def name(self) -> str:
@@ -59,7 +63,8 @@ class Coded:
 
     @property
     def term(self) -> Term:
-        return Term(self.binning, (self.name,), self.woe[:, None], np.zeros((len(self.woe), 1)))
+        by_bin = self.woe[:, None]
+        return Term(self.binning, (self.name,), by_bin, np.zeros_like(by_bin), self.evidence, self.thin)
 
     def table(self) -> BinningTable:
         counts = self.counts
@@ -116,9 +121,7 @@ def coding_key(options: ModelOptions) -> str:
 def _code_all(training: TrainingSet, options: ModelOptions) -> CodedSet:
     require_known(options, list(training.rows.columns))
     names = [name for name in training.rows.columns if name not in options.force_out]
-    coded = each_of(
-        lambda name: code(bin_characteristic(training, name, options), training), names, len(training.weight)
-    )
+    coded = each_of(lambda name: _code_as_set(name, training, options), names, len(training.weight))
     for each in coded:
         if _separates(each, training):
             raise FitError(
@@ -132,16 +135,55 @@ def _code_all(training: TrainingSet, options: ModelOptions) -> CodedSet:
     return CodedSet(coded, unusable, training)
 
 
-def code(binned: Binned, training: TrainingSet) -> Coded:
+def _code_as_set(name: str, training: TrainingSet, options: ModelOptions) -> Coded:
+    is_fixed, is_forced = name in options.bins, name in options.force_in
+    coded = code(bin_characteristic(training, name, options), training, is_fixed, is_forced)
+    if is_forced and not is_fixed and coded.binning.numeric and (~coded.thin).sum() < 2:
+        halved = _halved(name, training, options)
+        return code(halved, training, is_forced=True) if halved else coded
+    return coded
+
+
+def _halved(name: str, training: TrainingSet, options: ModelOptions) -> Binned | None:
+    """Two intervals as even as can be, for a number that must be used though no sound cut was found."""
+    values, special = training.rows[name].to_numpy(dtype=float), training.special.get(name, ())
+    amounts = np.where(np.isin(values, special), np.nan, values)
+    if not (edges := fine_edges(amounts, training.weight)):
+        return None
+    edge = min(edges, key=lambda edge: abs((amounts < edge).sum() - (amounts >= edge).sum()))
+    return bin_numbers(name, values, training.outcomes, special, [edge], options.trends.get(name))
+
+
+def code(binned: Binned, training: TrainingSet, is_fixed: bool = False, is_forced: bool = False) -> Coded:
     """Count the training rows into bins, which must take every value."""
     binning = binned.binning
     values = training.rows[binning.name]
     positions = binning.positions(values)
     counts = Counts.of(positions, training.is_bad, training.weight, len(binning.bins))
-    totals = Totals.of(training.is_bad, training.weight)
-    woe = weight_of_evidence(counts, totals, steady=~totals.can_be_read(counts))
+    outcomes = training.outcomes
+    totals, evidence = outcomes.totals, outcomes.once_each(counts, positions)
+    apart = stands_apart(binning)
+    thin = is_thin(evidence, outcomes.whole, apart)
+    if is_fixed and (~thin).sum() < 2:
+        thin = is_thin(evidence, outcomes.whole, apart, trusted=~apart)
+    own = ~thin
+    if (is_fixed or is_forced) and own.sum() < 2:
+        own |= last_resort(binning, counts, totals, thin, is_forced)
+    woe = sound_woe(binning, counts, totals, ~own, steady=own & thin)
     small = positions.astype(np.min_scalar_type(len(binning.bins)))
-    return Coded(binning, binned.p_value, binned.trend, binned.degrees_of_freedom, counts, totals, woe, small)
+    return Coded(
+        binning,
+        binned.p_value,
+        binned.trend,
+        binned.degrees_of_freedom,
+        counts,
+        totals,
+        woe,
+        small,
+        evidence,
+        thin,
+        own,
+    )
 
 
 def _separates(coded: Coded, training: TrainingSet) -> bool:
@@ -177,7 +219,7 @@ def _why_unusable(coded: Coded, training: TrainingSet) -> str | None:
         return reason
     if coded.p_value >= SCREENING_LEVEL:
         return f"On its own, it shows no significant link with the outcome (p = {coded.p_value:.2f})."
-    if coded.totals.can_be_read(coded.counts).sum() < 2:
+    if coded.own.sum() < 2:
         return "No bins of the minimum size differ in risk."
     return None
 

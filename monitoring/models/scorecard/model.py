@@ -1,5 +1,6 @@
 """A scorecard: points for each bin of each characteristic, and the link from their sum to a PD."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -18,6 +19,9 @@ from monitoring.warehouse.sqltext import literal
 SCORE_DECIMALS = 8
 
 DEFAULT_SCALE = Scale()
+FLAT_POINTS = 0.1
+# The usual codes for "not known".
+NINES = {10.0**digits - 1 for digits in range(2, 16)}
 
 
 def rounded_scores(scores: NDArray[Any]) -> NDArray[np.float64]:
@@ -54,12 +58,53 @@ class Characteristic(Binning):
     @property
     def points_range(self) -> tuple[float, float]:
         """The fewest and the most points that any value can get."""
+        return self.points_among(range(len(self.bins)))
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether its points differ by no more than rounding."""
+        fewest, most = self.points_range
+        return round(most - fewest, SCORE_DECIMALS) <= FLAT_POINTS
+
+    def points_among(self, positions: Iterable[int]) -> tuple[float, float]:
+        """The fewest and the most points in some of the bins."""
         ends = [
-            points + rate * (end or 0)
-            for bin, points, rate in zip(self.bins, self.points, self.rates, strict=True)
-            for end in (bin.low, bin.high)
+            self.points[i] + self.rates[i] * (end or 0)
+            for i in positions
+            for end in (self.bins[i].low, self.bins[i].high)
         ]
         return min(ends), max(ends)
+
+    def ordinary_numbers(self, special: Sequence[float] = ()) -> dict[float, int]:
+        """The listed numbers that are not special codes, each with its bin.
+
+        A lender's table may list ordinary numbers as it lists codes, such as 0 before [1,3). One is taken for
+        ordinary unless it is `special`, negative, all nines, inside an interval or beyond their last edge.
+        """
+        spans = [
+            (-np.inf if bin.low is None else bin.low, np.inf if bin.high is None else bin.high)
+            for bin in self.bins
+            if bin.kind == "interval"
+        ]
+        last_edge = max((low if high == np.inf else high for low, high in spans), default=np.inf)
+
+        def is_ordinary(code: float) -> bool:
+            is_inside = any(low <= code < high for low, high in spans)
+            return 0 <= code <= last_edge and not (is_inside or code in special or code in NINES)
+
+        return {code: i for i, bin in enumerate(self.bins) for code in bin.codes if is_ordinary(code)}
+
+    def reachable(self, special: Sequence[float] = ()) -> list[int]:
+        """The bins that an applicant could aim for: not those of missing values or special codes."""
+        listed = set(self.ordinary_numbers(special).values())
+        # Beside an interval with no upper end, `other` is left with no ordinary number.
+        has_rest = all(bin.high is not None for bin in self.bins if bin.kind == "interval")
+        found = [
+            i
+            for i, bin in enumerate(self.bins)
+            if bin.kind == "interval" or bin.categories or i in listed or (bin.kind == "other" and has_rest)
+        ]
+        return found or list(range(len(self.bins)))
 
     def points_sql(self, column: ColumnSql, depth: int) -> str:
         value = column(self.name, self.numeric)

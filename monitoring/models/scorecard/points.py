@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from monitoring.models.binning.thin import followers, yardsticks
 from monitoring.models.binning.woe import Floats
 from monitoring.models.scorecard.coding import Coded
 from monitoring.models.scorecard.links import Link, offset_and_factor
@@ -34,13 +35,19 @@ def _characteristic(term: Term, base: float, slopes: Floats, decimals: int) -> C
     # Far from zero, a rounded rate would shift the whole interval, so its points make up the difference.
     lows = np.array([bin.low or 0 for bin in term.binning.bins])
     points = base + term.by_bin @ slopes + (exact - per_unit) * lows
-    return Characteristic(
+    made = Characteristic(
         name=term.name,
         numeric=term.binning.numeric,
         bins=term.binning.bins,
         points=tuple(round(float(each), decimals) for each in points),
         per_unit=per_unit if any(per_unit) else (),
     )
+    marks = yardsticks(term.binning, term.thin)
+    best = float(made.points_among(np.flatnonzero(marks))[1])
+    # Rounding must not bring a neutral bin level with the best.
+    limits = np.where(followers(term.binning, term.thin), best, round(best - 10.0**-decimals, decimals))
+    held = np.where(term.thin & ~marks, np.minimum(made.points, limits), made.points).tolist()
+    return made.model_copy(update={"points": tuple(held)})
 
 
 def points_decimals(scale: Scale) -> int:

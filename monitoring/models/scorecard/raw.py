@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from monitoring.errors import FitError
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.supervised import MAX_CLASSES
-from monitoring.models.binning.woe import Counts, Floats, Totals
+from monitoring.models.binning.thin import following_neighbours, is_thin, stands_apart
+from monitoring.models.binning.woe import Counts, Floats
 from monitoring.models.scorecard.coding import Coded, code_training_set, coding_key, why_uninformative
 from monitoring.models.scorecard.terms import REDUNDANT, Inputs, Term
 from monitoring.models.training import TrainingSet
@@ -32,7 +33,7 @@ def _raw_inputs(training: TrainingSet, options: ModelOptions) -> Inputs:
     for each in sorted(coded.characteristics, key=lambda each: each.name not in options.force_in):
         if each.name not in options.force_in and (reason := why_uninformative(each.name, training)):
             dropped[each.name] = reason
-        elif (term := _term(each, training, each.name in options.bins)).labels:
+        elif (term := _term(each, training, options)).labels:
             terms.append(term)
         else:
             dropped[each.name] = "Too few accounts share its values to compare them."
@@ -50,12 +51,18 @@ def _raw_inputs(training: TrainingSet, options: ModelOptions) -> Inputs:
     return Inputs([term for term in terms if term.labels], dropped, training)
 
 
-def _term(coded: Coded, training: TrainingSet, is_fixed: bool) -> Term:
-    if is_fixed:
-        return _dummies(coded.binning, training)
-    if coded.binning.numeric:
-        return _number(coded, training)
-    return _dummies(category_bins(coded.name, training), training)
+def _term(coded: Coded, training: TrainingSet, options: ModelOptions) -> Term:
+    if coded.name not in options.bins:
+        term = _number(coded, training) if coded.binning.numeric else _categories(coded.name, training)
+        if term.labels or coded.name not in options.force_in:
+            return term
+    return _dummies(coded.binning, coded.evidence, coded.thin, coded.own)
+
+
+def _categories(name: str, training: TrainingSet) -> Term:
+    binning = category_bins(name, training)
+    counts, readable = _counted(binning, training)
+    return _dummies(binning, counts, ~readable, readable)
 
 
 def _number(coded: Coded, training: TrainingSet) -> Term:
@@ -65,16 +72,18 @@ def _number(coded: Coded, training: TrainingSet) -> Term:
     amounts = values[is_amount]
     apart = [i for i, bin in enumerate(coded.binning.bins) if bin.kind != "interval"]
     if not len(amounts) or amounts.min() == amounts.max():
-        return _dummies(coded.binning, training)
+        return _dummies(coded.binning, coded.evidence, coded.thin, coded.own)
     low, high = float(amounts.min()), float(amounts.max())
     bins = (*intervals([low, high]), *(coded.binning.bins[i] for i in apart))
-    flagged = 3 + np.flatnonzero(coded.totals.can_be_read(coded.counts)[apart])
+    flagged = 3 + np.flatnonzero(~coded.thin[apart])
     mean = np.average(amounts, weights=training.weight[is_amount])
     by_bin = np.column_stack([[low, 0, high, *[mean] * len(apart)], np.eye(len(bins))[:, flagged]])
     per_unit = np.zeros_like(by_bin)
     per_unit[1, 0] = 1
     labels = (name, *(f"{name}: {bins[i].label}" for i in flagged))
-    return Term(Binning(name=name, numeric=True, bins=bins), labels, by_bin, per_unit)
+    # The amounts are judged as one, so none of their three bins is thin.
+    evidence, thin = coded.evidence.take([0, 0, 0, *apart]), np.append([False] * 3, coded.thin[apart])
+    return Term(Binning(name=name, numeric=True, bins=bins), labels, by_bin, per_unit, evidence, thin)
 
 
 def category_bins(name: str, training: TrainingSet) -> Binning:
@@ -89,22 +98,22 @@ def category_bins(name: str, training: TrainingSet) -> Binning:
     return Binning(name=name, numeric=False, bins=(*bins, MISSING, OTHER))
 
 
-def _dummies(binning: Binning, training: TrainingSet) -> Term:
-    """Against the largest bin. A bin too small to judge counts as an average account."""
-    counts, readable = _counted(binning, training)
+def _dummies(binning: Binning, counts: Counts, thin: NDArray[np.bool_], readable: NDArray[np.bool_]) -> Term:
+    """Against the largest bin. One that is not `readable` follows its neighbours, or counts as an average account."""
     weights = (counts.good + counts.bad) * readable
     flagged = [i for i in np.flatnonzero(readable) if i != weights.round(6).argmax()]
     by_bin = np.eye(len(binning.bins))[:, flagged]
     if flagged:
         by_bin[~readable] = weights[flagged] / weights.sum()
+        by_bin = np.column_stack([following_neighbours(binning, ~readable, each) for each in by_bin.T])
     labels = tuple(f"{binning.name}: {binning.bins[i].label}" for i in flagged)
-    return Term(binning, labels, by_bin, np.zeros_like(by_bin))
+    return Term(binning, labels, by_bin, np.zeros_like(by_bin), counts, thin)
 
 
 def _counted(binning: Binning, training: TrainingSet) -> tuple[Counts, NDArray[np.bool_]]:
     positions = binning.positions(training.rows[binning.name])
-    counts = Counts.of(positions, training.is_bad, training.weight, len(binning.bins))
-    return counts, Totals.of(training.is_bad, training.weight).can_be_read(counts)
+    counts = training.outcomes.counts(positions, len(binning.bins))
+    return counts, ~is_thin(counts, training.outcomes.whole, stands_apart(binning))
 
 
 def _independent(columns: Floats, weight: Floats) -> NDArray[np.bool_]:

@@ -1,6 +1,7 @@
 """A model's inputs as columns of numbers, whichever way the characteristics are coded."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.models.binning.bins import Binning
-from monitoring.models.binning.woe import Floats
+from monitoring.models.binning.woe import Counts, Floats
+from monitoring.models.fit_statistics import BinCount
 from monitoring.models.training import TrainingSet
 
 # Below this tolerance, a column repeats those in the model.
@@ -23,6 +25,9 @@ class Term:
     labels: tuple[str, ...]
     by_bin: Floats
     per_unit: Floats
+    # By bin: its accounts, with a borrower counted once, and whether they are too few to be scored on.
+    evidence: Counts
+    thin: NDArray[np.bool_]
 
     @property
     def name(self) -> str:
@@ -37,7 +42,11 @@ class Term:
 
     def keeping(self, kept: NDArray[np.bool_]) -> "Term":
         labels = tuple(label for label, keep in zip(self.labels, kept, strict=True) if keep)
-        return Term(self.binning, labels, self.by_bin[:, kept], self.per_unit[:, kept])
+        return replace(self, labels=labels, by_bin=self.by_bin[:, kept], per_unit=self.per_unit[:, kept])
+
+
+def thin_bins(terms: Iterable[Term]) -> list[BinCount]:
+    return [each for term in terms for each in BinCount.of(term.binning, term.evidence, term.thin)]
 
 
 @dataclass(frozen=True)

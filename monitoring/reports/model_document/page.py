@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from monitoring.challenger.review import report as review
+from monitoring.challenger.review.measure import review_card
 from monitoring.models.documents import model_hash
 from monitoring.models.fit_statistics import FitStatistics
 from monitoring.models.model import Model
@@ -47,6 +49,8 @@ class Described:
     as_of: str | None = None
     bands: Profile | None = None
     profiles: Mapping[str, Profile] = field(default_factory=dict)
+    # The model in force when this one was built.
+    champion: Model | None = None
 
 
 def model_page(described: Described) -> str:
@@ -57,6 +61,10 @@ def model_page(described: Described) -> str:
             about=described,
             model=described.model,
             statistics=described.statistics or FitStatistics(),
+            reviewed=review_card(
+                described.model, described.statistics, described.profiles, described.champion
+            ),
+            review=review,
             figures=figures,
             trees=trees,
             fingerprint=model_hash(described.model),
@@ -66,7 +74,7 @@ def model_page(described: Described) -> str:
     )
 
 
-def version_page(version: Version) -> str:
+def version_page(version: Version, champion: Model | None = None) -> str:
     """From what was stored with the version, so that later settings do not change it."""
     settings, baseline = version.settings, version.baseline
     is_external = version.statistics is None
@@ -95,6 +103,7 @@ def version_page(version: Version) -> str:
             as_of=str(version.as_of),
             bands=baseline.score,
             profiles=baseline.characteristics,
+            champion=champion,
         )
     )
 

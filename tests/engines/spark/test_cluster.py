@@ -91,6 +91,20 @@ def test_a_behavioural_panel_gives_the_same_month(spark, tmp_path, unit):
         pd.testing.assert_frame_equal(one, parts.sort_values("id", ignore_index=True), check_exact=True)
 
 
+def test_a_gini_above_the_ceiling_has_the_same_suspects(spark, tmp_path):
+    paths = [[0, 60, 90] if number % 5 == 0 else [0, 0, 0] for number in range(200)]
+    loans = kit.lives(*((f"A{n}", "2020-01", n % 7 + 5 * any(path), path) for n, path in enumerate(paths)))
+    source = kit.save(loans.assign(desk=np.where(loans.dpd > 0, "late", None)), tmp_path / "loans.parquet")
+    listed, results = {"numeric": ["score"], "categorical": ["desk"]}, []
+    for folder, engine in zip(
+        twins(tmp_path, kit.TINY, champion=None, characteristics=listed), (None, spark), strict=True
+    ):
+        monitoring.ingest(folder, source, spark=engine)
+        results.append(monitoring.run(folder, month="2020-03", spark=engine))
+    assert_alike(*results)
+    assert [each["characteristic"] for each in results[1]["leakage"]["suspects"]] == ["score", "desk"]
+
+
 def sample(seed, rows=3000):
     rng = np.random.default_rng(seed)
     chance = rng.beta(1, 9, rows).round(2)

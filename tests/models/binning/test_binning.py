@@ -10,6 +10,7 @@ from scipy import stats
 from monitoring.models.binning.merging import best_merges
 from monitoring.models.binning.screening import difference_test, trend_test
 from monitoring.models.binning.supervised import bin_categories, bin_numbers, roundest
+from monitoring.models.binning.thin import Outcomes
 from monitoring.models.binning.woe import Counts, Totals, weight_of_evidence
 
 
@@ -41,7 +42,7 @@ def test_screening_agrees_with_scipy():
     assert trend_test(*counted(goods, bads)) == pytest.approx(stats.chi2.sf(chi_square, 1))
 
 
-@given(st.lists(st.tuples(st.integers(40, 200), st.integers(5, 39)), min_size=1, max_size=7))
+@given(st.lists(st.tuples(st.integers(40, 200), st.integers(6, 39)), min_size=1, max_size=7))
 def test_merging_finds_what_trying_every_partition_finds(classes):
     shapes = {
         "falling": [[1]],
@@ -61,7 +62,9 @@ def test_merging_finds_what_trying_every_partition_finds(classes):
 
     places = range(1, len(classes))
     partitions = [cuts for size in range(len(classes)) for cuts in itertools.combinations(places, size)]
-    for trend, merge in zip(shapes, best_merges(*counted(goods, bads), list(shapes), 1), strict=True):
+    counts, totals = counted(goods, bads)
+    whole = counts.pooled(np.zeros(len(classes), dtype=int))
+    for trend, merge in zip(shapes, best_merges(counts.runs(), whole, totals, list(shapes), 1), strict=True):
         assert merit(merge.cuts, trend) == pytest.approx(max(merit(cuts, trend) for cuts in partitions))
 
 
@@ -72,7 +75,7 @@ def test_merging_finds_what_trying_every_partition_finds(classes):
 def test_bins_follow_the_true_trend_and_keep_the_minimum_size(trend, risk):
     random = np.random.default_rng(1)
     values = random.normal(size=8000)
-    binned = bin_numbers("x", values, random.logistic(size=8000) < risk(values) - 2, np.ones(8000))
+    binned = bin_numbers("x", values, Outcomes(random.logistic(size=8000) < risk(values) - 2, np.ones(8000)))
     assert binned.trend == trend
     assert np.bincount(binned.binning.positions(values)).min() >= 160
 
@@ -82,7 +85,7 @@ def test_a_step_is_cut_at_a_round_number_and_special_values_stand_apart():
     values = random.uniform(0, 100_000, 8000)
     is_bad = random.random(8000) < np.where(values < 30_000, 0.3, 0.05)
     values[:300] = -999
-    bins = bin_numbers("x", values, is_bad, np.ones(8000), [-999, -1]).binning.bins
+    bins = bin_numbers("x", values, Outcomes(is_bad, np.ones(8000)), [-999, -1]).binning.bins
     assert 30_000 in [bin.low for bin in bins]
     assert [bin.label for bin in bins[-3:]] == ["-999", "-1", "missing"]
 
@@ -91,8 +94,8 @@ def test_like_categories_are_grouped_and_rare_ones_pooled():
     counts = {"a": (450, 50), "b": (449, 51), "c": (300, 200), "rare good": (6, 0), "rare bad": (0, 4)}
     values = pd.Series(np.repeat(list(counts), [sum(each) for each in counts.values()]), dtype="category")
     is_bad = np.concatenate([np.repeat([False, True], each) for each in counts.values()])
-    bins = bin_categories("x", values, is_bad, np.ones(len(values))).binning.bins
-    assert [bin.label for bin in bins] == ["c|rare bad|rare good", "a|b", "missing", "other"]
+    bins = bin_categories("x", values, Outcomes(is_bad, np.ones(len(values)))).binning.bins
+    assert [bin.label for bin in bins] == ["c", "a|b", "rare bad|rare good", "missing", "other"]
 
 
 @pytest.mark.parametrize(

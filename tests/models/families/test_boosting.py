@@ -23,7 +23,9 @@ def test_the_stored_trees_predict_as_scikit_learn_does():
     training, rows = simulated(0), simulated(1).rows
     rows.iloc[:3] = [[np.nan, 1, np.inf], [np.inf, np.nan, -np.inf], [0, 0, 0]]
     grown = grow(training.rows.to_numpy(), training, [0, 0, 0], 0)
-    model = exported(grown, [Feature(name=name, numeric=True) for name in rows], Scale())
+    model = exported(
+        grown, [Feature(name=name, numeric=True) for name in rows], Scale(), [np.nan] * rows.shape[1]
+    )
     assert model.pds(model.scores(rows)) == pytest.approx(
         grown.predict_proba(rows.to_numpy())[:, 1], abs=1e-9
     )

@@ -130,6 +130,7 @@ def test_selection_removes_a_proxy_and_refuses_a_wrong_sign():
     assert "wrong sign" in selection.dropped["wrong"]
 
 
+@pytest.mark.slow
 def test_noise_enters_about_one_time_in_ten_however_many_categories_it_has():
     entered = []
     for seed in range(150):

@@ -9,7 +9,7 @@ from monitoring.models.binning.bins import MISSING, OTHER, Bin, intervals
 from monitoring.models.scorecard.links import normal_sql
 from monitoring.models.scorecard.model import Characteristic, Scorecard
 from monitoring.models.scorecard.points_table import read_points_table
-from monitoring.scoring.reasons import reason_codes
+from monitoring.scoring.reasons import reason_codes, reasons_of
 
 AGE = Characteristic(
     name="age",
@@ -28,8 +28,13 @@ def test_a_raw_number_scores_by_the_unit_within_its_range():
 
 
 def test_reasons_are_the_characteristics_that_cost_most():
-    assert reason_codes(CARD.points_table, ROWS, 3) == [["age", "home"], ["home", "age"], [], ["age"]]
-    assert reason_codes(CARD.points_table, ROWS, 1) == [["age"], ["home"], [], ["age"]]
+    assert reason_codes(reasons_of(CARD.points_table, {}, {}), ROWS, 3) == [
+        ["age", "home"],
+        ["home", "age"],
+        [],
+        ["age"],
+    ]
+    assert reason_codes(reasons_of(CARD.points_table, {}, {}), ROWS, 1) == [["age"], ["home"], [], ["age"]]
 
 
 @pytest.mark.parametrize("link", ["logit", "probit"])

@@ -77,7 +77,8 @@ def _admit(evidence: Evidence, name: str, source: _Coding, options: ModelOptions
     reason = source.unusable.get(name)
     if name in source.coded:
         evidence.coded[name] = source.coded[name]
-        found = evidence.screening[name] = screen(source.training, name)
+        fixed = source.coded[name].positions if name in options.bins and name not in options.trends else None
+        found = evidence.screening[name] = screen(source.training, name, fixed)
         if name not in options.force_in:
             reason = why_uninformative(name, evidence.own) or reason
             if not reason and found.p_value >= LEVEL:

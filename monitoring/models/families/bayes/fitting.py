@@ -12,7 +12,7 @@ from monitoring.models.fit_statistics import PosteriorModeStatistics
 from monitoring.models.scorecard.coding import standardised
 from monitoring.models.scorecard.links import Link, pd_of
 from monitoring.models.scorecard.points import to_scorecard
-from monitoring.models.scorecard.terms import Inputs, Term
+from monitoring.models.scorecard.terms import Inputs, Term, thin_bins
 from monitoring.models.training import Fit, Recipe, TrainingSet
 
 
@@ -47,7 +47,8 @@ def fit_bayesian(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
     if recipe.brief:
         return Fit(model, brief)
     weights = summary.weights(model, specified.terms, coefficients[1:], options)
-    return Fit(model, summary.posterior(brief, weights, evidence, specified, chains, draws, options))
+    statistics = summary.posterior(brief, weights, evidence, specified, chains, draws, options)
+    return Fit(model, statistics.model_copy(update={"thin_bins": thin_bins(specified.terms)}))
 
 
 def _shift(terms: list[Term], coefficients: Floats, everyone: TrainingSet, link: Link) -> float:

@@ -24,11 +24,19 @@ class Screened:
     chi_square: float | None = None
 
 
-def screen(training: TrainingSet, name: str) -> Screened:
-    """The classes ignore the outcome: bins that were fitted to it would make noise look significant."""
+def screen(training: TrainingSet, name: str, fixed: NDArray[Any] | None = None) -> Screened:
+    """The classes ignore the outcome: bins that were fitted to it would make noise look significant.
+
+    `fixed` is each row's bin, where the user has set the bins.
+    """
     totals = Totals.of(training.is_bad, training.weight)
     max_classes = int(np.clip(np.sqrt(totals.events) / 2.5, 3, 10))
-    positions = _classes(training.rows[name], training.weight, training.special.get(name, []), max_classes)
+    if fixed is None:
+        positions = _classes(
+            training.rows[name], training.weight, training.special.get(name, []), max_classes
+        )
+    else:
+        positions = fixed.astype(np.intp)
     counts = Counts.of(positions, training.is_bad, training.weight, positions.max() + 1)
     alone = (totals.share(counts) * totals.events).round(6) >= 1
     counts = counts.pooled(np.where(alone, alone.cumsum(), 0))

@@ -26,7 +26,7 @@ from monitoring.models.scorecard.coding import UNSEEN_RULE, code_training_set
 from monitoring.models.scorecard.links import index_of, pd_of
 from monitoring.models.scorecard.points import to_scorecard
 from monitoring.models.scorecard.raw import RAW_UNSEEN_RULE
-from monitoring.models.scorecard.terms import Inputs
+from monitoring.models.scorecard.terms import Inputs, thin_bins
 from monitoring.models.training import Fit, Recipe, TrainingSet
 
 MAX_ITERATIONS = 100
@@ -62,6 +62,7 @@ def fit(training: TrainingSet, recipe: Recipe) -> Fit:
         classification=classification(is_bad, scores < function.cutting_score, weight),
         calibration=LogOddsLine(intercept=intercept, slope=slope),
         unseen_values=RAW_UNSEEN_RULE if options.inputs == "raw" else UNSEEN_RULE,
+        thin_bins=thin_bins(inputs.terms),
     )
     if options.inputs == "woe":
         statistics = statistics.model_copy(update={"binning": code_training_set(training, options).tables()})

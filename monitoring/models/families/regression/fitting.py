@@ -9,6 +9,7 @@ from monitoring.models.fit_statistics import (
 from monitoring.models.scorecard.coding import UNSEEN_RULE
 from monitoring.models.scorecard.links import Link
 from monitoring.models.scorecard.points import to_scorecard
+from monitoring.models.scorecard.terms import thin_bins
 from monitoring.models.training import Fit, Recipe, TrainingSet
 
 
@@ -45,5 +46,6 @@ def fit_regression(training: TrainingSet, recipe: Recipe, link: Link) -> Fit:
         steps=selection.steps,
         binning=coded.tables(),
         unseen_values=UNSEEN_RULE,
+        thin_bins=thin_bins(selected.inputs.terms),
     )
     return Fit(model, statistics)

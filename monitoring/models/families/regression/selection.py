@@ -109,19 +109,11 @@ def _rows(
 
 
 def _clusters(training: TrainingSet, added: int) -> NDArray[np.intp] | None:
-    if training.subjects is None:
-        return None
-    import pandas as pd
-
-    clusters, subjects = training.once(
-        "clusters", lambda: pd.factorize(training.subjects, use_na_sentinel=False)
-    )
-    return None if len(subjects) == len(clusters) else np.append(clusters, len(subjects) + np.arange(added))
+    clusters = training.outcomes.borrowers
+    return None if clusters is None else np.append(clusters, clusters.max() + 1 + np.arange(added))
 
 
 def _separating_bins(coded: Coded) -> list[tuple[int, bool]]:
-    """Bins of one outcome that would send the coefficient to infinity, and whether each lacks bads."""
+    """Bins scored on one outcome, and whether each lacks bads. They can make a coefficient infinite."""
     goods, bads = coded.counts.good_rows, coded.counts.bad_rows
-    if ((goods > 0) & (bads > 0) & coded.totals.can_be_read(coded.counts)).sum() > 1:
-        return []
-    return [(int(i), bool(bads[i] == 0)) for i in np.flatnonzero((goods == 0) != (bads == 0))]
+    return [(int(i), bool(bads[i] == 0)) for i in np.flatnonzero(((goods == 0) != (bads == 0)) & coded.own)]

@@ -69,7 +69,8 @@ def fit(training: TrainingSet, recipe: Recipe) -> Fit:
         raise FitError("A two-stage model needs a characteristic besides the loan type.")
     if not (loans.is_bad & loans.known).any() or (loans.is_bad | ~loans.known).all():
         raise FitError("A two-stage model needs both good and bad loans whose own outcomes are known.")
-    each_loan = TrainingSet(loans.rows, loans.is_bad, training.weight[loans.owner], training.special)
+    whose = loans.owner if training.subjects is None else training.subjects[loans.owner]
+    each_loan = TrainingSet(loans.rows, loans.is_bad, training.weight[loans.owner], training.special, whose)
     trees = _grow(each_loan, loans, names, options)
     cuts = _cuts(trees)
     # In sample, every leaf looks surer than it is. Stage two learns what loan scores are worth on unseen loans.
@@ -128,7 +129,8 @@ def _grow(each_loan: TrainingSet, loans: Loans, names: list[str], options: Model
     """A tree for each loan type that is large enough, and last a tree of all loans."""
 
     def grown(types: tuple[str, ...], is_member: NDArray[np.bool_], serves: NDArray[np.bool_]) -> Grown:
-        grower, known = Grower(each_loan.take(is_member), names, options), loans.known[is_member]
+        known = loans.known[is_member]
+        grower = Grower(each_loan.take(is_member), names, options, known)
         root = grower.grow(np.flatnonzero(known))
         return Grown(types, grower, np.flatnonzero(is_member), known, serves[is_member], root)
 

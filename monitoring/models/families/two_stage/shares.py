@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitoring.errors import FitError
-from monitoring.models.binning.woe import MIN_EVENTS, Floats
+from monitoring.models.binning.thin import MIN_EVENTS
+from monitoring.models.binning.woe import Floats
 from monitoring.models.families.regression.estimate import RegressionEstimate, estimate_regression
 from monitoring.models.training import TrainingSet
 

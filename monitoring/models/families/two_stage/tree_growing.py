@@ -8,8 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from monitoring.models.binning.thin import Outcomes
 from monitoring.models.binning.woe import MIN_ROWS, Floats, Totals
-from monitoring.models.families.two_stage.tree_inputs import DIRECTIONS, TreeInput, columns_of, fine_classes
+from monitoring.models.families.two_stage.tree_inputs import (
+    DIRECTIONS,
+    TreeInput,
+    columns_of,
+    fine_classes,
+    stand_ins,
+)
 from monitoring.models.loan_trees import Node, TreeSplit
 from monitoring.models.training import TrainingSet
 from monitoring.settings.modelling import ModelOptions
@@ -62,12 +69,22 @@ class Branch:
 
 
 class Grower:
-    """Grows trees on any part of one set of loans, whose classes it works out once."""
+    """Grows trees on any part of one set of loans, whose classes it works out once from the `known`."""
 
-    def __init__(self, loans: TrainingSet, names: Sequence[str], options: ModelOptions) -> None:
+    def __init__(
+        self, loans: TrainingSet, names: Sequence[str], options: ModelOptions, known: Any = slice(None)
+    ) -> None:
         self.loans, self.options = loans, options
         self.classes = [fine_classes(loans, name, options) for name in names]
         self.positions = [each.positions(loans.rows[each.name]).astype(np.int16) for each in self.classes]
+        borrowers = loans.outcomes.borrowers
+        outcomes = Outcomes(
+            loans.is_bad[known], loans.weight[known], None if borrowers is None else borrowers[known]
+        )
+        self.stand_ins = [
+            stand_ins(classes, positions[known].astype(np.intp), outcomes)
+            for classes, positions in zip(self.classes, self.positions, strict=True)
+        ]
 
     def grow(self, among: Positions) -> Branch:
         is_bad = self.loans.is_bad[among]
@@ -89,8 +106,8 @@ class Grower:
         is_bad, weight = self.loans.is_bad[chosen], self.loans.weight[chosen]
         coded = [
             (column, column.codes.astype(np.float32)[positions[chosen]])
-            for classes, positions in zip(self.classes, self.positions, strict=True)
-            for column in columns_of(classes, positions[chosen], is_bad, weight)
+            for classes, positions, stand_in in zip(self.classes, self.positions, self.stand_ins, strict=True)
+            for column in columns_of(classes, stand_in, positions[chosen], is_bad, weight)
         ]
         return [column for column, _ in coded], np.array([values for _, values in coded]).T
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.overrides import bin_characteristic
-from monitoring.models.binning.supervised import MAX_CLASSES, fine_edges
+from monitoring.models.binning.supervised import MAX_CLASSES, bin_numbers, fine_edges
+from monitoring.models.binning.thin import Outcomes, average_bin, is_thin, stands_apart
 from monitoring.models.binning.woe import MIN_ROWS, Counts, Floats, Totals, weight_of_evidence
 from monitoring.models.loan_trees import TreeSplit
 from monitoring.models.training import TrainingSet
@@ -47,14 +48,25 @@ class TreeInput:
         return TreeSplit(name=name, numeric=numeric, listed=listed), is_left
 
     def cut(self, threshold: float, missing_left: bool) -> tuple[TreeSplit, bool]:
-        """The same for a split of amounts, put so that missing values and special codes answer no."""
-        edge = self.classes.bins[math.floor(threshold)].high or 0.0
-        codes = [code for bin in self.classes.bins for code in bin.codes]
-        apart = tuple(code for code in codes if (code >= edge) == missing_left)
-        low, high = (edge, None) if missing_left else (None, edge)
+        """The same for a split of amounts, put so that a missing value answers no."""
+        bins, edge = self.classes.bins, self.classes.bins[math.floor(threshold)].high or 0.0
+        is_left = np.where(np.isnan(self.codes), missing_left, self.codes <= threshold)
+        yes_left = not is_left[bins.index(MISSING)]
+        # The special codes that the edge alone would send the wrong way, and whether each should answer yes.
+        astray = {
+            code: left == yes_left
+            for bin, left in zip(bins, is_left, strict=True)
+            for code in bin.codes
+            if (code < edge) != left
+        }
         return TreeSplit(
-            name=self.classes.name, numeric=True, low=low, high=high, apart=apart
-        ), not missing_left
+            name=self.classes.name,
+            numeric=True,
+            listed=Bin(codes=tuple(code for code, is_yes in astray.items() if is_yes)),
+            low=None if yes_left else edge,
+            high=edge if yes_left else None,
+            apart=tuple(code for code, is_yes in astray.items() if not is_yes),
+        ), yes_left
 
 
 def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> Binning:
@@ -82,17 +94,47 @@ def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> Binnin
     return Binning(name=name, numeric=True, bins=(*intervals(edges), *apart, MISSING))
 
 
+def stand_ins(classes: Binning, positions: NDArray[np.intp], outcomes: Outcomes) -> NDArray[np.intp]:
+    """The class that each goes with in every split: itself or, for a thin value, one of average risk.
+
+    Thin categories share a class after the last, which ranks as exactly average.
+    """
+    size = len(classes.bins)
+    counts = outcomes.counts(positions, size)
+    thin = is_thin(counts, outcomes.whole, stands_apart(classes))
+    if not classes.numeric:
+        thin[classes.fallback] = True
+        woe = weight_of_evidence(counts, outcomes.totals, steady=True).round(9)
+        average = 0 if thin.all() else average_bin(woe, ~thin)
+        return np.where(thin, np.where(stands_apart(classes), average, size), np.arange(size))
+    amounts = sum(bin.kind == "interval" for bin in classes.bins)
+    thin[:amounts] = False
+    if not thin.any():
+        return np.arange(size)
+    # A fine class's own risk is mostly noise, so they are merged as for a scorecard.
+    ranks = np.where(positions < amounts, positions, np.nan)
+    merged = bin_numbers(classes.name, ranks, outcomes).binning.positions(np.arange(amounts))
+    woe = weight_of_evidence(counts.take(slice(amounts)).pooled(merged), outcomes.totals).round(9)
+    inside = np.flatnonzero(merged == average_bin(woe, np.ones(len(woe), dtype=bool)))
+    return np.where(thin, inside[len(inside) // 2], np.arange(size))
+
+
 def columns_of(
-    classes: Binning, positions: NDArray[Any], is_bad: NDArray[np.bool_], weight: Floats
+    classes: Binning,
+    stand_in: NDArray[np.intp],
+    positions: NDArray[Any],
+    is_bad: NDArray[np.bool_],
+    weight: Floats,
 ) -> list[TreeInput]:
-    """Categories are ranked by risk, with the rare and unseen as average. Special codes also get flags."""
+    """Categories are ranked by risk. Missing values and special codes that are not thin also get flags."""
     size = len(classes.bins)
     if not classes.numeric:
         counts = Counts.of(positions.astype(np.intp), is_bad, weight, size)
         woe = weight_of_evidence(counts, Totals.of(is_bad, weight), steady=True).round(9)
-        woe[counts.rows < MIN_ROWS] = woe[classes.fallback] = 0
-        return [TreeInput(classes, np.unique(woe, return_inverse=True)[1].astype(float))]
-    is_interval = np.array([bin.kind == "interval" for bin in classes.bins])
-    columns = [TreeInput(classes, np.where(is_interval, np.arange(size), np.nan), is_amount=True)]
+        return [
+            TreeInput(classes, np.unique(np.append(woe, 0)[stand_in], return_inverse=True)[1].astype(float))
+        ]
+    is_interval = np.array([bin.kind == "interval" for bin in classes.bins])[stand_in]
+    columns = [TreeInput(classes, np.where(is_interval, stand_in, np.nan), is_amount=True)]
     present = np.flatnonzero(~is_interval & (np.bincount(positions, minlength=size) > 0))
     return columns + [TreeInput(classes, np.eye(size)[i]) for i in present if len(present) > 1]

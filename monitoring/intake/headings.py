@@ -8,7 +8,9 @@ _ACCOUNT = (
     r"(account|acct?|loan|contract|agreement|facility|card|konto|vertrags?|contrat|contrato|compte|cuenta)"
 )
 _BORROWER = r"(borrower|customer|cust|client|cliente|obligor|member|applicant|party|kunden?)"
+_PAYMENT = r"((re)?payments?|pymnts?|pmts?)"
 _DEFAULT = r"(default(ed)?|ch(ar)?ge?d? ?off|writ(e|ten) ?off|npl|ausfall|defaut|impago)"
+_ON_RECORD = r"existing|on file|at (application|opening|origination)|(last|past) \d+\w*"
 
 # Each is matched against whole words. One that starts with ^ must be the whole heading.
 _PATTERNS = {
@@ -44,8 +46,21 @@ _PATTERNS = {
     r"|street|(phone|mobile) (no|number)|comments?|notes?|remarks?",
     "code": r"code|type|sector|industry|sic|naics|nace|region|branch|segment|category|class|channel|purpose"
     r"|education|zip|postcode",
-    "running": r"months? on books?|mob|remaining|outstanding|accrued|to date|ytd|last payment|arrears"
-    r"|current (balance|ltv|rate)",
+    "running": r"months? on books?|mob|remaining|outstanding(?! (debts?|loans|credits?))|accrued|to date|ytd"
+    r"|last payment|arrears|current (balance|ltv|rate)|out (prncp|principal)|restschuld|restant du",
+    "since opening": rf"(?<!monthly )(total|tot|cum|cumulative) {_PAYMENT}(?! (monthly|per))"
+    r"|(total|tot|cum|cumulative|principal|prncp|interest) rec"
+    rf"|(total|amount|amt|principal|interest|fees?|instal+ments?|{_PAYMENT}) (paid|repaid|received|collected|made)"
+    rf"|(paid|repaid|received) (amount|principal|interest)|(last|latest|next) {_PAYMENT}"
+    r"|(last|latest|refreshed|updated) (fico|credit pull|(bureau|credit) score)|late fees?|pymnt plan|hardship"
+    r"|settlement(?! (type|size))|deferral|restructured|getilgt|rembourse|(total|capital|importe) pagado",
+    # Of other debts, or of the time before the application.
+    "earlier": rf"prior|prev\w*|bureau(?! score)|other|deposit|down {_PAYMENT}|\d+ ?(mths|yrs)|{_ON_RECORD}",
+    # What an applicant pays or receives elsewhere, or over a set period.
+    "household": r"rent|pension|salary|wages?|income|benefits?|alimony|utilit(y|ies)|\d+ ?(m|months?|y|years?)",
+    # A bare period will not do here: "default 12 mths" is the outcome itself.
+    "credit history": rf"{_ON_RECORD}|other (lenders?|banks?|creditors?)"
+    r"|(collections|charge ?offs? within) \d+\w*",
     "outcome": rf"{_DEFAULT}|bad|target|outcome|recover(y|ies|ed)|loss|lgd|provisions?|impair\w+|forbear\w+"
     r"|collections?|clos(ed|ure)|repossess\w+|foreclos\w+|ifrs ?9|ecl",
 }

@@ -1,0 +1,1 @@
+"""What a modeller checks in a scorecard before signing it."""
