@@ -61,6 +61,9 @@ def build_parser() -> Parser:
     init.add_argument("--from", dest="file", metavar="FILE", required=True)
     _input(init)
     _ingest(command("ingest", "check and store snapshots"))
+    withdraw = command("withdraw", "take a wrongly stored month out of use, and keep its record")
+    _month(withdraw, "--month", "the month to withdraw", required=True)
+    _signed(withdraw)
     _run(command("run", "the monthly job; with no month, ingest the inbox and run what is new"))
     refresh = command("refresh", "build a challenger now")
     _month(refresh, "--month", "default: the last month run")
@@ -96,6 +99,10 @@ def _ingest(parser: Parser) -> None:
     parser.add_argument(
         "--replace", action="store_true", help="correct a stored month; the old version is kept"
     )
+    does = "a table of old and new account numbers, which this file is the first to use"
+    parser.add_argument("--renumber", metavar="FILE", default=argparse.SUPPRESS, help=does)
+    does = "the same for borrowers' numbers"
+    parser.add_argument("--renumber-borrowers", metavar="FILE", default=argparse.SUPPRESS, help=does)
 
 
 def _run(parser: Parser) -> None:
