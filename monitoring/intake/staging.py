@@ -94,6 +94,12 @@ class Staged(ABC):
 def snapshot_fields(
     source: Headings, settings: Settings, declared: Month | None, is_history: bool
 ) -> dict[str, Field]:
+    if not settings.columns.account and not is_history:
+        raise InputError(
+            f"{source.name}: without columns.account, an account cannot be followed from month to month. Name the "
+            "column that identifies one. Or, if this one file holds every account with its default date, ingest it "
+            "with --history, and with --replace too if it corrects an earlier one."
+        )
     fields = match_columns(source, snapshot_layout(settings))
     if "month" not in fields:
         check_months(source.name, declared, [], is_history)

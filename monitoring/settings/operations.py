@@ -35,6 +35,7 @@ class Quality(Section):
     """The checks against the month before warn, unless they are listed under `refuse`."""
 
     refuse: list[Check] = []
+    allow: list[Literal["identity", "leap"]] = []
     row_change: float = Field(default=0.25, gt=0)
     missing_change: float = Field(default=0.10, gt=0)
     scale_change: float = Field(default=5, gt=1)

@@ -32,7 +32,7 @@ from monitoring.terms import Terms
 
 
 class Columns(Section):
-    account: Name
+    account: Name | None = None
     opened: Name | None = None
     month: Name | None = None
     weight: Name | None = None
@@ -295,6 +295,10 @@ class Settings(Section):
         if self.unit == "borrower" and not self.columns.borrower:
             raise ValueError(
                 'unit = "borrower" needs columns.borrower, the column that says whose each loan is.'
+            )
+        if self.is_behavioural and not self.columns.account:
+            raise ValueError(
+                'kind = "behavioural" needs columns.account, to follow each from month to month.'
             )
         if not self.is_behavioural and not self.columns.opened:
             raise ValueError('columns.opened is required, unless kind = "behavioural".')

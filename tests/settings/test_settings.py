@@ -13,7 +13,7 @@ from tests import kit
         ({"policy": {"gini_floor": 20}}, "policy.gini_floor should be less than 1, but is 20"),
         ({"policy": {"min_bads": "30"}}, "policy.min_bads should be a valid integer, but is '30'"),
         ({"policy": {"psi_amber": 0.3}}, "above psi_red"),
-        ({"columns": {"account": None}}, "columns.account is required"),
+        ({"outcome": {"window_months": None}}, "outcome.window_months is required"),
         ({"outcome": {"days_past_due": None}}, "name the column that shows a default"),
         ({"outcome": {"status": "state"}}, "status and bad_values go together"),
         ({"development": {"from": "2021-01"}}, "from (2021-01) is after to (2020-01)"),

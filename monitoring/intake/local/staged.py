@@ -18,6 +18,7 @@ from monitoring.intake.staging import (
 )
 from monitoring.intake.validator import validate
 from monitoring.months import Month
+from monitoring.results import Note
 from monitoring.settings import Settings
 from monitoring.settings.operations import Expectation
 from monitoring.warehouse.database import Database, render, subquery
@@ -112,9 +113,17 @@ def stage_snapshot(
     with open_source(database, path, settings.input, declared) as source:
         fields = snapshot_fields(source, settings, declared, is_history)
         if "month" in fields:
-            staged = _stage(source, fields, "* replace (cast(date_trunc('month', month) as date) as month)")
+            select = "* replace (cast(date_trunc('month', month) as date) as month)"
         else:
-            staged = _stage(source, fields, f"*, date '{declared}-01' as month")
+            select = f"*, date '{declared}-01' as month"
+        if "account" not in fields:
+            select += ", cast(row_number() over (order by line) as varchar) as account"
+        staged = _stage(source, fields, select)
+    if "account" not in fields:
+        staged.fields = {"account": Field("row number", Kind.IDENTIFIER)} | fields
+        staged.notes.append(
+            Note.plain("The rows are numbered as accounts, since columns.account is not set.")
+        )
     columns = profiled_columns(fields, settings)
     for row in database.rows("intake/local/profile", columns=columns):
         staged.months[Month.parse(row["month"])] = month_profile(row, list(columns))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 
+from monitoring.errors import InputError
 from monitoring.intake.arrival import still_arriving
 from monitoring.intake.expectations import split_arguments
 from monitoring.intake.rules import BrokenRule, Rule
@@ -88,6 +89,11 @@ def stage_source(
     engine: SparkAccounts, settings: Settings, address: Address, declared: Month | None, is_history: bool
 ) -> StagedView:
     """One pass gives each month's rows, fingerprint and profile."""
+    if not settings.columns.account:
+        raise InputError(
+            f"{address.name}: Spark's rows have no order to be numbered by. Name the column that identifies an "
+            "account under columns.account, or add one to the source."
+        )
     listing = address.listing(engine.session)
     source = SparkSource.open(engine, address, settings.input)
     fields = snapshot_fields(source, settings, declared, is_history)
