@@ -38,10 +38,38 @@ def require_file(path: Path) -> Path:
     return path
 
 
+def files_in(path: Path) -> list[Path]:
+    """The file itself, or all that are under a folder."""
+    return [each for each in [path, *sorted(path.rglob("*"))] if each.is_file()]
+
+
+def is_parquet(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) in (b"PAR1", b"PARE")
+
+
+def is_hidden(inside: Path) -> bool:
+    """Within a folder of parts, as Hadoop and Spark have it."""
+    return any(name[0] == "." or (name[0] == "_" and "=" not in name) for name in inside.parts)
+
+
 def sha256(path: Path, length: int = sys.maxsize) -> str:
-    """Of the file, or of its first `length` bytes."""
+    """Of a file or a folder of Parquet parts, or of the first `length` bytes to arrive."""
+    if path.is_dir():
+        return _sha256_of_parts(path, length)
     digest = hashlib.sha256()
     with require_file(path).open("rb") as file:
         while block := file.read(min(2**20, length - file.tell())):
             digest.update(block)
     return digest.hexdigest()
+
+
+def _sha256_of_parts(folder: Path, length: int) -> str:
+    """A part's partition counts, but not its name, which is new each time that a job writes it."""
+    parts = []
+    for path in sorted(files_in(folder), key=lambda each: each.stat().st_mtime_ns):
+        length -= path.stat().st_size
+        inside = path.relative_to(folder)
+        if length >= 0 and not is_hidden(inside) and is_parquet(path):
+            parts.append(f"{inside.parent.as_posix()}/{sha256(path)}")
+    return hashlib.sha256(os.fsencode("\0".join(sorted(parts)))).hexdigest()

@@ -1,30 +1,28 @@
 """Files in the inbox, and whether each has finished arriving."""
 
 import contextlib
+import logging
+import re
 import time
 from pathlib import Path
 from typing import NamedTuple
 
 from monitoring.errors import TemporaryError
+from monitoring.files import files_in, is_hidden, is_parquet
+from monitoring.intake.companions import is_marker, is_paper, is_unfinished
 from monitoring.intake.dating import month_in_name
+from monitoring.intake.folders import is_being_written
 from monitoring.months import Month
+
+log = logging.getLogger(__name__)
 
 QUIET_SECONDS = 2
 PATIENCE_SECONDS = 10
-# Transfers in progress, and what transfers and file browsers leave beside the data.
-_NOT_DATA = (
-    ".part",
-    ".partial",
-    ".filepart",
-    ".crdownload",
-    ".tmp",
-    ".done",
-    ".ok",
-    ".md5",
-    ".sha256",
-    ".ini",
-    ".db",
+_KEPT_ASIDE = re.compile(
+    r"archived?s?|backups?|old|done|processed|rejected|failed|te?mp|staging", re.IGNORECASE
 )
+# As Spark, Arrow, Dask and DuckDB name them. The rest of such a name is random, and may look like a month.
+_PART = re.compile(r"(part|data)[-_.]\d|[0-9a-f-]{32}")
 
 
 class Stamp(NamedTuple):
@@ -33,24 +31,46 @@ class Stamp(NamedTuple):
     modified: int
 
 
-def inbox_sources(inbox: Path, *, folders: bool) -> list[Path]:
-    """Its files, and if wanted its folders of Parquet parts. Oldest month first."""
-    found = [
-        path
-        for path in inbox.glob("*")
-        if path.is_file()
-        and not path.name.startswith((".", "~$"))
-        and not path.name.lower().endswith(_NOT_DATA)
-    ]
-    if folders:
-        parts = [each for each in inbox.glob("[!._]*") if each.is_dir() and any(each.rglob("*.parquet"))]
-        found += [each for each in parts if each.suffix.lower() not in (".tmp", ".part", ".partial")]
+def inbox_sources(inbox: Path, *, announce: bool = False) -> list[Path]:
+    """Its files and its folders of Parquet parts, oldest month first. `announce` says what else it holds."""
+    found = []
+    for path in sorted(inbox.glob("*")):
+        if _is_litter(path):
+            continue
+        if not (reason := _why_not_data(path)):
+            found.append(path)
+        elif announce:
+            log.warning("%s in the inbox was passed over: %s.", path.name, reason)
     return sorted(found, key=lambda path: (month_in_name(path) or Month(0), path.name))
 
 
-def files_in(path: Path) -> list[Path]:
-    """The file itself, or all that are under a folder."""
-    return [each for each in [path, *sorted(path.rglob("*"))] if each.is_file()]
+def _is_litter(path: Path) -> bool:
+    if path.is_dir():
+        return is_hidden(Path(path.name)) or is_unfinished(path) or not files_in(path)
+    return not path.is_file() or is_marker(path) or is_unfinished(path)
+
+
+def _why_not_data(path: Path) -> str | None:
+    if not path.is_dir():
+        return "it does not look like data. If it is, ingest it by name" if is_paper(path) else None
+    parts = [each for each in files_in(path) if _is_part(each)]
+    if not parts:
+        return "a folder is read only as Parquet parts. Move any snapshot in it up into the inbox"
+    are_snapshots = all(
+        month_in_name(each) and not _PART.match(each.name) and "=" not in each.parent.name for each in parts
+    )
+    if _KEPT_ASIDE.fullmatch(path.name) or (are_snapshots and not month_in_name(path)):
+        return (
+            "it looks like a folder of earlier files. If they are the parts of one table, ingest it by name"
+        )
+    return None
+
+
+def _is_part(path: Path) -> bool:
+    try:
+        return path.suffix == ".parquet" or is_parquet(path)
+    except OSError:
+        return False
 
 
 def stamp(path: Path) -> Stamp:
@@ -79,15 +99,14 @@ def wait_until_whole(path: Path) -> None:
 
 
 def _has_writer(path: Path) -> bool:
-    """For a file, known only on Linux, and only for processes of this machine that this user may look at."""
-    if path.is_dir():
-        # Spark and Hadoop write a folder's parts under _temporary.
-        return any(path.rglob("_temporary"))
+    """An open file is known only on Linux, and only for processes of this machine that this user may look at."""
+    if path.is_dir() and is_being_written(path):
+        return True
     target = path.resolve()
     for process in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
             for handle in (process / "fd").iterdir():
                 with contextlib.suppress(OSError):
-                    if handle.readlink() == target and handle.lstat().st_mode & 0o200:
+                    if handle.readlink().is_relative_to(target) and handle.lstat().st_mode & 0o200:
                         return True
     return False

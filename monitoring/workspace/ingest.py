@@ -29,7 +29,7 @@ def ingest_extract(
 
 def ingest_inbox(workspace: Workspace) -> None:
     """Sources stay in the inbox. One that has been stored is passed over, even if it was corrected since."""
-    for path in progress(inbox_sources(workspace.inbox, folders=workspace.store.is_in_place), "Ingesting"):
+    for path in progress(inbox_sources(workspace.inbox, announce=True), "Ingesting"):
         _ingest_if_new(workspace, path)
 
 
@@ -60,7 +60,7 @@ def unread_in_inbox(workspace: Workspace) -> list[str]:
     """The sources that have not been stored. A copy of a file that has is not among them. No engine is started."""
     stored, unread = snapshot_loads(workspace.database), []
     is_in_place = bool(workspace.settings.spark.master) or any(load.is_registered for load in stored)
-    for path in inbox_sources(workspace.inbox, folders=is_in_place):
+    for path in inbox_sources(workspace.inbox):
         with contextlib.suppress(FileNotFoundError):
             if any(_is_untouched(path, load) for load in stored):
                 continue
@@ -71,7 +71,8 @@ def unread_in_inbox(workspace: Workspace) -> list[str]:
 
 
 def _is_copy(workspace: Workspace, path: Path, stored: list[Load]) -> bool:
-    if all(load.size != stamp(path).size for load in stored):
+    # A folder's size changes with a marker that is none of its rows.
+    if path.is_file() and all(load.size != stamp(path).size for load in stored):
         return False
     digest, month = sha256(path), month_in_name(path)
     return any(

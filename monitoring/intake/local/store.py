@@ -58,7 +58,8 @@ class LocalStore:
         return self.database
 
     def locate(self, given: str | os.PathLike[str]) -> LocalFile:
-        return LocalFile(self.database, require_file(Path(given)))
+        path = Path(given)
+        return LocalFile(self.database, path if path.is_dir() else require_file(path))
 
     def require(self, snapshots: Sequence[Snapshot]) -> None:
         pass

@@ -14,6 +14,7 @@ import duckdb
 
 from monitoring.errors import InputError
 from monitoring.files import require_file
+from monitoring.intake.folders import parquet_parts
 from monitoring.intake.reader import values
 from monitoring.intake.reader.cells import Cells
 from monitoring.intake.reader.headings import column_names
@@ -89,7 +90,7 @@ def open_source(
     *,
     is_typed_in: bool = False,
 ) -> Iterator[Source]:
-    """The source lasts only as long as the `with`.
+    """A file, or a folder of Parquet parts. The source lasts only as long as the `with`.
 
     In a small table that `is_typed_in`, short rows end in blanks and no row is taken for a total.
     """
@@ -97,11 +98,25 @@ def open_source(
     notes: list[Note] = []
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="scorewatch-")))
-        data, form = unpack(_plainly_named(path, folder), name, folder, notes)
+        if path.is_dir():
+            found, form = parquet_parts(path), "parquet"
+            plain = {each: _plainly_named(each, folder / f"part-{at}") for at, each in enumerate(found)}
+            parts = {plain[each]: partition for each, partition in found.items()}
+            called = {plain[each]: f"{name}/{each.relative_to(path)}" for each in found}
+        else:
+            data, form = unpack(_plainly_named(path, folder / "file"), name, folder, notes)
+            parts, called = {data: {}}, {data: name}
         place = "line" if form == "text" else "row"
         if form == "parquet":
-            stack.enter_context(parquet_faults(database, data, name))
-            relation, headings, types, statistics = describe_parquet(database, data, name)
+            stack.enter_context(parquet_faults(database, called))
+            table = describe_parquet(database, parts, name)
+            relation, headings, types, statistics = (
+                table.relation,
+                table.headings,
+                table.types,
+                table.statistics,
+            )
+            notes += table.notes
             for tally in statistics.tallies.values():
                 stack.callback(_drop, database, tally)
             filled = list(range(len(headings)))
@@ -137,7 +152,7 @@ def open_source(
         )
 
 
-def _plainly_named(path: Path, folder: Path) -> Path:
+def _plainly_named(path: Path, link: Path) -> Path:
     """A path to the file that DuckDB cannot take for a pattern or an address."""
     try:
         require_file(path).open("rb").close()
@@ -146,7 +161,6 @@ def _plainly_named(path: Path, folder: Path) -> Path:
     whole = path.resolve()
     if re.fullmatch(r"[\w/:. =-]+", whole.as_posix()):
         return whole
-    link = folder / "file"
     try:
         link.symlink_to(whole)
     except OSError:

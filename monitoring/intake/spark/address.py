@@ -7,9 +7,8 @@ from typing import Any
 
 from monitoring.engines.spark.faults import plain_spark_faults
 from monitoring.errors import InputError, SourceError
-from monitoring.intake.arrival import (
-    files_in,
-)
+from monitoring.files import files_in, is_parquet
+from monitoring.intake.folders import is_within_table, paths_around, require_plain_parquet
 from monitoring.warehouse.seals import digest
 
 TABLE = "table:"
@@ -67,8 +66,23 @@ class Address:
             return digest(
                 [(name, each.st_size, each.st_mtime_ns, each.st_ctime_ns) for name, each in statuses]
             )
+        return digest(sorted(self._remote_files(session, self.text)))
+
+    def require_plain(self, session: Any) -> None:
+        """Refuses the folder of a table that keeps a log of which of its files count."""
+        if self.path and self.path.is_dir():
+            require_plain_parquet(self.name, paths_around(self.path))
+        elif not (self.path or self.is_table):
+            patterns, folder = [self.text], self.text
+            while is_within_table(folder.rpartition("/")[2]):
+                folder = folder.rpartition("/")[0]
+                patterns.append(f"{folder}/{{_delta_log,.hoodie,metadata}}")
+            found = (each for pattern in patterns for each in self._remote_files(session, pattern))
+            require_plain_parquet(self.name, (path for path, _, _ in found))
+
+    def _remote_files(self, session: Any, text: str) -> list[tuple[str, int, int]]:
         with plain_spark_faults(self.name):
-            pattern = session._jvm.org.apache.hadoop.fs.Path(self.text)
+            pattern = session._jvm.org.apache.hadoop.fs.Path(text)
             system = pattern.getFileSystem(session._jsparkSession.sessionState().newHadoopConf())
             found, waiting = [], list(system.globStatus(pattern) or [])
             while waiting:
@@ -77,12 +91,10 @@ class Address:
                     waiting += system.listStatus(each.getPath())
                 else:
                     found.append((each.getPath().toString(), each.getLen(), each.getModificationTime()))
-        return digest(sorted(found))
+        return found
 
     def _require_parquet(self) -> None:
         if self.path and not self.path.exists():
             raise SourceError(f"There is no file or folder {self.path}. A table is written {TABLE}NAME.")
-        if self.path and self.path.is_file():
-            with self.path.open("rb") as file:
-                if file.read(4) not in (b"PAR1", b"PARE"):
-                    raise SourceError(f"{self.name} is not Parquet. Spark reads only Parquet and tables.")
+        if self.path and self.path.is_file() and not is_parquet(self.path):
+            raise SourceError(f"{self.name} is not Parquet. Spark reads only Parquet and tables.")

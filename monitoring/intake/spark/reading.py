@@ -46,7 +46,7 @@ class SourceReading:
 
     def open(self, engine: SparkEngine, folder: Path) -> None:
         formats = InputFormat.model_validate(self.formats)
-        self.show(engine, SparkSource.open(engine, Address(self.address, folder), formats))
+        self.show(engine, SparkSource.reopen(engine, Address(self.address, folder), formats))
 
     def show(self, engine: SparkEngine, source: SparkSource) -> None:
         engine.show(self._table, source.read(self.fields))

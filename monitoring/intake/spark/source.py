@@ -27,6 +27,12 @@ class SparkSource(Headings):
 
     @classmethod
     def open(cls, engine: SparkEngine, address: Address, formats: InputFormat) -> "SparkSource":
+        address.require_plain(engine.session)
+        return cls.reopen(engine, address, formats)
+
+    @classmethod
+    def reopen(cls, engine: SparkEngine, address: Address, formats: InputFormat) -> "SparkSource":
+        """One that was admitted before."""
         plan = address.read(engine.session)
         with plain_spark_faults(address.name):
             columns = {heading: (f"c{at}", kind) for at, (heading, kind) in enumerate(plan.dtypes)}
