@@ -119,7 +119,6 @@ class MonthResult(_Fields):
 
     @classmethod
     def from_document(cls, document: Document) -> "MonthResult":
-        """The warnings of `compare` can quote a value, so its pages are never made from its JSON."""
         document = upgraded(document)
         figures = {
             check.key: document[check.key] and from_document(check.result_type, document[check.key])

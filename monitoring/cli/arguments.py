@@ -1,12 +1,12 @@
 """The commands and their arguments, named as the Python functions name them."""
 
 import argparse
-import math
 import tomllib
 from collections.abc import Sequence
 from typing import Any
 
 from monitoring.errors import SettingsError
+from monitoring.intake.special import SpecialCodes
 from monitoring.months import Month
 from monitoring.version import VERSION
 
@@ -216,14 +216,16 @@ class _ModelSetting(argparse.Action):
 def _roles(parser: Parser) -> None:
     parser.add_argument("--weight", metavar="COL", help="sampling weights")
     parser.add_argument("--ignore", metavar="COL", action="append", default=[], help="not a characteristic")
+    does = "a code that is not an amount: in one column, or in every number"
     parser.add_argument(
-        "--special",
-        metavar="VALUE",
-        action="append",
-        default=[],
-        type=number,
-        help="a code that is not an amount",
+        "--special", metavar="[COL=]VALUE", action="append", default=[], type=_code, help=does
     )
+    for flag, metavar, does in (
+        ("--categorical", "COL", "a characteristic to read as categories, whatever it looks like"),
+        ("--numeric", "COL", "a characteristic to read as a number"),
+        ("--bad-value", "VALUE", "a value of the target that marks a bad; all others are then good"),
+    ):
+        parser.add_argument(flag, metavar=metavar, action="append", default=[], help=does)
 
 
 def _input(parser: Parser) -> None:
@@ -241,6 +243,8 @@ class _InputSetting(argparse.Action):
         given = namespace.input = namespace.input or {}
         if key == "missing":
             given.setdefault(key, []).append(value)
+        elif key == "headings":
+            given.setdefault(key, []).extend(name.strip() for name in value.split(","))
         else:
             given[key] = int(value) if key == "header_line" and value.isdecimal() else value
 
@@ -265,7 +269,9 @@ def _month_text(text: str) -> str:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def number(text: str) -> float:
-    if not math.isfinite(float(text)):
-        raise ValueError(text)
-    return float(text)
+def _code(text: str) -> str:
+    try:
+        SpecialCodes.parse([text])
+    except SettingsError:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a number, or COL=NUMBER') from None
+    return text

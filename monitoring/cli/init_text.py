@@ -4,14 +4,14 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from monitoring.intake.guess.report import InitReport
+from monitoring.intake.guess.report import InitReport, by_reason
 from monitoring.intake.guess.settings_text import printable
 from monitoring.months import Month, in_words
 
 _SHAPES = {
     "snapshot": "one month's snapshot",
     "months": "snapshots for several months",
-    "history": "a single extract with default dates",
+    "history": "a single extract of every loan",
 }
 
 
@@ -20,14 +20,14 @@ def describe_init(outcome: InitReport, options: dict[str, Any]) -> Iterator[str]
     shape = _SHAPES[outcome["shape"]] + (f" ({months})" if months else "")
     yield printable(f"{outcome['file']} has {outcome['rows']:,} rows, and looks like {shape}.")
     yield printable(f"Wrote {outcome['settings_file']}.")
-    yield from _section("Guessed:", _guesses(outcome))
-    yield from _section("Assumed in reading the file:", outcome["assumed"])
-    yield from _section("Left out:", (f'"{name}": {why}.' for name, why in outcome["left_out"].items()))
+    yield from _section("You must edit these before the next command will work:", outcome["must_edit"])
+    yield from _section("Check before the first run, which fixes the baseline:", outcome["check"])
     yield from _section(
         "Warning: these look like the outcome in disguise, and are not characteristics:", _leaks(outcome)
     )
-    yield from _section("Check before the first run, which fixes the baseline:", outcome["check"])
-    yield from _section("You must edit these before the next command will work:", outcome["must_edit"])
+    yield from _section("Guessed:", _guesses(outcome))
+    yield from _section("Assumed in reading the file:", outcome["assumed"])
+    yield from _section("Left out:", by_reason(outcome["left_out"]))
     yield ""
     yield "Then:" if outcome["must_edit"] else "Next:"
     yield from (f"  {command}" for command in outcome["next"])
@@ -35,9 +35,11 @@ def describe_init(outcome: InitReport, options: dict[str, Any]) -> Iterator[str]
 
 def _guesses(outcome: InitReport) -> Iterator[str]:
     settings = outcome["settings"]
+    if "account" not in settings["columns"]:
+        yield "account: none found, so the rows are numbered"
     for key, value in (settings["columns"] | settings["outcome"] | settings["champion"]).items():
-        if value and isinstance(value, str):
-            yield f"{key}: {value}"
+        if isinstance(value, str):
+            yield f"{key}: {value or 'none found'}"
     for key, value in settings["characteristics"].items():
         if key == "special":
             yield "special codes: " + "; ".join(f"{name} {codes}" for name, codes in value.items())
@@ -54,14 +56,14 @@ def _guesses(outcome: InitReport) -> Iterator[str]:
 
 def _leaks(outcome: InitReport) -> Iterator[str]:
     settings = outcome["settings"]
-    for name, why in outcome["leaks"].items():
-        more = ""
+    reasons = dict(outcome["leaks"])
+    for name in reasons:
         if name == settings["columns"].get("weight"):
-            more = " It is kept as the sampling weight, which is right if bads were over-sampled."
+            reasons[name] += ". It is kept as the sampling weight, which is right if bads were over-sampled"
         elif name in settings["champion"].values():
             when = "in its row's month" if settings.get("kind") == "behavioural" else "at opening"
-            more = f" It is kept as the champion: make sure that it is the score given {when}."
-        yield f'"{name}": {why}.{more}'
+            reasons[name] += f". It is kept as the champion: make sure that it is the score given {when}"
+    return by_reason(reasons)
 
 
 def _section(title: str, items: Iterable[str]) -> Iterator[str]:

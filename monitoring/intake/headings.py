@@ -16,22 +16,36 @@ _ON_RECORD = r"existing|on file|at (application|opening|origination)|(last|past)
 _PATTERNS = {
     "account": rf"{_ACCOUNT} ?{_ID}|{_ID} (de )?{_ACCOUNT}|^{_ACCOUNT}$",
     "borrower": rf"{_BORROWER} ?{_ID}|{_ID} (de )?{_BORROWER}|^({_BORROWER}|cif)$",
-    "identifier": r"id|uuid|guid|ref|reference|key|ssn|iban|(no|nr|number|nummer)$|^(index|row|unnamed \d+)$",
+    "identifier": r"id|uuid|guid|ref|reference|key|ssn|iban|(no|nr|number|nummer)$|^(index|row|unnamed \d+|column \d+)$"
+    r"|chk ?dgt",
     "month": r"snapshot|as ?(of|at)( ?date)?|report(ing)?|period|periode|extract|month ?end|stichtag"
     r"|^(month|date|yyyymm|monat|mois|mes)$",
-    "opened": r"open(ed|ing)?( ?date)?|orig(inat\w+)?|disburs\w+|book(ed|ing)|start(ed)?|issued?|funded|drawdown"
+    "opened": r"open(ed|ing)?( ?date)?|orig(inat\w+)?|disburs\w+|book(ed|ing)|issued?|funded|drawdown"
+    r"|^((loan|contract|account) )?start(ed)?"
     r"|inception|vintage|cohort|eroffnung\w*|auszahlung\w*|ouverture|apertura",
-    "other date": r"birth\w*|dob|born|matur\w+|clos\w+|end|expir\w+|due|last|next|paid|geburt\w*|naissance",
+    # Second best: the days around the opening.
+    "applied": r"approv\w+|application|listing|listed|first (payment|pay|instal+ment)|(loan|contract|note) (date|dt)"
+    r"|放款\w*|выдачи",
+    "last payment": rf"(last|latest|final) ({_PAYMENT}|paid)|paid (to|through)",
+    "closed": r"clos(ed|e|ing|ure)|zero balance|terminat\w+|status (change )?date",
+    "other date": r"earliest|oldest|(cr|credit|trade) ?line$|pull(ed)?|hardship|settlement|plan|bidding|employ\w*"
+    r"|birth\w*|dob|born|matur\w+|clos\w+|end|expir\w+|due|last|next|paid|geburt\w*|naissance",
     "default_date": rf"{_DEFAULT}( ?(date|datum))?|bad",
+    "plain default date": rf"{_DEFAULT} ?(date|datum|dt|d|on)$|^(date|datum|fecha) (of |de )?{_DEFAULT}$",
     "days_past_due": r"dpd|days? ?(past ?due|in arrears|arrears|late|overdue|delinquent)|verzugstage"
     r"|(arrears|overdue|delinquency|past due) days|jours (de )?retard|dias (de )?(mora|atraso)",
     "past": r"prior|prev\w*|past(?! ?due)|max|worst|ever|times|since|bureau|history|at (application|opening)"
     r"|^(n|num|number of|no of)|count",
     "status": rf"^((current|{_ACCOUNT}|mis|performance|arrears|delinquency) ?)?(status|statut|estado)( code)?$"
-    rf"|^{_ACCOUNT} state$",
+    rf"|^{_ACCOUNT} state$|^(current )?(loan )?(delinquency|delinq|dlq|delq) (status|sts)$",
     "bad flag": rf"^((is|in|has) )?({_DEFAULT}|bad|target)( (flag|ind|indicator))?$",
     "bad value": rf"{_DEFAULT}|bad|loss|foreclos\w+|repossess\w+|bankrupt\w*|non ?performing|collections?",
-    "negation": r"(no|not|non|never)(?! ?performing)|cured",
+    "negation": rf"(no|not|non|never)(?! ?performing)( \w+)? ?({_DEFAULT}|bad|loss|in|foreclos\w+|bankrupt\w*)|cured",
+    "good flag": r"(?<!not )(?<!non )(good|paid|repaid|performing|survived|solvent|creditworthy|healthy)"
+    r"|isgood|non ?default\w*",
+    "repaid": r"paid|repaid|prepaid|p ?i ?f|completed|closed|settled|matured|redeemed",
+    "late": r"late|past due|overdue|delinquent|arrears|dpd",
+    "months late": r"(delinquency|delinq|dlq|delq) (status|sts)$",
     "weight": r"^((sampl(e|ing)|case) ?)?(weight|wgt|wt|gewicht|poids)$",
     "balance": r"^((current|curr?|outstanding|principal|account|loan|closing) )*(balance|bal|outstanding|saldo|solde)$",
     "limit": r"^((current|credit|card) ?)*(limit|limite)( amount)?$",
@@ -42,10 +56,17 @@ _PATTERNS = {
     "protected": r"gender|sex|race|ethnic\w*|religio\w+|nationality|national origin|citizenship|foreign|disab\w+"
     r"|marital|marriage|(family|civil|personal) status|pregnan\w+|sexual|geschlecht|familienstand|sexe|sexo|genero",
     "age": r"^((applicant|borrower|customer) )?(age|alter|edad)( years)?$",
-    "personal": r"(first|last|full|given|family|customer|borrower|client) ?name|^name$|surname|e ?mail$|^address"
-    r"|street|(phone|mobile) (no|number)|comments?|notes?|remarks?",
-    "code": r"code|type|sector|industry|sic|naics|nace|region|branch|segment|category|class|channel|purpose"
-    r"|education|zip|postcode",
+    "personal": r"(first|last|middle|full|given|family|customer|cust|borrower|borr|client|applicant|holder|contact"
+    r"|company|business|firm|employer) ?(name|nm)$|^(name|nom|nombre|employer|url|фио|адрес|姓名|地址)$|surname"
+    r"|(vor|nach)name|e ?mail$|(?<!at )(address|addr|adresse)( ?line)? ?\d?$|street( name)?$"
+    r"|(phone|mobile|telephone)( (no|number))?$|(comments?|notes?|remarks?|memo)$|^(desc|description)$|(emp|job) title",
+    "code": r"(code|type|sector|industry|sic|naics|nace|region|branch|segment|category|class|channel|purpose"
+    r"|education|zip|postcode)( (numeric|level|\d+))?$",
+    "period": r"^(year|yr|quarter|qtr)$|^(fy|vintage|cohort)( year)?$"
+    r"|(orig\w*|open\w*|approval|application|issue|booking|disburs\w+|fiscal|report\w*) ?(year|yr|quarter|qtr|fy)$",
+    "label ending": r"(id|uuid|guid|code|cd)$",
+    "amount": r"amount|amt|amnt|bal|balance|upb|income|inc|salary|limit|lim|value|price|debt|principal|payments?|sum"
+    r"|total|tot|rate|ratio|\w*score|age|term|days|months?|mths|years?|count|cnt|(n|num|number|no|nr) of|^(n|num) \w+",
     "running": r"months? on books?|mob|remaining|outstanding(?! (debts?|loans|credits?))|accrued|to date|ytd"
     r"|last payment|arrears|current (balance|ltv|rate)|out (prncp|principal)|restschuld|restant du",
     "since opening": rf"(?<!monthly )(total|tot|cum|cumulative) {_PAYMENT}(?! (monthly|per))"
@@ -72,5 +93,13 @@ def words(heading: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold()))
 
 
-def suggests(heading: str, meaning: str) -> bool:
-    return re.search(rf"\b(?:{_PATTERNS[meaning]})\b", words(heading)) is not None
+def suggests(heading: str, *meanings: str) -> bool:
+    plain = words(heading)
+    return any(re.search(rf"\b(?:{_PATTERNS[meaning]})\b", plain) for meaning in meanings)
+
+
+def means_default(status: str) -> bool:
+    """Whether words such as "Charged Off" or "Past Due (91-120 days)" say that an account has defaulted."""
+    if suggests(status, "late") and (days := re.search(r"\d+", status)):
+        return int(days[0][:9]) >= 90
+    return suggests(status, "bad value") and not suggests(status, "negation")

@@ -1,20 +1,22 @@
 """A file with no settings: a few columns have named roles, and every other is a characteristic."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from monitoring.errors import InputError
 from monitoring.intake.ad_hoc import SampleReader
+from monitoring.intake.column_roles import MIN_ROWS
 from monitoring.intake.layout import Wanted, match_columns
-from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Field, Headings, Kind
-from monitoring.names import suggestion
+from monitoring.intake.reader.words import MAYBE_NAMES
+from monitoring.intake.special import SpecialCodes
+from monitoring.names import heading_key
 from monitoring.results import Note
-from monitoring.warehouse.sqltext import quote, stored_column, stored_name
+from monitoring.warehouse.sqltext import literal, quote, stored_column, stored_name
 
-# Text that differs in every row names accounts rather than groups them, once there are this many rows.
-MIN_IDENTIFIERS = 20
 MONTH = "month"
+# Variances take a weight to the fourth power.
+MAX_WEIGHT = 1e15
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,31 @@ class Roles:
     target: str | None = None
     weight: str | None = None
     ignore: tuple[str, ...] = ()
-    special: tuple[float, ...] = ()
+    special: SpecialCodes = field(default_factory=SpecialCodes)
     borrower: str | None = None
     product: str | None = None
     # The column that parts one borrower's loans into months.
     within: str | None = None
+    categorical: tuple[str, ...] = ()
+    numeric: tuple[str, ...] = ()
+    # Those that the options give edges or a trend, and so take for amounts.
+    binned: tuple[str, ...] = ()
+    # The target's values that mark a bad, where it is not a yes.
+    bad_values: tuple[object, ...] = ()
+
+    def is_score(self, name: str) -> bool:
+        return self.score is not None and heading_key(name) == heading_key(self.score)
+
+
+@dataclass
+class Choice:
+    """How the characteristics and the target are read, in every file alike."""
+
+    kinds: dict[str, Kind] = field(default_factory=dict)
+    # For a flag, the spelling to put in place of each other one.
+    spellings: dict[str, dict[str, str]] = field(default_factory=dict)
+    bad_values: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -47,37 +69,13 @@ class FileSample:
         return [name for name, numeric in self.characteristics.items() if numeric]
 
 
-def choose_characteristics(roles: Roles, *sources: Headings) -> tuple[dict[str, Kind], list[Note]]:
-    """The columns that every file has and no role takes, and a note on each that was left out."""
-    first, everywhere = sources[0], [heading for source in sources for heading in source.headings]
-    for name in roles.ignore:
-        if not any(source.find(name) for source in sources):
-            raise InputError(f'There is no column "{name}" to ignore.{suggestion(name, everywhere)}')
-    with_roles = (roles.score, roles.target, roles.weight, roles.borrower, roles.product, roles.within)
-    named = [name for name in (*with_roles, *roles.ignore) if name]
-    notes, shared = [], []
-    for source in sources:
-        taken = {source.find(name) for name in named}
-        for heading in (heading for heading in source.headings if heading not in taken):
-            if not all(other.find(heading) for other in sources):
-                notes.append(Note.plain(f'"{heading}" was left out: only {source.name} has it.'))
-            elif source is first:
-                shared.append(heading)
-    kinds = first.kinds(shared)
-    for source in sources[1:]:
-        # A column that is empty at first takes its kind from a later file.
-        empty = {str(source.find(name)): name for name, kind in kinds.items() if kind is None}
-        kinds |= {empty[heading]: kind for heading, kind in source.kinds(list(empty)).items()}
-    return {name: kind or Kind.TEXT for name, kind in kinds.items()}, notes
-
-
-def read_sample(
-    reader: SampleReader, roles: Roles, kinds: dict[str, Kind], needs_target: bool = True
-) -> FileSample:
-    source = reader.source
+def read_sample(reader: SampleReader, roles: Roles, choice: Choice, needs_target: bool = True) -> FileSample:
+    source, kinds = reader.source, choice.kinds
     score_alias = stored_name(roles.score, True) if roles.score else None
     layout = {
-        "target": Wanted(roles.target, Kind.FLAG, "--target", required=needs_target),
+        "target": Wanted(
+            roles.target, Kind.TEXT if choice.bad_values else Kind.FLAG, "--target", required=needs_target
+        ),
         "weight": Wanted(roles.weight, Kind.NUMBER, "--weight"),
         score_alias or "": Wanted(roles.score, Kind.NUMBER, "--pd" if roles.score_is_pd else "--score"),
         "borrower": Wanted(roles.borrower, Kind.IDENTIFIER, "--borrower"),
@@ -91,7 +89,9 @@ def read_sample(
     for name, kind in kinds.items():
         fields[stored_name(name, kind is Kind.NUMBER)] = Field(str(source.find(name)), kind)
     pd_alias = score_alias if roles.score_is_pd else None
-    usable = reader.usable_rows(fields, pd_alias, roles.special)
+    usable = reader.usable_rows(fields, pd_alias, roles.special.of(roles.score or ""))
+    if "weight" in fields:
+        _require_spread_weights(reader, fields["weight"].heading, usable.only(["weight"]))
     # Borrowers are numbered below zero, so that a loan with none can stand alone under its line.
     borrower = "case when borrower is not null then -dense_rank() over (order by borrower) end"
     cohort = f"dense_rank() over (order by {month_sql(fields)})" if roles.within else "0"
@@ -101,30 +101,44 @@ def read_sample(
         f"{borrower if roles.borrower else 'cast(null as bigint)'} as borrower",
         f"{cohort} as cohort",
         f"{'weight' if 'weight' in fields else '1e0'} as weight",
-        f"{'target' if 'target' in fields else 'cast(null as boolean)'} as is_bad",
+        f"{_is_bad_sql(choice.bad_values) if 'target' in fields else 'cast(null as boolean)'} as is_bad",
         "false as left_early",
         *([quote(score_alias)] if score_alias else []),
         *([stored_column(roles.product, False)] if roles.product else []),
     ]
 
     def only(names: Collection[str]) -> str:
-        chosen = [*columns, *(_characteristic_sql(name, kinds[name]) for name in names)]
+        chosen = [*columns, *(_characteristic_sql(name, choice) for name in names)]
         aliases = [*with_roles, *(stored_name(name, kinds[name] is Kind.NUMBER) for name in names)]
         return f"select {', '.join(chosen)} from ({usable.only(aliases)})"
 
-    # A file that needs no target is compared with another, which settles the characteristics.
-    texts = [name for name, kind in kinds.items() if kind in (Kind.TEXT, Kind.IDENTIFIER) and needs_target]
-    names = {
-        name: distinct
-        for name, (distinct, values) in reader.count_values(usable, texts).items()
-        if distinct > MAX_CATEGORIES or distinct == values >= MIN_IDENTIFIERS
-    }
-    characteristics = {name: kind is Kind.NUMBER for name, kind in kinds.items() if name not in names}
-    said = [
-        Note.plain(f'"{name}" was left out: it has {count:,} different values, like an identifier.')
-        for name, count in names.items()
-    ]
-    return FileSample(only(kinds), characteristics, usable.notes + said, usable.rows, only)
+    characteristics = {name: kind is Kind.NUMBER for name, kind in kinds.items()}
+    return FileSample(only(kinds), characteristics, usable.notes, usable.rows, only)
+
+
+def _is_bad_sql(bad_values: list[str]) -> str:
+    if not bad_values:
+        return "target"
+    # "None" may well be the word for no default.
+    unknown = (word for word in MAYBE_NAMES if word not in ("none", "nil"))
+    bad, blank = (", ".join(map(literal, words)) for words in (bad_values, unknown))
+    return f"case when lower(target) in ({bad}) then true when lower(target) not in ({blank}) then false end"
+
+
+def _require_spread_weights(reader: SampleReader, heading: str, rows: str) -> None:
+    [(count, least, largest, total)] = reader.fetch(
+        f"select count(*), min(weight), max(weight), sum(least(weight, 1e100)) from ({rows})"
+    )
+    if count and not 1 / MAX_WEIGHT <= least <= largest <= MAX_WEIGHT:
+        raise InputError(
+            f'{reader.source.name}, column "{heading}": weights must lie between {1 / MAX_WEIGHT:g} and '
+            f"{MAX_WEIGHT:g}, but run from {least:g} to {largest:g}. Correct them: their scale means nothing."
+        )
+    if count >= MIN_ROWS and largest > total / 2:
+        raise InputError(
+            f'{reader.source.name}, column "{heading}": one row of {count:,} holds {largest / total:.0%} of the '
+            "weight, so every figure would be that row's. Correct it, or check that --weight names sampling weights."
+        )
 
 
 def month_field(source: Headings, named: str | None, usual: str | None = None) -> dict[str, Field]:
@@ -141,7 +155,11 @@ def month_sql(fields: dict[str, Field]) -> str:
     return "strftime(month, '%Y-%m')" if fields["month"].kind is Kind.DATE else "month"
 
 
-def _characteristic_sql(name: str, kind: Kind) -> str:
-    column = stored_column(name, kind is Kind.NUMBER)
-    as_category = {Kind.DATE: f"strftime({column}, '%Y-%m')", Kind.FLAG: f"cast({column} as varchar)"}
-    return f"{as_category.get(kind, column)} as {column}"
+def _characteristic_sql(name: str, choice: Choice) -> str:
+    value = column = stored_column(name, choice.kinds[name] is Kind.NUMBER)
+    if choice.kinds[name] is Kind.DATE:
+        value = f"strftime({column}, '%Y-%m')"
+    elif spellings := choice.spellings.get(name):
+        whens = " ".join(f"when {literal(word)} then {literal(usual)}" for word, usual in spellings.items())
+        value = f"case lower({column}) {whens} else {column} end"
+    return f"{value} as {column}"

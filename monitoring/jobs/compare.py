@@ -1,14 +1,19 @@
 """Two files, no workspace: a development sample against a current one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import duckdb
+
 from monitoring.checks.assessment import assess_pair
 from monitoring.checks.samples import SamplePair
-from monitoring.errors import SettingsError
+from monitoring.errors import SettingsError, TemporaryError
 from monitoring.files import write_whole
 from monitoring.intake.roles import Roles
+from monitoring.intake.special import GivenCodes, SpecialCodes, as_tuple
 from monitoring.models.external import PdColumn, ScoreColumn
 from monitoring.month_result import FileUsed, ModelUsed, MonthResult, Provenance
 from monitoring.portfolio.pair import open_pair
@@ -16,7 +21,8 @@ from monitoring.results import Document, Note, rounded, to_json
 from monitoring.settings.load import input_format
 from monitoring.workspace.workspace import PathLike, plain_faults
 
-MEMORY_MB, MIN_MEMORY_MB = 1024, 128
+MEMORY_MB, MIN_MEMORY_MB, MAX_MEMORY_MB = 1024, 128, 2**24
+MAX_THREADS = 1024
 
 
 def compare(
@@ -29,23 +35,39 @@ def compare(
     target: str | None = None,
     weight: str | None = None,
     ignore: Sequence[str] = (),
-    special: Sequence[float] = (),
+    special: GivenCodes = (),
     out: PathLike | None = None,
     input: Mapping[str, Any] | None = None,
     memory_mb: int = MEMORY_MB,
     threads: int | None = None,
     spark: Any = None,
+    categorical: Sequence[str] = (),
+    numeric: Sequence[str] = (),
+    bad_value: Sequence[object] = (),
 ) -> Document:
     """Stability, and with a `target` discrimination, of one file against another. `out` gets the report.
 
     With `spark`, a master URL or a SparkSession, each is Parquet or "table:NAME", and is read in place.
     """
-    model = _model(score, higher_is, pd, tuple(special))
-    roles = Roles(model.column, model.has_pds, target, weight, tuple(ignore), tuple(special))
+    codes = SpecialCodes.parse(special)
+    model = _model(score, higher_is, pd, codes.of(score or pd or ""))
+    if as_tuple(bad_value) and not target:
+        raise SettingsError("--bad-value needs --target, the column that holds it.")
+    roles = Roles(
+        score=model.column,
+        score_is_pd=model.has_pds,
+        target=target,
+        weight=weight,
+        ignore=as_tuple(ignore),
+        special=codes,
+        categorical=as_tuple(categorical),
+        numeric=as_tuple(numeric),
+        bad_values=as_tuple(bad_value),
+    )
     sources, formats = (development, current), input_format(input)
     _check_limits(memory_mb, threads)
     opened = open_pair(sources, roles, formats, memory_mb=memory_mb, threads=threads, spark=spark)
-    with plain_faults(), opened as files:
+    with plain_faults(), _within_memory(memory_mb), opened as files:
         old, new = files.development, files.current
         no_outcomes = None
         if not new.has_target:
@@ -71,12 +93,23 @@ def compare(
 
 
 def _check_limits(memory_mb: int, threads: int | None) -> None:
-    if not isinstance(memory_mb, int) or memory_mb < MIN_MEMORY_MB:
-        raise SettingsError(
-            f"--memory-mb must be a whole number from {MIN_MEMORY_MB} up, but is {memory_mb}."
-        )
-    if threads is not None and (not isinstance(threads, int) or threads < 1):
-        raise SettingsError(f"--threads must be a whole number from 1 up, but is {threads}.")
+    for flag, value, least, most in (
+        ("--memory-mb", memory_mb, MIN_MEMORY_MB, MAX_MEMORY_MB),
+        ("--threads", 1 if threads is None else threads, 1, MAX_THREADS),
+    ):
+        if not isinstance(value, int) or not least <= value <= most:
+            raise SettingsError(f"{flag} must be a whole number from {least} to {most:,}, but is {value}.")
+
+
+@contextmanager
+def _within_memory(memory_mb: int) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.OutOfMemoryException as error:
+        raise TemporaryError(
+            f"The comparison does not fit in {memory_mb:,} MB, or has no disk space to spill to. "
+            "Give more --memory-mb, or fewer --threads."
+        ) from error
 
 
 def _model(
@@ -93,6 +126,7 @@ def _write(result: MonthResult, folder: Path) -> None:
     from monitoring.reports.pages import monitoring_page
     from monitoring.reports.workbook import workbook
 
+    redacted = [Note.plain(note.redacted) for note in result.warnings]
     write_whole(folder / "monitoring.html", monitoring_page(result))
-    write_whole(folder / "result.json", to_json(result.to_document()))
+    write_whole(folder / "result.json", to_json(replace(result, warnings=redacted).to_document()))
     write_whole(folder / "monitoring.xlsx", workbook(result))

@@ -11,6 +11,7 @@ from monitoring.errors import FitError, SettingsError
 from monitoring.files import sha256, write_whole
 from monitoring.intake.leaks.suspects import find_suspects, of_model, with_strongest
 from monitoring.intake.roles import Roles
+from monitoring.intake.special import GivenCodes, SpecialCodes, as_tuple
 from monitoring.models.documents import model_document
 from monitoring.models.families import fit_family
 from monitoring.models.model import Model
@@ -58,24 +59,31 @@ def fit(
     family: str | None = None,
     weight: str | None = None,
     ignore: Sequence[str] = (),
-    special: Sequence[float] = (),
+    special: GivenCodes = (),
     options: Mapping[str, Any] | None = None,
     report: PathLike | None = None,
     input: Mapping[str, Any] | None = None,
     borrower: str | None = None,
     product: str | None = None,
     within: str | None = None,
+    categorical: Sequence[str] = (),
+    numeric: Sequence[str] = (),
+    bad_value: Sequence[object] = (),
 ) -> FitResult:
     """Write the model to `out`, and its document to `report`. `options` are [model] settings."""
     path, chosen, formats = Path(file), _options(options, family, target), input_format(input)
     roles = Roles(
         target=target,
         weight=weight,
-        ignore=tuple(ignore),
-        special=tuple(special),
+        ignore=as_tuple(ignore),
+        special=SpecialCodes.parse(special),
         borrower=borrower,
         product=product,
         within=within,
+        categorical=as_tuple(categorical),
+        numeric=as_tuple(numeric),
+        binned=(*chosen.trends, *(name for name, bins in chosen.bins.items() if list not in map(type, bins))),
+        bad_values=as_tuple(bad_value),
     )
     _require_roles(roles, chosen.family)
     by_borrower = bool(borrower) and chosen.family == TWO_STAGE
@@ -96,7 +104,8 @@ def fit(
         else:
             training, unknown = file_rows(database, sample, listed)
         _require_both_outcomes(path, target, training)
-        recipe = Recipe(chosen, prior=prior_from_file(database, Path(), chosen, listed, formats))
+        bad = roles.bad_values if chosen.prior_target == target else ()
+        recipe = Recipe(chosen, prior=prior_from_file(database, Path(), chosen, listed, formats, bad))
     # A fresh database, so that the file's rows are let go before the fit needs the memory.
     with plain_faults(), scratch_database() as database:
         fitted = fit_family(chosen.family, training, recipe)
@@ -126,7 +135,7 @@ def fit(
                 unseen=unseen,
                 accounts=in_sample.accounts + unknown,
                 exclusions={"unknown": unknown},
-                bad=f'that the column "{target}" marks as one',
+                bad=_definition_of_bad(roles),
                 weight=weight,
                 options=chosen.model_dump(exclude_defaults=True),
                 sources={each.name: sha256(each) for each in read if each},
@@ -202,6 +211,11 @@ def _require_both_outcomes(path: Path, target: str, training: TrainingSet) -> No
             f'In {path.name}, "{target}" marks {bads:,} bads and {len(training.is_bad) - bads:,} goods. '
             "A model needs both. Check --target."
         )
+
+
+def _definition_of_bad(roles: Roles) -> str:
+    listed = " or ".join(f'"{value}"' for value in roles.bad_values)
+    return f'that the column "{roles.target}" marks as {listed or "one"}'
 
 
 def _is_behavioural(training: TrainingSet, options: ModelOptions) -> bool:

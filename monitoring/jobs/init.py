@@ -1,13 +1,16 @@
 """Start a workspace, with settings guessed from one of the lender's files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from monitoring.errors import InputError, SettingsError
 from monitoring.files import write_whole
+from monitoring.intake.column_roles import Role
 from monitoring.intake.dating import month_in_name
 from monitoring.intake.guess.columns import read_cells
+from monitoring.intake.guess.default_dates import write_copy
 from monitoring.intake.guess.proposal import propose
 from monitoring.intake.guess.report import InitReport
 from monitoring.intake.guess.settings_text import settings_text
@@ -22,24 +25,33 @@ def init(folder: PathLike, file: PathLike, *, input: Mapping[str, Any] | None = 
     workspace, path, formats = Path(folder), Path(file), input_format(input)
     with plain_faults():
         _require_new(workspace)
-        try:
-            with (
-                scratch_database() as database,
-                open_source(database, path, formats, month_in_name(path)) as source,
-            ):
-                guess = propose(read_cells(source), workspace, path)
-        except InputError as error:
-            hint = (
-                "\nWith init, give an [input] setting as --input KEY=VALUE." if "input" in str(error) else ""
-            )
-            raise InputError(f"{error}{hint}") from None
-        if given := formats.model_dump(exclude_defaults=True):
-            guess["settings"]["input"] = given
-        # Again, since reading a large file takes a while.
-        _require_new(workspace)
-        (workspace / "inbox").mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            database = stack.enter_context(scratch_database())
+            with _naming_the_flag():
+                source = stack.enter_context(open_source(database, path, formats, month_in_name(path)))
+                cells = read_cells(source)
+            guess, copy = propose(cells, workspace, path)
+            if given := formats.model_dump(exclude_defaults=True):
+                guess["settings"]["input"] = given
+            # Again, since reading a large file takes a while.
+            _require_new(workspace)
+            (workspace / "inbox").mkdir(parents=True, exist_ok=True)
+            if copy:
+                private = [
+                    name for name, reason in guess["left_out"].items() if reason == Role.FREE_TEXT.value
+                ]
+                write_copy(source, [*cells.unusable, *private], copy.path)
         write_whole(workspace / SETTINGS_FILE, settings_text(guess))
     return guess
+
+
+@contextmanager
+def _naming_the_flag() -> Iterator[None]:
+    """The reader's refusals name settings, and there is no file for them yet."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error}\ninit takes any [input] setting as --input KEY=VALUE.") from None
 
 
 def _require_new(workspace: Path) -> None:

@@ -11,9 +11,10 @@ from typing import Any
 
 from monitoring.files import sha256
 from monitoring.intake.ad_hoc import SampleReader
+from monitoring.intake.choice import choose_characteristics
 from monitoring.intake.local.sample import FileReader
 from monitoring.intake.reader import open_source
-from monitoring.intake.roles import FileSample, Roles, choose_characteristics, read_sample
+from monitoring.intake.roles import FileSample, Roles, read_sample
 from monitoring.portfolio.samples.files import characteristics_of, file_sample
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.results import Note
@@ -89,8 +90,8 @@ def _read(
     roles: Roles,
     as_sample: Callable[[FileSample], Sample],
 ) -> OpenedPair:
-    kinds, notes = choose_characteristics(roles, *(reader.source for reader in readers))
-    old, new = (read_sample(reader, roles, kinds, needs_target=reader is readers[0]) for reader in readers)
+    choice = choose_characteristics(roles, *readers)
+    old, new = (read_sample(reader, roles, choice, needs_target=reader is readers[0]) for reader in readers)
     development, current = (
         ComparedSample(
             name=reader.source.name,
@@ -104,5 +105,5 @@ def _read(
         development=development,
         current=current,
         characteristics=characteristics_of(old, roles.special),
-        notes=notes + old.notes + new.notes,
+        notes=old.notes + new.notes + choice.notes,
     )

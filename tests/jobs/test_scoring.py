@@ -76,7 +76,9 @@ def test_a_column_of_dates_scores_by_the_months_it_was_fitted_on(tmp_path):
     frame = applicants()
     frame["joined"] = np.where(frame.pop("phone") == "yes", "2019-03-14", "2019-07-21")
     file, model = kit.save(frame, tmp_path / "in.csv"), tmp_path / "model.json"
-    assert "joined" in monitoring.fit(file, target="bad", out=model)["characteristics"]
+    assert (
+        "joined" in monitoring.fit(file, target="bad", out=model, categorical=["joined"])["characteristics"]
+    )
     rows, said = scored(file, model)
     assert said["as_other"] == said["unmatched"] == {}
     np.testing.assert_allclose(by_sql(model, frame.astype({"joined": "datetime64[s]"}))[:, 0], rows.score)

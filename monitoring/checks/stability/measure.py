@@ -7,6 +7,7 @@ from monitoring.checks.colours import more_needed
 from monitoring.checks.samples import MonthSamples, SamplePair
 from monitoring.checks.stability.faults import feed_fault
 from monitoring.checks.stability.history import psi_history
+from monitoring.checks.stability.labels import without_names
 from monitoring.checks.stability.result import (
     BinShift,
     CharacteristicShift,
@@ -42,7 +43,12 @@ def of_month(samples: MonthSamples) -> StabilityResult:
 
 
 def of_pair(pair: SamplePair) -> StabilityResult:
-    return _measure(pair.baseline, pair.current, pair.distributions, pair.policy, Terms())
+    found = _measure(pair.baseline, pair.current, pair.distributions, pair.policy, Terms())
+    shifts = found.characteristics.items()
+    return replace(
+        found,
+        characteristics={name: replace(each, bins=without_names(name, each.bins)) for name, each in shifts},
+    )
 
 
 def shift(profile: Profile, current: dict[str, Cell], policy: Policy, terms: Terms) -> Shift:

@@ -1,10 +1,11 @@
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from markupsafe import Markup
 
 from monitoring.checks.colours import ALARMS, at_most_amber
 from monitoring.checks.findings import Cause, Finding, Priority, ReportContext
+from monitoring.checks.stability.labels import added_up
 from monitoring.checks.stability.result import (
     BinShift,
     CharacteristicShift,
@@ -126,14 +127,7 @@ def folded(bins: list[BinShift]) -> list[BinShift]:
         return bins
     by_size = sorted(range(len(bins)), key=lambda at: -max(bins[at].share, bins[at].development_share))
     small = [bins[at] for at in by_size[MAX_BINS - 1 :]]
-    rest = BinShift(
-        bin=f"{len(small):,} smaller bins",
-        development_accounts=sum(each.development_accounts for each in small),
-        accounts=sum(each.accounts for each in small),
-        development_share=sum(each.development_share for each in small),
-        share=sum(each.share for each in small),
-        psi=sum(each.psi for each in small),
-    )
+    rest = replace(added_up(small, f"{len(small):,} smaller bins"), empty=False, new=False)
     return [*(bins[at] for at in sorted(by_size[: MAX_BINS - 1])), rest]
 
 

@@ -17,21 +17,47 @@ from monitoring.intake.guess.timeline import (
     DevelopmentRange,
     FileTimeline,
 )
-from monitoring.intake.rules import MAX_SET_ASIDE
+from monitoring.intake.reader import Kind
+
+
+def needs_default_dates(roles: GuessedRoles, timeline: FileTimeline) -> bool:
+    """Whether the file is of no use but as a history, which it cannot yet be."""
+    is_whole_book = "account" not in roles.columns or (roles.shows_repaid and not timeline.is_dated)
+    return (
+        roles.lacks_default_dates
+        and timeline.shape == "snapshot"
+        and "opened" in roles.columns
+        and is_whole_book
+    )
 
 
 def required_edits(
-    roles: GuessedRoles, development: DevelopmentRange | None, timeline: FileTimeline, panel: Panel | None
+    cells: ScannedFile,
+    roles: GuessedRoles,
+    development: DevelopmentRange | None,
+    timeline: FileTimeline,
+    panel: Panel | None,
 ) -> Iterator[str]:
-    if "account" not in roles.columns:
-        yield "columns.account: name the column that identifies an account. None was found."
-    if "opened" not in roles.columns and not panel:
+    if "account" not in roles.columns and timeline.shape != "history":
         yield (
-            "columns.opened: name the column with each account's opening date. None was found. If every open "
-            'account is scored each month, remove the line and set kind = "behavioural".'
+            "columns.account: none found. Name the column that identifies an account. Only a single extract with "
+            "default dates can do without."
+        )
+    if "opened" not in roles.columns and not panel:
+        dates = ", ".join(f'"{date.heading}"' for date in roles.free(cells.of_kind(Kind.DATE)) if date.filled)
+        yield (
+            "columns.opened: none found. Name the column with each account's opening date"
+            + (f" (the file's dates are {dates})" if dates else "")
+            + '. If every open account is scored each month, remove the line and set kind = "behavioural".'
+        )
+    if roles.lacks_default_dates and timeline.shape == "history":
+        yield (
+            f'outcome.default_date: none found. "{roles.columns["status"].heading}" says which loans defaulted, but '
+            "not when. Add a column with the date of default, blank for other loans, and name it here. Or add "
+            "the date of the last payment, and run init again in a new folder."
         )
     if not any(role in roles.columns for role in OUTCOMES):
-        yield "[outcome]: name the column that shows a default, as days_past_due, default_date or status."
+        yield "[outcome]: none found. Name the column that shows a default, as days_past_due, default_date or status."
     if development is None:
         yield "[development]: give the first and last cohort of the baseline, as YYYY-MM."
     if score := roles.columns.get("score"):
@@ -43,7 +69,7 @@ def required_edits(
         yield "The ingest command: put the file's month in place of YYYY-MM."
 
 
-def file_doubts(cells: ScannedFile, roles: GuessedRoles, timeline: FileTimeline, path: Path) -> Iterator[str]:
+def file_doubts(roles: GuessedRoles, timeline: FileTimeline, path: Path) -> Iterator[str]:
     if timeline.shape == "history":
         yield "--history needs every account ever opened, closed ones too. If this has only open ones, drop it."
     if timeline.months and not timeline.is_dated:
@@ -53,15 +79,10 @@ def file_doubts(cells: ScannedFile, roles: GuessedRoles, timeline: FileTimeline,
         )
     if (named := month_in_name(path)) and timeline.months != [named]:
         yield f"The file's name says {named}, but its month column does not. Rename it before you ingest it."
-    account = roles.columns.get("account")
-    if account and len(timeline.months) <= 1 and account.different < account.filled:
-        yield f'"{account.heading}" repeats. Ingest refuses an account that appears twice with different values.'
-    for column in cells.columns:
-        if column.unread > MAX_SET_ASIDE * cells.rows:
-            yield (
-                f'{column.unread:,} values of "{column.heading}" are not {column.kind.value}, too many for '
-                "ingest if the settings name it. List a word that means missing under input.missing."
-            )
+    if "account" not in roles.columns and timeline.shape == "history":
+        yield "No column identifies an account, so the rows are numbered. Monthly snapshots will need one."
+    if roles.lacks_default_dates and timeline.shape == "snapshot":
+        yield "No default date was found. With one, a single extract of every loan gives a Gini at once."
 
 
 def definition_doubts(
@@ -79,7 +100,9 @@ def definition_doubts(
         yield "No score or PD of your own was found, so Scorewatch will fit a model. If you have one, see [champion]."
 
 
-def next_commands(workspace: Path, path: Path, timeline: FileTimeline) -> list[str]:
+def next_commands(
+    workspace: Path, path: Path, timeline: FileTimeline, development: DevelopmentRange | None
+) -> list[str]:
     def argument(place: Path) -> str:
         return f"./{place}" if str(place).startswith("-") else str(place)
 
@@ -89,4 +112,5 @@ def next_commands(workspace: Path, path: Path, timeline: FileTimeline) -> list[s
         ingest.append("--history")
     if not timeline.is_dated:
         ingest += ["--month", str(timeline.months[0]) if timeline.months else "YYYY-MM"]
-    return [shlex.join(ingest), shlex.join(["scorewatch", "run", *where])]
+    month = ["--month", str(development.judged_in)] if development and development.judged_in else []
+    return [shlex.join(ingest), shlex.join(["scorewatch", "run", *where, *month])]

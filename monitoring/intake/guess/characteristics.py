@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from monitoring.intake.column_roles import MAX_CODES, NOT_DESCRIPTIVE, Role
 from monitoring.intake.guess.columns import ScannedColumn, ScannedFile, month_sql
 from monitoring.intake.guess.roles import GuessedRoles
 from monitoring.intake.leaks.by_heading import names_an_outcome
@@ -10,10 +11,6 @@ from monitoring.intake.leaks.outcome import IMPLAUSIBLE_FOR_A_SCORE, gives_the_o
 from monitoring.intake.leaks.rows import MAX_ROWS, LeakColumn, LeakRows, as_floats
 from monitoring.intake.leaks.suspects import find_suspects
 from monitoring.intake.reader import Kind
-
-MAX_GROUPS = 1000
-MAX_CODES = 100
-LONGEST_LABEL = 60
 
 
 @dataclass
@@ -26,18 +23,27 @@ class GuessedCharacteristics:
     left_out: dict[str, str] = field(default_factory=dict)
     leaks: dict[str, str] = field(default_factory=dict)
 
+    def leave_out(self, heading: str, reason: str) -> None:
+        for names in (self.numeric, self.categorical, self.protected):
+            names[:] = [name for name in names if name != heading]
+        self.special.pop(heading, None)
+        self.left_out[heading] = reason
+
 
 def guess_characteristics(
     cells: ScannedFile, roles: GuessedRoles, is_behavioural: bool = False
 ) -> GuessedCharacteristics:
     found = GuessedCharacteristics(left_out=dict(cells.unusable))
     free = {column.heading: column for column in roles.free(cells.columns)}
+    judged = {name: cells.judge(column, "accounts") for name, column in free.items()}
     for name, column in free.items():
-        if column.suggests("protected") and column.kind is not Kind.DATE and column.different <= MAX_CODES:
+        if not column.filled:
+            found.left_out[name] = Role.EMPTY.value
+        elif column.suggests("protected") and column.kind is not Kind.DATE and column.different <= MAX_CODES:
             found.protected.append(name)
         elif column.kind is not Kind.DATE and (leak := names_an_outcome(name)):
             found.leaks[name] = leak
-        elif reason := _not_descriptive(cells, column) or (
+        elif reason := _not_descriptive(column, judged[name].role) or (
             is_behavioural and _follows_the_month(cells, roles, column)
         ):
             found.left_out[name] = reason
@@ -49,7 +55,7 @@ def guess_characteristics(
         if name in found.leaks or name in found.left_out:
             continue
         # Only characteristics get a PSI, so a protected column is listed as one too.
-        if name in found.protected or column.kind is not Kind.NUMBER or _is_coded(column):
+        if name in found.protected or not judged[name].is_number:
             found.categorical.append(name)
         else:
             found.numeric.append(name)
@@ -73,30 +79,13 @@ def special_codes(cells: ScannedFile, column: ScannedColumn) -> list[float]:
     return sorted({int(code) for code in codes + (row["nines"] or [])})
 
 
-def _is_coded(column: ScannedColumn) -> bool:
-    return column.is_whole and column.suggests("code") and column.different <= MAX_CODES
-
-
-def _not_descriptive(cells: ScannedFile, column: ScannedColumn) -> str | None:
-    if column.kind is Kind.DATE:
-        return "it is a date"
-    if column.different <= 1 and column.filled in (0, cells.rows):
-        return "it has one value throughout"
+def _not_descriptive(column: ScannedColumn, role: Role) -> str | None:
+    if role in NOT_DESCRIPTIVE or role is Role.CONSTANT:
+        return role.value
     # A count of accounts "120 pd" is of those past due.
     is_pd = column.suggests("pd") and not (column.is_whole and column.suggests("past"))
     if is_pd or (column.suggests("score") and not column.suggests("bureau")):
         return "it looks like a model's output"
-    query = f"select count({column.sql}), count(distinct {column.sql}) from accounts"
-    filled, different = cells.database.execute(query).fetchall()[0]
-    is_varied = different > filled / 2
-    if column.suggests("personal") and (is_varied or different > MAX_CODES):
-        return "it holds names or free text"
-    if column.kind is Kind.NUMBER:
-        is_serial = column.is_whole and different == filled >= 20 and column.high - column.low < 1.1 * filled
-        is_named = column.is_whole and column.suggests("identifier", "code") and different > MAX_CODES
-        return "it looks like an identifier" if is_serial or is_named else None
-    if different > MAX_GROUPS or (is_varied and filled >= 20) or column.length > LONGEST_LABEL:
-        return f"it has {different:,} different values, like an identifier, a name or free text"
     return None
 
 

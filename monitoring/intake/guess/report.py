@@ -1,8 +1,13 @@
 """What init returns."""
 
+import re
+from collections.abc import Iterator, Mapping
 from typing import Literal, TypedDict
 
+from monitoring.intake.column_roles import Role
 from monitoring.results import Document
+
+MAX_EMPTY_NAMED = 3
 
 
 class InitReport(TypedDict):
@@ -22,3 +27,15 @@ class InitReport(TypedDict):
     must_edit: list[str]
     # Commands.
     next: list[str]
+
+
+def by_reason(reasons: Mapping[str, str]) -> Iterator[str]:
+    """A line for each reason, since a wide export repeats them. Many empty columns are only counted."""
+    names: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        names.setdefault(reason, []).append(f'"{name}"')
+    empty = names.pop(Role.EMPTY.value) if len(names.get(Role.EMPTY.value, ())) > MAX_EMPTY_NAMED else []
+    for reason, listed in names.items():
+        yield f"{', '.join(listed)}: {re.sub('^it ', 'each ', reason) if listed[1:] else reason}."
+    if empty:
+        yield f"{len(empty):,} columns are empty, such as {', '.join(empty[:MAX_EMPTY_NAMED])}."

@@ -3,7 +3,7 @@
 import textwrap
 from typing import Any
 
-from monitoring.intake.guess.report import InitReport
+from monitoring.intake.guess.report import InitReport, by_reason
 
 _COLUMNS = {
     "account": "identifies an account from month to month",
@@ -71,10 +71,10 @@ def settings_text(guess: InitReport) -> str:
             meaning = "EDIT: fill this in" if value == "" else meanings.get(section, {}).get(key)
             lines.append(f"{key} = {toml_value(value)}" + (f"  # {meaning}" if meaning else ""))
         if section == "characteristics":
-            for name, reason in guess["leaks"].items():
-                lines += _comment(f'Left out, as it looks like the outcome: "{name}": {reason}.')
-            for name, reason in guess["left_out"].items():
-                lines += _comment(f'Left out: "{name}": {reason}.')
+            for line in by_reason(guess["leaks"]):
+                lines += _comment(f"Left out, as it looks like the outcome: {line}")
+            for line in by_reason(guess["left_out"]):
+                lines += _comment(f"Left out: {line}")
         if section == "champion" and "score" in values:
             lines += [
                 "# EDIT: remove the # from one of these.",

@@ -1,5 +1,6 @@
 """The months that a file covers, and a development range that they can support."""
 
+import statistics
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +10,7 @@ from monitoring.months import Month, in_words
 from monitoring.names import category_key
 from monitoring.settings import Policy
 from monitoring.settings.schema import Outcome
-from monitoring.warehouse.database import render
+from monitoring.warehouse.database import Row, render
 
 WINDOW_MONTHS = 12
 BAD_FROM: int = Outcome.model_fields["bad_from"].default
@@ -33,6 +34,8 @@ class DevelopmentRange:
     doubts: list[str]
     # None where the file shows no mature cohort.
     bads: int | None = None
+    # The month to run, where the file's own has too few recent loans to judge.
+    judged_in: Month | None = None
 
 
 def guess_timeline(cells: ScannedFile, roles: GuessedRoles, named: Month | None) -> FileTimeline:
@@ -53,7 +56,7 @@ def guess_timeline(cells: ScannedFile, roles: GuessedRoles, named: Month | None)
     if len(months) > 1:
         return FileTimeline("months", months, True)
     is_history = bool(default and default.filled)
-    if default and opened and is_history and months:
+    if default and opened and is_history and months and not roles.shows_repaid:
         # An old book with only recent defaults has dropped the loans that it wrote off.
         is_old = months[0].number - cells.one(f"quantile_disc({month_sql(opened)}, 0.25)") > 24
         is_history = not (is_old and months[0].number - cells.one(f"min({month_sql(default)})") <= 12)
@@ -84,7 +87,9 @@ def guess_development(
     policy, end = Policy(), timeline.months[-1]
     counts = cells.database.rows("intake/guess/cohorts", window=WINDOW_MONTHS, last=end.number)
     bads = {Month(row["cohort"]): row["bads"] for row in counts}
-    mature = [cohort for cohort in bads if _is_observed(cohort, timeline)]
+    judged_in = _month_to_judge(counts, end) if timeline.shape == "history" else None
+    end = judged_in or end
+    mature = [cohort for cohort in bads if cohort + WINDOW_MONTHS <= end and _is_observed(cohort, timeline)]
     if not mature:
         return _without_outcomes(list(bads), roles, timeline) if bads else None
     kept_back = min(policy.gini_cohorts, len(mature) // 3)
@@ -98,6 +103,8 @@ def guess_development(
     judged = sum(bads[each] for each in mature if each > max(last, end - WINDOW_MONTHS - policy.gini_cohorts))
     remedy = "A longer window_months" + (" or a lower bad_from" if "days_past_due" in roles.columns else "")
     doubts = []
+    if judged_in:
+        doubts.append(f"Lending stops long before the file's month, so {end} is the month to run.")
     if found < MIN_TO_FIT:
         doubts.append(
             f"The development cohorts hold {found:,} bads: too few for a sound model or baseline, which takes "
@@ -109,7 +116,19 @@ def guess_development(
             f"The cohorts to be judged in {end} hold {judged:,} bads, and Gini is grey below "
             f"{policy.min_bads}. {remedy}, or more policy.gini_cohorts, would give more."
         )
-    return DevelopmentRange(first, last, doubts, found)
+    return DevelopmentRange(first, last, doubts, found, judged_in)
+
+
+def _month_to_judge(cohorts: list[Row], end: Month) -> Month | None:
+    """Old vintages are often exported years later, when no month has new loans or newly mature ones."""
+    if not cohorts:
+        return None
+    usual = statistics.median(row["accounts"] for row in cohorts)
+    lending = [Month(row["cohort"]) for row in cohorts if row["accounts"] >= usual / 10]
+    if end - lending[-1] <= WINDOW_MONTHS:
+        return None
+    # The last month of lending has stability too, but needs enough cohorts to have matured by then.
+    return lending[-1] + (0 if lending[-1] - lending[0] >= WINDOW_MONTHS + USUAL_COHORTS else WINDOW_MONTHS)
 
 
 def _is_observed(cohort: Month, timeline: FileTimeline) -> bool:

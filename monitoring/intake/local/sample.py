@@ -1,15 +1,15 @@
 """A file that is only read, and never stored."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from monitoring.intake.ad_hoc import SET_ASIDE, UsableRows, usable
-from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Field, Kind, Source
+from monitoring.intake.reader.numbers_stored import is_number
 from monitoring.intake.rules import BrokenRule, Rule, value_rules
 from monitoring.intake.staging import require_rows
 from monitoring.results import Note
-from monitoring.warehouse.sqltext import stored_column, stored_name
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class FileReader:
     in_place: bool = False
     # How a note on rows that broke a rule begins.
     left_out: str = SET_ASIDE
+
+    @property
+    def missing(self) -> Sequence[str]:
+        return self.source.formats.missing
 
     def usable_rows(
         self, fields: Mapping[str, Field], pd_alias: str | None = None, special: tuple[float, ...] = ()
@@ -37,10 +41,7 @@ class FileReader:
             if fields[alias].kind is not Kind.NUMBER
             or source.columns[fields[alias].heading][0] not in statistics.finite
         }
-        rules = [
-            replace(rule, remedy="Correct the file.")
-            for rule in value_rules(fields, doubtful, pd_alias, special)
-        ]
+        rules = value_rules(fields, doubtful, pd_alias, special)
 
         def relation(tests: list[Rule], aliases: Collection[str] = ()) -> str:
             tested = {rule.heading for rule in tests}
@@ -66,22 +67,21 @@ class FileReader:
             self.left_out,
         )
 
-    def count_values(self, rows: UsableRows, names: list[str]) -> dict[str, tuple[int, int]]:
-        counts = {}
-        for name in names:
-            column, sql = stored_column(name, False), rows.only([stored_name(name, False)])
-            if not self._repeats(sql, name):
-                [counts[name]] = self.source.database.fetch(
-                    f"select count(distinct {column}), count({column}) from ({sql})"
-                )
-        return counts
+    def first_values(self, headings: list[str], rows: int) -> dict[str, Sequence[object]]:
+        columns = ", ".join(map(self._cell, headings))
+        found = self.fetch(f"select {columns} from {self.source.relation} limit {rows}")
+        return {heading: [row[at] for row in found] for at, heading in enumerate(headings)}
 
-    def _repeats(self, sql: str, name: str) -> bool:
-        """Whether a tally shows, without a whole pass, that a column has few values and more rows than values."""
-        source, fetch = self.source, self.source.database.fetch
-        tally = source.statistics.tallies.get(source.columns[str(source.find(name))][0])
-        if not tally:
-            return False
-        [(most,)] = fetch(f"select count(*) from {tally}")
-        filled = f"select 1 from ({sql}) where {stored_column(name, False)} is not null limit {most + 1}"
-        return most <= MAX_CATEGORIES and fetch(f"select count(*) from ({filled})")[0][0] > most
+    def commonest(self, heading: str, most: int) -> list[tuple[object, int]]:
+        tally = self.source.statistics.tallies.get(self.source.columns[heading][0])
+        rows, table = ("sum(rows)", tally) if tally else ("count(*)", self.source.relation)
+        return self.fetch(
+            f"select {self._cell(heading)}, {rows} from {table} group by 1 order by 2 desc, 1 limit {most}"
+        )
+
+    def fetch(self, query: str) -> list[Any]:
+        return self.source.database.fetch(query)
+
+    def _cell(self, heading: str) -> str:
+        column, stored_as = self.source.columns[heading]
+        return column if is_number(stored_as) else f"cast({column} as varchar)"

@@ -1,18 +1,18 @@
 """A source that Spark only reads, and that is never registered."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from monitoring.engines.spark.engine import SparkEngine
+from monitoring.engines.spark.faults import plain_spark_faults
 from monitoring.intake.ad_hoc import UsableRows, usable
-from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Field
 from monitoring.intake.rules import value_rules
 from monitoring.intake.spark.checks import count_faults
 from monitoring.intake.spark.source import SparkSource, unread_columns
 from monitoring.intake.staging import require_rows
 from monitoring.warehouse.seals import digest
-from monitoring.warehouse.sqltext import stored_column
 
 
 @dataclass
@@ -21,6 +21,10 @@ class SparkReader:
     source: SparkSource
     table: str
     _aliases: list[str] = field(default_factory=list)
+
+    @property
+    def missing(self) -> Sequence[str]:
+        return self.source.formats.missing
 
     def usable_rows(
         self, fields: Mapping[str, Field], pd_alias: str | None = None, special: tuple[float, ...] = ()
@@ -35,18 +39,28 @@ class SparkReader:
         rows = f"(select *, cast(null as bigint) as line from {table})"
         return usable(name, "row", fields, total, broken, [], lambda _: rows)
 
-    def count_values(self, rows: UsableRows, names: list[str]) -> dict[str, tuple[int, int]]:
-        """An estimate spares most columns the exact count."""
-        if not names:
-            return {}
-        columns, fetch = [stored_column(name, False) for name in names], self.engine.fetch
-        estimates = ", ".join(f"approx_count_distinct({column}), count({column})" for column in columns)
-        [rough] = fetch(f"select {estimates} from ({rows.sql})")
-        return {
-            name: (fetch(f"select count(distinct {column}) from ({rows.sql})")[0][0], values)
-            for name, column, distinct, values in zip(names, columns, rough[::2], rough[1::2], strict=True)
-            if 2 * distinct > min(MAX_CATEGORIES, values)
-        }
+    def first_values(self, headings: list[str], rows: int) -> dict[str, Sequence[object]]:
+        with plain_spark_faults(self.source.name):
+            found = self._cells(headings).limit(rows).collect()
+        return {heading: [row[at] for row in found] for at, heading in enumerate(headings)}
+
+    def commonest(self, heading: str, most: int) -> list[tuple[object, int]]:
+        with plain_spark_faults(self.source.name):
+            counted = self._cells([heading]).groupBy("cell_0").count()
+            found = counted.orderBy(["count", "cell_0"], ascending=[False, True]).limit(most).collect()
+        return [(value, rows) for value, rows in found]
+
+    def fetch(self, query: str) -> list[Any]:
+        return self.engine.fetch(query)
+
+    def _cells(self, headings: list[str]) -> Any:
+        from monitoring.intake.spark.values import is_number
+
+        cells = [
+            f"{column if is_number(stored_as) else f'cast({column} as string)'} as cell_{at}"
+            for at, (column, stored_as) in enumerate(map(self.source.columns.__getitem__, headings))
+        ]
+        return self.source.plan.selectExpr(*cells)
 
     def fingerprint(self) -> str:
         """Of the rows that `usable_rows` read, in any order."""

@@ -1,7 +1,6 @@
 """A file that is not in the warehouse, as a sample to compare or to fit to."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,12 @@ from typing import Any
 import numpy as np
 
 from monitoring.errors import InputError
+from monitoring.intake.choice import choose_characteristics
 from monitoring.intake.local.sample import FileReader
 from monitoring.intake.reader import Kind, open_source
-from monitoring.intake.roles import MONTH, FileSample, Roles, choose_characteristics, read_sample
+from monitoring.intake.roles import MONTH, Choice, FileSample, Roles, read_sample
+from monitoring.intake.special import SpecialCodes
+from monitoring.intake.target import bad_values
 from monitoring.models.training import TrainingSet
 from monitoring.portfolio.samples.in_memory import InMemorySample
 from monitoring.portfolio.samples.query import ColumnPruner
@@ -55,17 +57,17 @@ def file_training(
     with open_source(database, path, formats) as source:
         if by_month and not roles.within and source.find(MONTH) not in map(source.find, roles.ignore):
             roles = replace(roles, within=source.find(MONTH))
+        reader = FileReader(source, "training_file" if kinds is None else "prior_file")
         if kinds is None:
-            chosen, notes = choose_characteristics(roles, source)
+            choice = choose_characteristics(roles, reader)
         else:
             present = {name: numeric for name, numeric in kinds.items() if source.find(name)}
-            chosen, notes = (
-                {name: Kind.NUMBER if numeric else Kind.TEXT for name, numeric in present.items()},
-                [],
+            choice = Choice(
+                {name: Kind.NUMBER if numeric else Kind.TEXT for name, numeric in present.items()}
             )
-        read = read_sample(
-            FileReader(source, "training_file" if kinds is None else "prior_file"), roles, chosen
-        )
+            if roles.bad_values:
+                choice.bad_values, _ = bad_values(roles, [reader])
+        read, notes = read_sample(reader, roles, choice), choice.notes
     if (
         roles.within
         and (months := database.execute(f"select max(cohort) from ({read.sql})").fetchall()[0][0]) > 1
@@ -76,7 +78,7 @@ def file_training(
     return (
         Sample(database, read.sql),
         characteristics_of(read, roles.special),
-        notes + read.notes,
+        read.notes + notes,
     )
 
 
@@ -121,21 +123,26 @@ def _codes(text: Any, seen: dict[str, int]) -> Any:
     return np.take(numbers, encoded.indices.to_numpy())
 
 
-def characteristics_of(read: FileSample, special: Sequence[float]) -> Characteristics:
+def characteristics_of(read: FileSample, special: SpecialCodes) -> Characteristics:
     return Characteristics.model_construct(
         numeric=read.numeric,
         categorical=[name for name in read.characteristics if name not in read.numeric],
-        special={name: list(special) for name in read.numeric},
+        special={name: list(special.of(name)) for name in read.numeric},
     )
 
 
 def prior_from_file(
-    database: Database, folder: Path, options: ModelOptions, listed: Characteristics, formats: InputFormat
+    database: Database,
+    folder: Path,
+    options: ModelOptions,
+    listed: Characteristics,
+    formats: InputFormat,
+    bad: tuple[object, ...] = (),
 ) -> TrainingSet | None:
     """The accounts of `model.prior_file`, if there is one."""
     if not options.prior_file:
         return None
-    roles = Roles(target=options.prior_target)
+    roles = Roles(target=options.prior_target, bad_values=bad)
     sample, present, _ = file_training(database, folder / options.prior_file, roles, formats, listed.modelled)
     if not present.kinds:
         raise InputError(f"{options.prior_file} has none of the characteristics, so it cannot give a prior.")

@@ -1,5 +1,5 @@
--- One row for each cohort, with the accounts that defaulted within the window.
-select cohort, count(*) filter (where default_month - cohort between 0 and {{ window }}) as bads
+-- One row for each cohort, with its accounts, and those that defaulted within the window.
+select cohort, count(*) as accounts, count(*) filter (where default_month - cohort between 0 and {{ window }}) as bads
 from accounts
 where cohort <= {{ last }}
 group by cohort
