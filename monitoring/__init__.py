@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from monitoring.jobs.status import status
     from monitoring.jobs.test_email import test_email
     from monitoring.jobs.verify import verify
+    from monitoring.jobs.withdraw import withdraw
 
 __all__ = [
     "ScorewatchError",
@@ -51,6 +52,7 @@ __all__ = [
     "status",
     "test_email",
     "verify",
+    "withdraw",
 ]
 
 # A verb lives in the job of its own name, except for these.

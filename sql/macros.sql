@@ -35,3 +35,9 @@
 
 {# A loan with no borrower stands alone. #}
 {% macro holder() %}coalesce(borrower, 'loan ' || account){% endmacro %}
+
+{# Whether a number has passed to another loan, which opened in `cohort`. It was last `seen_before` with `cohort_before`.
+   An opening date that was only corrected moves by a little, or stays in the past of a loan that never left. #}
+{% macro is_another_loan(was_absent) %}coalesce(
+    (cohort > seen_before and cohort <> cohort_before) or (abs(cohort - cohort_before) > 1 and ({{ was_absent }} or cohort = seen_before)), false
+){% endmacro %}

@@ -138,6 +138,11 @@ def query(folder, sql):
         return connection.execute(sql).fetchall()
 
 
+def edit(folder, sql):
+    with duckdb.connect(folder / "warehouse.duckdb") as connection:
+        connection.execute(sql)
+
+
 def stored_state(folder):
     """Every row of the warehouse and every byte of the reports."""
     tables = query(folder, "select table_name from duckdb_tables() order by 1")

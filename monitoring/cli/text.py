@@ -32,6 +32,7 @@ def describe(command: str, outcome: Any, options: Options) -> Iterator[str]:
         "promote": _decision,
         "reject": _decision,
         "rollback": _decision,
+        "withdraw": _withdrawal,
         "verify": _verify,
         "backtest": _backtest,
         "status": _status,
@@ -160,6 +161,17 @@ def _decision(outcome: Document, options: Options) -> Iterator[str]:
         yield f"{decision.version} is the champion from {decision.effective}, {how} by {decision.by}.{override}"
 
 
+def _withdrawal(outcome: Document, options: Options) -> Iterator[str]:
+    from monitoring.warehouse.withdrawals import Withdrawal
+
+    done = from_document(Withdrawal, outcome)
+    yield f"{done.month} ({done.file}) was withdrawn by {done.by}. Its rows and its record are kept."
+    if done.results:
+        yield f"The reports for {_listed(done.results)} are now in {Path(options['workspace']) / 'withdrawn'}."
+    if done.told:
+        yield f"An alert had gone to {', '.join(done.told)}. Tell them that it no longer stands."
+
+
 def _verify(found: "Verification", options: Options) -> Iterator[str]:
     yield from found["faults"]
     checked = f"{found['results']:,} results recomputed, {found['entries']:,} audit entries checked"
@@ -181,6 +193,7 @@ def _backtest(outcome: Document, options: Options) -> Iterator[str]:
 def _status(status: "StatusReport", options: Options) -> Iterator[str]:
     from monitoring.warehouse.ledger import Undecided
     from monitoring.warehouse.registry import Decision
+    from monitoring.warehouse.withdrawals import Withdrawal
 
     yield status["name"]
     stored = " to ".join(dict.fromkeys(status["snapshots"] or ["none"]))
@@ -197,6 +210,8 @@ def _status(status: "StatusReport", options: Options) -> Iterator[str]:
         yield f"Challenger: {which} awaits a decision (recommended: {waiting.recommendation})"
     if status["refreshes_due"]:
         yield f"Refresh:    due for {_listed(status['refreshes_due'])}"
+    if status["not_run"]:
+        yield f"Not run:    {_listed(status['not_run'])}"
     if status["out_of_date"]:
         yield f"Out of date: {_listed(status['out_of_date'])}; run them again to restate them"
     if status["unsent_alerts"]:
@@ -204,6 +219,8 @@ def _status(status: "StatusReport", options: Options) -> Iterator[str]:
     for decision in (from_document(Decision, each) for each in status["decisions"]):
         what = f"{decision.action} {decision.version} from {decision.effective}"
         yield f"Decision:   {what}, by {decision.by}: {decision.reason}"
+    for done in (from_document(Withdrawal, each) for each in status["withdrawals"]):
+        yield f"Withdrawn:  {done.month} ({done.file}), by {done.by}: {done.reason}"
 
 
 def _test_email(sent: "TestMessage", options: Options) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """One ingest, for any engine: whether a source is new, whether it passes, and what it replaces."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,16 +10,20 @@ from monitoring.files import sha256
 from monitoring.intake.arrival import Stamp, stamp, still_arriving
 from monitoring.intake.changes import check_changes
 from monitoring.intake.corrections import displaced, months_to_store
-from monitoring.intake.dating import check_months, declared_month
+from monitoring.intake.dating import check_leap, check_months, declared_month
 from monitoring.intake.findings import GateFinding, LoadSummary, stored_summary
 from monitoring.intake.gate import pass_gate
+from monitoring.intake.identity import series_with
 from monitoring.intake.layout import development_layout, reading, snapshot_layout
 from monitoring.intake.local.staged import stage_development
+from monitoring.intake.renumbering import Renumbering, store_renumbering
 from monitoring.intake.staging import Staged
 from monitoring.intake.store import AccountStore, Extract
+from monitoring.intake.turnover import STAGED
 from monitoring.months import Month
 from monitoring.settings import Settings
 from monitoring.warehouse.database import Database, Row, now
+from monitoring.warehouse.renumberings import tables_behind
 from monitoring.warehouse.seals import digest
 from monitoring.warehouse.snapshots import (
     Load,
@@ -37,10 +41,16 @@ class Admission:
     """One source of snapshots, and what is already stored of it."""
 
     def __init__(
-        self, store: AccountStore, settings: Settings, extract: Extract, given: Month | None, is_history: bool
+        self,
+        store: AccountStore,
+        settings: Settings,
+        extract: Extract,
+        given: Month | None,
+        is_history: bool,
+        tables: Sequence[Renumbering] = (),
     ) -> None:
         self.store, self.database, self.settings = store, store.database, settings
-        self.extract, self.is_history = extract, is_history
+        self.extract, self.is_history, self.tables = extract, is_history, tables
         self.stamp = self._stamp()
         self.declared = declared_month(Path(extract.name), given)
         self.reading = reading(snapshot_layout(settings), settings)
@@ -65,7 +75,7 @@ class Admission:
         """The load that makes storing this source again pointless."""
         for load in self.loads_of(self.digest):
             in_use = self.in_use(load)
-            if not in_use or (load.kind, load.reading) != (self.kind, self.reading):
+            if not in_use or load.kind != self.kind or self._reads_anew(load):
                 continue
             is_whole = in_use == months_of(self.database, load.load_id)
             if not replace or (is_whole and not self.extract.has_moved(load)):
@@ -80,7 +90,7 @@ class Admission:
                 return load
         return None
 
-    def admit(self, replace: bool = False, completes: int | None = None) -> int:
+    def admit(self, replace: bool = False, completes: int | None = None, may_leap: bool = True) -> int:
         """Check the source, and store it as a new load."""
         content, staged = self.digest, self._staged
         with self._refusing():
@@ -94,11 +104,36 @@ class Admission:
                 moved={load.load_id for load in self.loads if replace and self.extract.has_moved(load)},
                 completes=completes,
             )
-            if not self.is_history:
-                findings += check_changes(self.store, staged, self.stored, self.settings.quality)
-            load = {"kind": self.kind, "sha256": content, "reading": self.reading, "completes": completes}
             replaced = displaced(self.stored, months, self.is_history)
-            return _record(self.database, staged, findings, load | self.stamp._asdict(), months, replaced)
+            if not self.is_history:
+                check_leap(staged.name, months, self.stored, may_leap)
+            series = series_with(
+                self.store,
+                self.settings,
+                staged,
+                months,
+                self.stored,
+                replaced,
+                is_history=self.is_history,
+                tables=self.tables,
+            )
+            findings += check_changes(series, staged, months)
+            load = {"kind": self.kind, "sha256": content, "reading": self.reading, "completes": completes}
+            new = [each for each in series.snapshots if each.load_id == STAGED]
+            # A month that comes before all others is not searched for reused numbers.
+            redates = any(each.redated for each in series.turnover(months)) or (
+                series.snapshots[0] in new and len(series.snapshots) > len(new)
+            )
+            return _record(
+                self.database,
+                staged,
+                findings,
+                load | self.stamp._asdict(),
+                new,
+                replaced,
+                self.tables,
+                redates,
+            )
 
     @functools.cached_property
     def _staged(self) -> Staged:
@@ -113,9 +148,14 @@ class Admission:
     def _is_for_this_month(self, load: Load) -> bool:
         return self.declared in (None, *months_of(self.database, load.load_id))
 
+    def _reads_anew(self, load: Load) -> bool:
+        """Whether it was read under other settings, or without a table of new numbers that is now given."""
+        own = tables_behind(each for each in self.stored if each.load_id == load.load_id)
+        return load.reading != self.reading or any(each.table_id not in own for each in self.tables)
+
     def _rereads(self, load: Load) -> bool:
         """Whether it is of these very rows under other settings, so that a new reading takes its place."""
-        if load.kind != self.kind or load.reading == self.reading or not self.in_use(load):
+        if load.kind != self.kind or not self._reads_anew(load) or not self.in_use(load):
             return False
         return self._is_for_this_month(load) and self.extract.has_rows_of(load, self.in_use(load))
 
@@ -147,7 +187,7 @@ def admit_development(database: Database, settings: Settings, path: Path) -> tup
             return load_id, False
     staged = stage_development(database, settings, path)
     findings = pass_gate(staged, settings, is_snapshot=False)
-    return _record(database, staged, findings, load | stamp(path)._asdict(), [], []), True
+    return _record(database, staged, findings, load | stamp(path)._asdict()), True
 
 
 def _record(
@@ -155,20 +195,26 @@ def _record(
     staged: Staged,
     findings: list[GateFinding],
     load: Row,
-    months: list[Month],
-    replaced: list[Snapshot],
+    new: Sequence[Snapshot] = (),
+    replaced: Sequence[Snapshot] = (),
+    tables: Sequence[Renumbering] = (),
+    redates: bool = False,
 ) -> int:
     with database.transaction():
         load_id = max(loads(database), default=0) + 1
-        kept = staged.store(load_id, months)
+        kept = staged.store(load_id, [each.month for each in new])
         set_aside = sum(kept.set_aside.values())
         summary = stored_summary(
             LoadSummary(rows=kept.rows, set_aside=set_aside, assumed=staged.notes, checks=findings)
         )
+        summary["redates"] = redates
         if kept.source:
             summary["source"] = kept.source
         database.insert("loads", load_id=load_id, name=staged.name, stored_at=now(), summary=summary, **load)
-        profiles = {month: staged.months[month] for month in months}
-        add_snapshots(database, load_id, profiles, kept.set_aside, load["kind"] == "history", replaced)
-        audit_load(database, load_id, replaced)
+        for table in tables:
+            store_renumbering(database, table)
+        add_snapshots(
+            database, load_id, {each: staged.months[each.month] for each in new}, kept.set_aside, replaced
+        )
+        audit_load(database, load_id, replaced, [each.name for each in tables])
     return load_id

@@ -1,20 +1,22 @@
 """The gate's checks against the month before: what a broken export looks like when every row is valid."""
 
-import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from monitoring.errors import InputError
 from monitoring.intake.findings import GateFinding
 from monitoring.intake.staging import Staged
-from monitoring.intake.store import AccountStore
+from monitoring.intake.turnover import STAGED, SnapshotSeries, Turnover
 from monitoring.intake.validator import validate
 from monitoring.months import Month
 from monitoring.results import Note
 from monitoring.settings.operations import Quality
-from monitoring.warehouse.snapshots import MonthProfile, Snapshot, profile_of
+from monitoring.warehouse.snapshots import MonthProfile, Snapshot, profile_of, rows_of
+from monitoring.warehouse.sqltext import quote
 
+CHECKS = ("row_count", "repeat", "returned", "reused", "renumbered", "missing_share", "constant", "rescaled")
 # In fewer values than this, a column can be constant or of another size by chance.
 MIN_VALUES = 20
 
@@ -29,53 +31,75 @@ class _Change:
     column: str | None = None
 
 
-def check_changes(
-    store: AccountStore, staged: Staged, stored: list[Snapshot], quality: Quality
-) -> list[GateFinding]:
-    """`stored` is the snapshots that will stay. A history holds closed accounts, so no month is compared with it."""
-    kept = {each.month: each for each in stored if not each.is_history and each.month not in staged.months}
-    order = sorted([*kept, *staged.months])
-    steps = [(month, previous) for previous, month in itertools.pairwise(order) if month in staged.months]
-    if not steps:
-        return []
-    returned = _returned(store, [step for step in steps if step[1] > order[0]], list(kept.values()))
-    changes = []
-    for month, previous in steps:
-        now = staged.months[month]
-        then = profile_of(store.database, kept[previous]) if previous in kept else staged.months[previous]
-        repeats = now["rows"] == then["rows"] and staged.same_rows(month, kept.get(previous, previous))
-        back = returned.get(str(month), 0)
-        counts = f"{now['rows']:,} rows, against {then['rows']:,} in {previous}"
-        changes += [
-            _Change("row_count", month, abs(now["rows"] / then["rows"] - 1), counts),
-            _Change("repeat", month, repeats, f"every row is the same as in {previous}"),
-            _Change(
-                "returned",
-                month,
-                back,
-                f"accounts that were absent from {previous} have come back ({back:,})",
-            ),
-            *_column_changes(staged, month, previous, now, then),
-        ]
-    return _judge(staged.name, changes, quality)
+def check_changes(series: SnapshotSeries, staged: Staged, months: list[Month]) -> list[GateFinding]:
+    """Of the months that are about to be stored."""
+
+    def profile(snapshot: Snapshot) -> MonthProfile:
+        is_staged = snapshot.load_id == STAGED
+        return staged.months[snapshot.month] if is_staged else profile_of(series.database, snapshot)
+
+    def same_rows(now: Snapshot, before: Snapshot) -> bool:
+        return staged.same_rows(now.month, before.month if before.load_id == STAGED else before)
+
+    headings = {alias: field.heading for alias, field in staged.fields.items()}
+    changes = [
+        change
+        for step in series.turnover(months)
+        for change in _changes(series, step, headings, profile, same_rows)
+    ]
+    return _judge(staged.name, changes, series.settings.quality, series.settings.quality.refuse)
 
 
-def _returned(store: AccountStore, steps: list[tuple[Month, Month]], kept: list[Snapshot]) -> dict[str, int]:
-    if not steps:
-        return {}
-    earlier = [each for each in kept if each.month < steps[-1][0]]
-    store.require(earlier)
-    rows = store.engine.rows("intake/returned", steps=steps, stored=earlier)
-    return {row["month"]: row["accounts"] for row in rows}
+def check_again(series: SnapshotSeries, snapshot: Snapshot, headings: Mapping[str, str]) -> list[GateFinding]:
+    """Of a stored month, against the one that is now before it. Nothing is refused any longer."""
+
+    def same_rows(now: Snapshot, before: Snapshot) -> bool:
+        stored = {name.lower() for name in series.engine.columns("snapshot_rows")} - {"month"}
+        columns = ", ".join(quote(alias) for alias in headings if alias.lower() in stored)
+        first, second = (f"select {columns} from {rows_of(each)}" for each in (now, before))
+        return not series.engine.fetch(f"select 1 from ({first} except {second}) limit 1")
+
+    changes = [
+        change
+        for step in series.turnover([snapshot.month])
+        for change in _changes(series, step, headings, partial(profile_of, series.database), same_rows)
+    ]
+    return _judge("", changes, series.settings.quality, refusing=())
+
+
+def _changes(
+    series: SnapshotSeries,
+    step: Turnover,
+    headings: Mapping[str, str],
+    profile: Callable[[Snapshot], MonthProfile],
+    same_rows: Callable[[Snapshot, Snapshot], bool],
+) -> Iterator[_Change]:
+    month, previous = step.now.month, step.before.month
+    if "opened" in headings:
+        said = f"new loans have the numbers of earlier ones, and count as accounts of their own ({step.reused:,})"
+        yield _Change("reused", month, step.reused, said)
+    signs = [each.detail for each in series.signs(step)]
+    yield _Change("renumbered", month, len(signs), "; ".join(signs) + ", as if they were renumbered")
+    # A history holds closed accounts, so its size and its columns say nothing of the next month's.
+    if step.before.is_history:
+        return
+    now, then = profile(step.now), profile(step.before)
+    counts = f"{now['rows']:,} rows, against {then['rows']:,} in {previous}"
+    yield _Change("row_count", month, abs(now["rows"] / then["rows"] - 1), counts)
+    repeats = now["rows"] == then["rows"] and same_rows(step.now, step.before)
+    yield _Change("repeat", month, repeats, f"every row is the same as in {previous}")
+    said = f"accounts that were absent from {previous} have come back ({step.returned:,})"
+    yield _Change("returned", month, step.returned, said)
+    yield from _column_changes(headings, month, previous, now, then)
 
 
 def _column_changes(
-    staged: Staged, month: Month, previous: Month, now: MonthProfile, then: MonthProfile
+    headings: Mapping[str, str], month: Month, previous: Month, now: MonthProfile, then: MonthProfile
 ) -> Iterator[_Change]:
     for alias, new in now["columns"].items():
         if (old := then["columns"].get(alias)) is None:
             continue
-        heading = staged.fields[alias].heading
+        heading = headings[alias]
         column = f'column "{heading}"'
         before, after = 1 - old["filled"] / then["rows"], 1 - new["filled"] / now["rows"]
         mean = (before + after) / 2
@@ -93,7 +117,11 @@ def _column_changes(
             yield _Change("rescaled", month, max(ratio, 1 / ratio), times, heading)
 
 
-def _judge(name: str, changes: list[_Change], quality: Quality) -> list[GateFinding]:
+def _judge(
+    name: str, changes: list[_Change], quality: Quality, refusing: Collection[str]
+) -> list[GateFinding]:
+    if not changes:
+        return []
     import pandas as pd
 
     limits = {
@@ -101,7 +129,7 @@ def _judge(name: str, changes: list[_Change], quality: Quality) -> list[GateFind
         "missing_share": quality.missing_change,
         "rescaled": quality.scale_change,
     }
-    checks = list(dict.fromkeys(change.check for change in changes))
+    checks = sorted({change.check for change in changes}, key=CHECKS.index)
     frame = pd.DataFrame([{change.check: float(change.size)} for change in changes])
     expectations = [
         ("expect_column_values_to_be_between", {"column": check, "max_value": limits.get(check, 0)})
@@ -109,7 +137,7 @@ def _judge(name: str, changes: list[_Change], quality: Quality) -> list[GateFind
     ]
     findings = []
     for check, result in zip(checks, validate(frame, expectations), strict=True):
-        action = "refuse" if check in quality.refuse else "warn"
+        action = "refuse" if check in refusing else "warn"
         failed = [changes[position] for position in result.result["unexpected_index_list"]]
         if failed and action == "refuse":
             raise InputError(

@@ -1,11 +1,17 @@
 """Which month a file stands for."""
 
+import itertools
+import logging
 import re
 from pathlib import Path
 
 from monitoring.errors import InputError
 from monitoring.months import Month, in_words
+from monitoring.warehouse.snapshots import Snapshot
 
+log = logging.getLogger(__name__)
+
+MAX_LEAP = 12
 _NAMES = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _NAME = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in _NAMES) + "|sept"
 _YEAR, _MONTH, _DAY = r"(?P<year>(?:19|20)\d\d)", r"(?P<month>0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
@@ -60,3 +66,20 @@ def check_months(name: str, declared: Month | None, in_column: list[Month], is_h
             f"{name} holds several months ({in_words(in_column)}), but --history is for one extract with one "
             "row an account. Ingest it without --history."
         )
+
+
+def check_leap(name: str, months: list[Month], stored: list[Snapshot], is_confirmed: bool) -> None:
+    """A month far from all others is most likely a slip in a year, and every later month would seem to be late."""
+    known = [each.month for each in stored]
+    if not known or any(each.covers(month) for each in stored for month in months):
+        return
+    month, nearest = min(itertools.product(months, known), key=lambda pair: abs(pair[0] - pair[1]))
+    if abs(month - nearest) <= MAX_LEAP:
+        return
+    leap = f"{name} is for {month}, which is {abs(month - nearest)} months from the nearest stored month, {nearest}."
+    if not is_confirmed:
+        raise InputError(
+            f"{leap}\nIf that is a slip, correct its name or its month column. "
+            "If it is right, confirm it by giving the file to scorewatch ingest."
+        )
+    log.warning("%s If that is a slip, use: scorewatch withdraw --month %s", leap, month)

@@ -9,8 +9,9 @@ from monitoring.files import write_whole
 from monitoring.months import Month, span
 from monitoring.results import Document, rounded, to_document
 from monitoring.warehouse.registry import FIRST_VERSION
+from monitoring.workspace.due import runnable_months
 from monitoring.workspace.index import write_index
-from monitoring.workspace.month import MonthJob, runnable_months
+from monitoring.workspace.month import MonthJob
 from monitoring.workspace.replay import replay, working_copy
 from monitoring.workspace.workspace import PathLike, open_workspace, plain_faults
 

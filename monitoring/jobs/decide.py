@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from monitoring.errors import SettingsError
 from monitoring.results import Document, to_document
 from monitoring.warehouse.registry import Decision
-from monitoring.workspace.decisions import Decider
+from monitoring.workspace.decisions import Decider, signed
 from monitoring.workspace.index import write_index
-from monitoring.workspace.workspace import PathLike, open_workspace
+from monitoring.workspace.workspace import PathLike, after, open_workspace
 
 
 def promote(
@@ -31,9 +30,9 @@ def rollback(workspace: PathLike, *, by: str, reason: str) -> Document:
 
 
 def _decide(workspace: PathLike, by: str, reason: str, decide: Callable[[Decider], Decision]) -> Document:
-    if not by.strip() or not reason.strip():
-        raise SettingsError("A decision needs the name of who made it (--by) and a reason (--reason).")
+    by, reason = signed(by, reason)
     with open_workspace(workspace) as opened:
-        decision = decide(Decider(opened.database, by.strip(), reason.strip()))
-        write_index(opened)
+        decision = decide(Decider(opened.database, by, reason))
+        with after("The decision is recorded"):
+            write_index(opened)
     return to_document(decision)

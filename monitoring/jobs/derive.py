@@ -44,7 +44,8 @@ def derive(
         require_columns(opened, cohort)
         accounts, unit = opened.portfolio(cohort).behavioural, "account" if loans else settings.unit
         scored = accounts.scored_loans(cohort) if unit == "account" else accounts.open_units(cohort)
-        rest = f"from {scored} as scored where not scored.in_default order by scored.account"
+        numbered = accounts.as_numbered_in(cohort, scored, unit)
+        rest = f"from {numbered} as scored where not scored.in_default order by scored.account"
         columns = _columns(settings, cohort, unit)
         rows = write_table(opened.engine, columns, rest, target)
         return {

@@ -7,7 +7,8 @@ from monitoring.months import Month
 from monitoring.results import Document
 from monitoring.warehouse import ledger
 from monitoring.workspace.alerts import deliver, mail_server
-from monitoring.workspace.month import MonthJob, runnable_months
+from monitoring.workspace.due import runnable_months
+from monitoring.workspace.month import MonthJob
 from monitoring.workspace.publish import publish
 from monitoring.workspace.settings_changes import accept_settings
 from monitoring.workspace.workspace import PathLike, open_accounts

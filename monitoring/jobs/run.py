@@ -1,20 +1,24 @@
 """The monthly job: read, check, store, measure, judge, refresh if due, report, alert."""
 
+import logging
 from typing import Any, Literal, get_args, overload
 
 from monitoring.errors import InputError, ScorewatchError, SettingsError
-from monitoring.months import Month
+from monitoring.months import Month, in_words
 from monitoring.progress import progress
 from monitoring.results import Document
-from monitoring.warehouse import ledger
-from monitoring.warehouse.snapshots import current_snapshots, loads
+from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.workspace.alerts import deliver, mail_server
+from monitoring.workspace.due import due_months, months_not_run, runnable_months
 from monitoring.workspace.index import write_index
 from monitoring.workspace.ingest import ingest_inbox
-from monitoring.workspace.month import MonthJob, require_runnable, runnable_months
-from monitoring.workspace.publish import publish
+from monitoring.workspace.month import MonthJob, require_runnable
+from monitoring.workspace.publish import publish, restore_reports
+from monitoring.workspace.receipt import warn_of_stale_results
 from monitoring.workspace.settings_changes import accept_settings
 from monitoring.workspace.workspace import PathLike, Workspace, open_accounts
+
+log = logging.getLogger(__name__)
 
 Step = Literal["ingest", "measure", "report", "alert"]
 
@@ -56,8 +60,8 @@ def run(
 ) -> Document | list[Document]:
     """Run one month and return its result, or run several and return a list.
 
-    With no month, ingest the inbox and run each stored month after the last one run (the first time, only
-    the latest). `restate` measures a reported month again under changed settings. With `defer_refresh`, a
+    With no month, ingest the inbox and run each stored month that is late or after the last one run (the first
+    time, only the latest). `restate` measures a reported month again under changed settings. With `defer_refresh`, a
     refresh that is due, and that month's alert, are left to `refresh`. `until` stops after that step, and a
     later call goes on from there. After "ingest", a result holds only its month. `spark` is a master URL or a
     SparkSession, in place of the settings' [spark].
@@ -92,8 +96,12 @@ def run(
             # An alert from an earlier month must not wait on this month's fault.
             deliver(opened, server)
             raise
+        if until in ("report", "alert"):
+            restore_reports(opened)
         if until == "alert":
             deliver(opened, server)
+            if not start:
+                _warn_of_what_is_left(opened)
     return results[0] if month else results
 
 
@@ -110,25 +118,15 @@ def _range(workspace: Workspace, first: Month, last: Month) -> list[Month]:
 def _due(workspace: Workspace, defer_refresh: bool) -> list[Month]:
     ingest_inbox(workspace)
     write_index(workspace)
-    stored, entries = runnable_months(workspace), ledger.entries(workspace.database)
-    if not stored:
+    if not runnable_months(workspace):
         if snapshots := current_snapshots(workspace.database):
             require_runnable(workspace, snapshots[-1].month)
         raise InputError("There is nothing to run: put a snapshot in the inbox, or use scorewatch ingest.")
-    if not entries:
-        return stored[-1:]
-    unfinished = [
-        entry.month
-        for entry in entries.values()
-        if not entry.published or (entry.refresh_state == "pending" and not defer_refresh)
-    ]
-    # A month that was run on part of a file is unfinished too, now that the rest has arrived.
-    completed = {load_id for load_id, load in loads(workspace.database).items() if load.completes}
-    partial = [each.month for each in current_snapshots(workspace.database) if each.load_id in completed]
-    stale = ledger.stale_months(workspace.database)
-    due = {
-        *unfinished,
-        *(month for month in stale if month in partial),
-        *(m for m in stored if m > max(entries)),
-    }
-    return sorted(due.intersection(stored))
+    return due_months(workspace, defer_refresh)
+
+
+def _warn_of_what_is_left(workspace: Workspace) -> None:
+    if skipped := months_not_run(workspace):
+        said = "Stored, but never run: %s. To judge them: scorewatch run --from %s --to %s"
+        log.warning(said, in_words(skipped), skipped[0], skipped[-1])
+    warn_of_stale_results(workspace.database)

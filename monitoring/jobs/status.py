@@ -6,6 +6,8 @@ from monitoring.months import holes, span
 from monitoring.results import Document, Span, Status, to_document
 from monitoring.warehouse import ledger, outbox, registry
 from monitoring.warehouse.snapshots import current_snapshots
+from monitoring.warehouse.withdrawals import withdrawals
+from monitoring.workspace.due import months_not_run
 from monitoring.workspace.ingest import unread_in_inbox
 from monitoring.workspace.workspace import PathLike, open_workspace
 
@@ -25,9 +27,12 @@ class StatusReport(TypedDict):
     champion: str | None
     undecided: Document | None
     refreshes_due: list[str]
+    # Stored, and with no result.
+    not_run: list[str]
     out_of_date: list[str]
     unsent_alerts: int
     decisions: list[Document]
+    withdrawals: list[Document]
 
 
 def status(workspace: PathLike) -> StatusReport:
@@ -53,7 +58,9 @@ def status(workspace: PathLike) -> StatusReport:
             "refreshes_due": [
                 str(month) for month, entry in entries.items() if entry.refresh_state == "pending"
             ],
+            "not_run": [str(month) for month in months_not_run(opened)],
             "out_of_date": [str(month) for month in ledger.stale_months(database)],
             "unsent_alerts": len(outbox.unsent(database)),
             "decisions": to_document(registry.decisions(database)),
+            "withdrawals": to_document(withdrawals(database)),
         }

@@ -9,7 +9,7 @@ from monitoring.portfolio.book import Book, account_columns, combined_columns
 from monitoring.portfolio.samples.sample import in_cohorts
 from monitoring.settings.behaviour import HISTORY
 from monitoring.warehouse.database import render, subquery
-from monitoring.warehouse.snapshots import Snapshot, rows_of
+from monitoring.warehouse.snapshots import Snapshot
 from monitoring.warehouse.sqltext import stored_column
 
 # With room to spare for writing the result.
@@ -85,7 +85,7 @@ class BehaviouralCohorts:
         return min(1 + needed // (self.settings.warehouse.memory_mb * 10**6), BUCKETS)
 
     def _slice(self, snapshot: Snapshot, is_whole_row: bool, part: int, slices: int) -> str:
-        rows = rows_of(snapshot)
+        rows = self.book.identities.rows_of(snapshot)
         if slices == 1:
             return rows
         within = f"between {part * BUCKETS // slices} and {(part + 1) * BUCKETS // slices - 1}"
@@ -113,6 +113,16 @@ class BehaviouralCohorts:
             return self.open_loans(cohort)
         return subquery(
             "portfolio/scored_loans", loans=self.open_loans(cohort), borrowers=self.open_units(cohort)
+        )
+
+    def as_numbered_in(self, cohort: Month, scored: str, unit: str) -> str:
+        """Those scored in a month, under the numbers that its own snapshot gives them."""
+        identities = self.book.identities
+        if identities.is_plain:
+            return scored
+        [snapshot] = self.book.between(cohort, cohort)
+        return subquery(
+            "portfolio/given_numbers", scored=scored, rows=identities.rows_of(snapshot), unit=unit
         )
 
     def scoring_counts(self, rows: str) -> ScoringCounts:

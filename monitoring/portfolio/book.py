@@ -7,6 +7,7 @@ from typing import Any
 
 from monitoring.engines.engine import Engine
 from monitoring.months import Month
+from monitoring.portfolio.identity import Identities
 from monitoring.settings import Settings
 from monitoring.settings.behaviour import DERIVED
 from monitoring.warehouse.cache import Cache
@@ -29,6 +30,7 @@ class Book:
     snapshots: tuple[Snapshot, ...]
     # Sets apart the temporary tables of two months that are open at once.
     name: str
+    identities: Identities
 
     @property
     def is_large(self) -> bool:
@@ -38,7 +40,14 @@ class Book:
     def query(self, query: str, /, **parts: Any) -> str:
         settings = self.settings
         weighted = settings.columns.weight is not None
-        return render(query, as_of=self.month.number, outcome=settings.outcome, weighted=weighted, **parts)
+        return render(
+            query,
+            as_of=self.month.number,
+            outcome=settings.outcome,
+            weighted=weighted,
+            identities=self.identities,
+            **parts,
+        )
 
     def between(self, first: Month, last: Month) -> list[Snapshot]:
         return [each for each in self.snapshots if first <= each.month <= last]
@@ -50,7 +59,7 @@ class Book:
     def inputs(self, snapshots: Sequence[Snapshot]) -> list[Any]:
         """All that decides which accounts these snapshots give."""
         read = [(str(each.month), each.stands_from, self._loads[each.load_id]) for each in snapshots]
-        return [read, self._rules]
+        return [read, self._rules, snapshots and self.identities.inputs(snapshots[-1])]
 
     @functools.cached_property
     def columns(self) -> list[str]:

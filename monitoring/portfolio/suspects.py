@@ -76,7 +76,9 @@ def _changes(portfolio: Portfolio, name: str) -> SnapshotChanges | None:
     book = portfolio.book
     if len(book.snapshots) < 2:
         return None
-    rows = subquery("portfolio/snapshot_rows", visible=book.snapshots[-SNAPSHOTS_COMPARED:])
+    rows = subquery(
+        "portfolio/snapshot_rows", identities=book.identities, visible=book.snapshots[-SNAPSHOTS_COMPARED:]
+    )
     loans = portfolio.accounts.loans(portfolio.cohorts(), [], portfolio.window)
     bads = f"(select account from {loans} where default_age is not null)"
     column = stored_column(name, portfolio.settings.monitored.modelled[name])

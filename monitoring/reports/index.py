@@ -1,5 +1,6 @@
 """reports/index.html: every month and check at a glance, with links to each pack."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -11,6 +12,7 @@ from monitoring.rendering import wording as w
 from monitoring.rendering.templates import render_page
 from monitoring.warehouse.ledger import MonthSummary
 from monitoring.warehouse.registry import Decision
+from monitoring.warehouse.withdrawals import Withdrawal
 
 MAX_MONTHS_DRAWN = 120
 
@@ -27,6 +29,7 @@ def index_page(
     months: list[IndexMonth],
     decisions: list[Decision],
     has_backtest: bool = False,
+    withdrawals: Sequence[Withdrawal] = (),
 ) -> str:
     """Months may come in any order. Decisions come oldest first."""
     newest_first = sorted(months, key=lambda each: each.month, reverse=True)
@@ -44,6 +47,7 @@ def index_page(
         floor_changed=len({each.floor for each in drawn}) > 1,
         refresh_note=_refresh_note,
         versions=_versions(months, decisions),
+        withdrawals=withdrawals[::-1],
         has_backtest=has_backtest,
         rules=RULES,
     )

@@ -1,5 +1,7 @@
 """Opening a warehouse: one process at a time, at the current schema version."""
 
+import logging
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +15,12 @@ from monitoring.files import bundled
 from monitoring.warehouse.database import OFFLINE, Database
 
 WAREHOUSE_FILE = "warehouse.duckdb"
+MISSING = (
+    "%s is missing, though there are reports, so an empty one is made. Its models and decisions are not in it: "
+    "if they are still wanted, restore the workspace from a backup."
+)
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -28,8 +36,10 @@ def open_warehouse(folder: Path, wait_seconds: float) -> Iterator[Database]:
         lock = filelock.FileLock(folder / ".warehouse.lock").acquire(timeout=wait_seconds)
     except filelock.Timeout:
         raise busy from None
-    with lock:
+    with lock, _damage_told(path):
         if not path.exists():
+            if (folder / "reports" / "index.html").exists():
+                log.warning(MISSING, path)
             _create(path)
         while (connection := _try_connect(path)) is None:
             if time.monotonic() >= deadline:
@@ -51,10 +61,42 @@ def migrate(database: Database) -> None:
             f"The warehouse has schema version {applied}, but this Scorewatch knows only "
             f"{len(migrations)}. Nothing was changed. Upgrade Scorewatch."
         )
-    for version, migration in enumerate(migrations[applied:], start=applied + 1):
+    scripts = [each.read_text(encoding="utf-8") for each in migrations]
+    made = {name for script in scripts[:applied] for name in re.findall(r"^create table (\w+)", script, re.M)}
+    if lost := made - {name for (name,) in database.fetch("select table_name from duckdb_tables()")}:
+        raise _DamageError(f"it has no table {min(lost)}")
+    for version, script in enumerate(scripts[applied:], start=applied + 1):
         with database.transaction():
-            database.execute(migration.read_text(encoding="utf-8"))
+            try:
+                database.execute(script)
+            except (duckdb.CatalogException, duckdb.BinderException) as error:
+                raise _DamageError(f"its tables are not those of schema version {version - 1}") from error
             database.insert("schema_version", version=version)
+
+
+class _DamageError(Exception):
+    pass
+
+
+@contextmanager
+def _damage_told(path: Path) -> Iterator[None]:
+    """DuckDB checks a block only when it reads it, so damage can show in any query. A retry would not help."""
+    try:
+        yield
+    except (_DamageError, duckdb.Error) as error:
+        if isinstance(error, duckdb.Error) and not _is_damage(error, path):
+            raise
+        cause = str(error).partition("\n")[0]
+        raise ScorewatchError(
+            f"{path} is damaged ({cause}). Restore the workspace from a backup, and check it with scorewatch verify."
+        ) from None
+
+
+def _is_damage(error: duckdb.Error, path: Path) -> bool:
+    text = str(error)
+    is_short = "Could not read enough bytes" in text and path.name in text
+    signs = ("Corrupt database", "Corrupt WAL", "not a valid DuckDB")
+    return is_short or isinstance(error, duckdb.SerializationException) or any(sign in text for sign in signs)
 
 
 def _create(path: Path) -> None:
@@ -74,6 +116,4 @@ def _try_connect(path: Path) -> duckdb.DuckDBPyConnection | None:
     except duckdb.IOException as error:
         if "Could not set lock" in str(error) or "used by another process" in str(error):
             return None
-        if "not a valid DuckDB" in str(error) or "Corrupt" in str(error):
-            raise ScorewatchError(f"{path} is damaged. Restore it from a backup. ({error})") from None
         raise

@@ -7,19 +7,30 @@ def find(database: Database, key: str) -> Row | None:
     return next(iter(database.select("outbox", key=key)), None)
 
 
-def listed(database: Database) -> list[Row]:
-    """Every email without its bulky message, oldest first."""
-    return sorted(database.select("outbox", "* exclude (message)"), key=lambda row: row["sequence"])
+def alerts_of(database: Database, month: str) -> list[Row]:
+    """Without their bulky messages, oldest first."""
+    rows = database.select("outbox", "* exclude (message)")
+    return sorted(
+        (row for row in rows if row["key"].startswith(f"{month} ")), key=lambda row: row["sequence"]
+    )
+
+
+def take_alerts(database: Database, months: list[str]) -> list[Row]:
+    """Those of months that no longer stand, so that none is sent and the month's next is not taken for a repeat."""
+    taken = [mail for month in months for mail in alerts_of(database, month)]
+    for mail in taken:
+        database.execute("delete from outbox where key = ?", [mail["key"]])
+    return [mail | {"sent_at": mail["sent_at"] and str(mail["sent_at"])} for mail in taken]
 
 
 def put(database: Database, key: str, message: bytes, sender: str, recipients: list[str]) -> None:
     """Store a draft, which another may replace until it is queued."""
     draft = {"message": message, "sender": sender, "recipients": recipients, "waiting": recipients}
-    keys = [row["key"] for row in database.select("outbox", "key")]
+    keys = {row["key"]: row["sequence"] for row in database.select("outbox", "key, sequence")}
     if key in keys:
         database.update("outbox", draft, key=key, queued=False)
     else:
-        database.insert("outbox", key=key, sequence=len(keys) + 1, queued=False, **draft)
+        database.insert("outbox", key=key, sequence=max(keys.values(), default=0) + 1, queued=False, **draft)
 
 
 def queue(database: Database, key: str) -> None:

@@ -5,6 +5,7 @@ Stored digests must hold in every later release, so none may rest on DuckDB's ow
 
 import hashlib
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from monitoring.warehouse.database import Database, render
@@ -53,9 +54,19 @@ def load_seals(database: Database, load_id: int) -> Seals:
     ]
     file = f"{load['name']} (load {load_id})"
     rows = _row_digests(database, load_id, sorted(load["reading"]["columns"]))
-    return {f"the record of {file}": digest(record)} | {
-        f"the rows {f'for {month} ' if month else ''}from {file}": value for month, value in rows.items()
-    }
+    return (
+        {f"the record of {file}": digest(record)}
+        | {f"the rows {f'for {month} ' if month else ''}from {file}": value for month, value in rows.items()}
+        | {
+            f"the renumbering of {month} in {file}": value
+            for month, value in _renumberings(database, load_id)
+        }
+    )
+
+
+def withdrawal_seals(database: Database, sequence: int) -> Seals:
+    columns = "month, withdrawn_by, reason, withdrawn_at, records"
+    return {f"withdrawal {sequence}": digest(database.select("withdrawals", columns, sequence=sequence))}
 
 
 def every_seal(database: Database) -> Seals:
@@ -65,10 +76,24 @@ def every_seal(database: Database) -> Seals:
         ("models", "version, as_of", model_seals),
         ("results", "month, revision", result_seals),
         ("decisions", "sequence", decision_seals),
+        ("withdrawals", "sequence", withdrawal_seals),
     ):
         for row in database.select(table, keys):
             seals |= seal(database, *row.values())
     return seals
+
+
+def _renumberings(database: Database, load_id: int) -> Iterator[tuple[str, str]]:
+    pairs = (
+        "select count(*), sum(md5_number_lower(concat_ws(chr(31), number, former))) "
+        "from renumberings where table_id = ?"
+    )
+    for row in database.select("snapshots", "month, renumbered_by", load_id=load_id):
+        if tables := row["renumbered_by"]:
+            yield (
+                row["month"],
+                digest([[each, database.execute(pairs, [each]).fetchall()] for each in tables]),
+            )
 
 
 def _row_digests(database: Database, load_id: int, aliases: list[str]) -> Seals:

@@ -1,6 +1,6 @@
 """Which files are stored, and which of them stands for each month."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,6 +11,9 @@ from monitoring.results import Document
 from monitoring.warehouse import audit
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.seals import load_seals
+
+# What a withdrawn snapshot is `replaced_by`. No load has this number.
+WITHDRAWN = 0
 
 
 class ColumnProfile(TypedDict):
@@ -49,6 +52,11 @@ class Load:
         """Whether its rows stay where they are, rather than in the warehouse."""
         return "source" in self.summary
 
+    @property
+    def may_reuse_numbers(self) -> bool:
+        """Whether one of its accounts may have another opening month elsewhere. The first release did not look."""
+        return bool(self.summary.get("redates", True))
+
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -59,19 +67,22 @@ class Snapshot:
     set_aside: int
     # A snapshot stands for the months since the one before it, and a history for all months.
     stands_from: int = 0
+    # The tables of old and new numbers that it is the first to use.
+    renumbered_by: tuple[str, ...] = ()
 
     def covers(self, month: Month) -> bool:
         return month == self.month or (self.is_history and month < self.month)
 
 
 def current_snapshots(database: Database) -> list[Snapshot]:
-    """Those that have not been replaced, oldest first."""
-    rows = database.select("snapshots", "load_id, month, is_history, accounts, set_aside", replaced_by=None)
+    """Those that have not been replaced or withdrawn, oldest first."""
+    columns = "load_id, month, is_history, accounts, set_aside, renumbered_by"
+    rows = database.select("snapshots", columns, replaced_by=None)
     stored: list[Snapshot] = []
     for row in sorted(rows, key=lambda row: row["month"]):
-        month = Month.parse(row.pop("month"))
+        month, tables = Month.parse(row.pop("month")), tuple(row.pop("renumbered_by"))
         first = 0 if row["is_history"] else (stored[-1].month + 1 if stored else month).number
-        stored.append(Snapshot(month=month, stands_from=first, **row))
+        stored.append(Snapshot(month=month, stands_from=first, renumbered_by=tables, **row))
     return stored
 
 
@@ -80,7 +91,7 @@ def visible_at(snapshots: list[Snapshot], month: Month) -> list[Snapshot]:
     return [each for each in snapshots if each.month <= month or each.is_history]
 
 
-def signature(snapshots: list[Snapshot]) -> list[str]:
+def signature(snapshots: Sequence[Snapshot]) -> list[str]:
     """Tells one set of snapshots from another."""
     return [f"{each.month}:{each.load_id}" for each in snapshots]
 
@@ -99,8 +110,17 @@ def months_of(database: Database, load_id: int) -> list[Month]:
     return sorted(Month.parse(row["month"]) for row in database.select("snapshots", "month", load_id=load_id))
 
 
-def rows_of(snapshot: Snapshot) -> str:
-    return f"(select * from snapshot_rows where load_id = {snapshot.load_id} and month = '{snapshot.month}')"
+def has_new_past(database: Database, snapshot: Snapshot) -> bool:
+    """Whether an earlier month may have arrived, been corrected or been withdrawn since it was stored."""
+    return any(
+        row["month"] < str(snapshot.month)
+        and (row["load_id"] > snapshot.load_id or row["replaced_by"] == WITHDRAWN)
+        for row in database.select("snapshots", "month, load_id, replaced_by")
+    )
+
+
+def rows_of(snapshot: Snapshot, table: str = "snapshot_rows") -> str:
+    return f"(select * from {table} where load_id = {snapshot.load_id} and month = '{snapshot.month}')"
 
 
 def profile_of(database: Database, snapshot: Snapshot) -> MonthProfile:
@@ -111,33 +131,35 @@ def profile_of(database: Database, snapshot: Snapshot) -> MonthProfile:
 def add_snapshots(
     database: Database,
     load_id: int,
-    profiles: dict[Month, MonthProfile],
+    profiles: dict[Snapshot, MonthProfile],
     aside: dict[str | None, int],
-    is_history: bool,
-    replaced: list[Snapshot],
+    replaced: Sequence[Snapshot],
 ) -> None:
     for old in replaced:
         database.update("snapshots", {"replaced_by": load_id}, load_id=old.load_id, month=str(old.month))
-    for month, profile in profiles.items():
-        set_aside = aside.get(str(month), 0)
+    for new, profile in profiles.items():
+        set_aside = aside.get(str(new.month), 0)
         database.insert(
             "snapshots",
             load_id=load_id,
-            month=str(month),
-            is_history=is_history,
+            month=str(new.month),
+            is_history=new.is_history,
+            renumbered_by=list(new.renumbered_by),
             accounts=profile["rows"] - set_aside,
             set_aside=set_aside,
             profile=profile,
         )
 
 
-def audit_load(database: Database, load_id: int, replaced: list[Snapshot]) -> None:
+def audit_load(database: Database, load_id: int, replaced: Sequence[Snapshot], tables: list[str]) -> None:
+    """`tables` names the files of old and new numbers that came with it."""
     load = loads(database)[load_id]
     months = in_words(months_of(database, load_id))
     covered = {"snapshot": f"for {months}", "history": f"up to {months}"}.get(
         load.kind, "of development sample"
     )
     summary = f"Stored {load.name}: {load.summary['rows']:,} rows {covered}"
+    summary += f", renumbered by {' and '.join(tables)}" if tables else ""
     summary += f", replacing {in_words([each.month for each in replaced])}." if replaced else "."
     detail = {
         "load": load_id,
@@ -150,11 +172,7 @@ def audit_load(database: Database, load_id: int, replaced: list[Snapshot]) -> No
 
 def wrongly_current(database: Database) -> list[str]:
     """Months whose snapshot in use is not the one that the audit trail leaves in place."""
-    replaced = {
-        part
-        for entry in audit.trail(database, event="ingest")
-        for part in entry["detail"].get("replaced", [])
-    }
+    replaced = {part for entry in audit.trail(database) for part in entry["detail"].get("replaced", [])}
     stored = database.select("snapshots", "month, load_id, replaced_by")
     wrong = (
         row

@@ -34,7 +34,7 @@ def queue_alert(
     month, status, email = summary.month, summary.status, workspace.settings.email
     revision = result.restatement.revision if result.restatement else 1
     key = f"{month} {status} {revision}"
-    earlier = [mail for mail in outbox.listed(workspace.database) if mail["key"].startswith(f"{month} ")]
+    earlier = outbox.alerts_of(workspace.database, month)
     if earlier and _still_stands(workspace, earlier[-1]["key"], result, revision):
         key = earlier.pop()["key"]
     # Whoever was told of another colour must hear that it no longer stands.
@@ -54,6 +54,13 @@ def queue_alert(
     )
     stored = _post(workspace, key, message, recipients, server)
     write_whole(workspace.reports(Month.parse(month)) / "alert.eml", stored)
+
+
+def restore_alert(workspace: Workspace, month: Month) -> None:
+    """Put the copy of a month's last alert back beside its report."""
+    for mail in outbox.alerts_of(workspace.database, str(month))[-1:]:
+        if stored := outbox.find(workspace.database, mail["key"]):
+            write_whole(workspace.reports(month) / "alert.eml", stored["message"])
 
 
 def _still_stands(workspace: Workspace, key: str, result: MonthResult, revision: int) -> bool:

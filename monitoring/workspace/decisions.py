@@ -7,6 +7,13 @@ from monitoring.months import Month
 from monitoring.warehouse import ledger, registry
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.registry import Action, Decision
+from monitoring.warehouse.snapshots import current_snapshots
+
+
+def signed(by: str, reason: str) -> tuple[str, str]:
+    if not by.strip() or not reason.strip():
+        raise SettingsError("A decision needs the name of who made it (--by) and a reason (--reason).")
+    return by.strip(), reason.strip()
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,10 @@ class Decider:
 
     @property
     def _next_month(self) -> Month:
-        return max(ledger.entries(self.database)) + 1
+        if entries := ledger.entries(self.database):
+            return max(entries) + 1
+        # Every result has been withdrawn, so the decision holds for whatever is run next.
+        return min((each.month for each in current_snapshots(self.database)), default=Month.of(1900, 1))
 
     def _awaiting(self, version: str) -> ledger.Undecided:
         known = registry.versions(self.database)

@@ -5,7 +5,10 @@ from monitoring.reports.overview import STATUS_FILE, WorkspaceStatus
 from monitoring.results import from_document, to_document, to_json
 from monitoring.warehouse import audit, ledger, registry
 from monitoring.warehouse.database import Database
+from monitoring.warehouse.withdrawals import withdrawals
 from monitoring.workspace.workspace import Workspace
+
+INDEX_FILES = ("index.html", "audit.html", STATUS_FILE)
 
 
 def write_index(workspace: Workspace) -> None:
@@ -18,9 +21,9 @@ def write_index(workspace: Workspace) -> None:
         IndexMonth(**vars(entry.summary), restated=entry.revision > 1, out_of_date=month in stale)
         for month, entry in ledger.entries(database).items()
     ]
-    if not months:
-        return
     reports, decisions = workspace.folder / "reports", registry.decisions(database)
+    if not months and not withdrawals(database):
+        return
     trail = [
         AuditEntry(
             sequence=row["sequence"],
@@ -36,9 +39,19 @@ def write_index(workspace: Workspace) -> None:
     has_backtest = (reports / "backtest.html").exists()
     write_whole(
         reports / "index.html",
-        index_page(settings.name, settings.simulated, months, decisions, has_backtest=has_backtest),
+        index_page(
+            settings.name,
+            settings.simulated,
+            months,
+            decisions,
+            withdrawals(database),
+            has_backtest=has_backtest,
+        ),
     )
-    write_whole(reports / STATUS_FILE, to_json(_status(database).model_dump()))
+    if months:
+        write_whole(reports / STATUS_FILE, to_json(_status(database).model_dump()))
+    else:
+        (reports / STATUS_FILE).unlink(missing_ok=True)
 
 
 def _status(database: Database) -> WorkspaceStatus:

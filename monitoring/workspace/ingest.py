@@ -1,6 +1,7 @@
 """Taking sources into an open workspace: one that is named, the inbox, or a development file."""
 
 import contextlib
+from collections.abc import Sequence
 from pathlib import Path
 
 from monitoring.files import sha256
@@ -8,6 +9,7 @@ from monitoring.intake.admission import Admission, admit_development
 from monitoring.intake.arrival import inbox_sources, stamp, wait_until_whole
 from monitoring.intake.dating import month_in_name
 from monitoring.intake.layout import lacking
+from monitoring.intake.renumbering import Renumbering
 from monitoring.intake.store import Extract
 from monitoring.months import Month
 from monitoring.progress import progress
@@ -17,12 +19,17 @@ from monitoring.workspace.workspace import Workspace
 
 
 def ingest_extract(
-    workspace: Workspace, extract: Extract, given: Month | None, is_history: bool, replace: bool
+    workspace: Workspace,
+    extract: Extract,
+    given: Month | None,
+    is_history: bool,
+    replace: bool,
+    tables: Sequence[Renumbering],
 ) -> Receipt:
     path = extract.path
     if path and path.exists() and path.parent.resolve() == workspace.inbox.resolve():
         wait_until_whole(path)
-    admission = Admission(workspace.store, workspace.settings, extract, given, is_history)
+    admission = Admission(workspace.store, workspace.settings, extract, given, is_history, tables)
     load_id = admission.already_stored(replace)
     return receipt(workspace, load_id or admission.admit(replace), is_new=not load_id)
 
@@ -53,7 +60,10 @@ def _ingest_if_new(workspace: Workspace, path: Path) -> None:
     part = admission.first_part()
     if part and part.kind == "history":
         admission = Admission(store, settings, extract, given, True)
-    receipt(workspace, admission.admit(completes=part.load_id if part else None), is_new=True)
+    load_id = admission.admit(
+        completes=part.load_id if part else None, may_leap="leap" in settings.quality.allow
+    )
+    receipt(workspace, load_id, is_new=True)
 
 
 def unread_in_inbox(workspace: Workspace) -> list[str]:

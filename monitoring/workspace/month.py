@@ -24,6 +24,7 @@ from monitoring.warehouse import ledger, registry
 from monitoring.warehouse.ledger import Trigger
 from monitoring.warehouse.snapshots import current_snapshots, signature
 from monitoring.workspace.champion import version_at
+from monitoring.workspace.due import runnable_months
 from monitoring.workspace.provenance import provenance, reading_warnings, require_columns
 from monitoring.workspace.restatement import baseline_warnings, restatement
 from monitoring.workspace.settings_changes import changed_settings
@@ -192,14 +193,6 @@ class MonthJob:
                 result, trigger=replace(result.trigger, state="pending", cause="request", next_month=None)
             )
         return result
-
-
-def runnable_months(workspace: Workspace) -> list[Month]:
-    """The stored months, from the development sample's last on."""
-    first, months = workspace.settings.development.last, []
-    for snapshot in current_snapshots(workspace.database):
-        months += first.through(snapshot.month) if snapshot.is_history else [snapshot.month]
-    return [month for month in months if month >= first]
 
 
 def require_runnable(workspace: Workspace, month: Month) -> None:

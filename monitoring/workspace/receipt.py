@@ -7,9 +7,10 @@ from typing import TypedDict
 
 from monitoring.files import write_whole
 from monitoring.intake.findings import GateFinding, load_summary
-from monitoring.months import in_words
+from monitoring.months import Month, in_words
 from monitoring.rendering.spreadsheet import safe_csv
 from monitoring.warehouse import ledger
+from monitoring.warehouse.database import Database
 from monitoring.warehouse.snapshots import loads, months_of
 from monitoring.workspace.workspace import Workspace
 
@@ -60,13 +61,8 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Receipt:
             log.warning("  Rows set aside: %s, listed with reasons in %s", f"{summary.set_aside:,}", aside)
         elif summary.set_aside:
             log.warning("  Rows set aside: %s.", f"{summary.set_aside:,}")
-        if months and (stale := ledger.stale_months(workspace.database)):
-            # A late month has never been run, so the range starts with it.
-            first = max(min(months[0], stale[0]), min(ledger.entries(workspace.database)))
-            command = f"scorewatch run --from {first} --to {stale[-1]}"
-            log.warning(
-                "  The results for %s are now out of date. Restate them: %s", in_words(stale), command
-            )
+        if months:
+            warn_of_stale_results(workspace.database, since=months[0], indent="  ")
     return {
         "file": load.name,
         "months": list(map(str, months)),
@@ -76,6 +72,16 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Receipt:
         "assumed": [note.text for note in summary.assumed],
         "checks": list(map(_listed, summary.checks)),
     }
+
+
+def warn_of_stale_results(database: Database, since: Month | None = None, indent: str = "") -> None:
+    if stale := ledger.stale_months(database):
+        # A late month has never been run, so the range starts with it.
+        first = max(min(since or stale[0], stale[0]), min(ledger.entries(database)))
+        command = f"scorewatch run --from {first} --to {stale[-1]}"
+        log.warning(
+            "%sThe results for %s are now out of date. Restate them: %s", indent, in_words(stale), command
+        )
 
 
 def _listed(finding: GateFinding) -> ReceiptCheck:

@@ -19,7 +19,7 @@ def restatement(database: Database, entry: ledger.Entry, loads: list[str], setti
     ranking, refresh = first.discrimination, first.refresh
     return Restatement(
         revision=entry.revision + 1,
-        changed_months=[str(month) for month in _months(set(loads) - set(original.loads))],
+        changed_months=[str(month) for month in _months(set(loads) ^ set(original.loads))],
         changed_settings=changed_settings(first.provenance.settings, settings),
         first_reported=FirstReported(
             rules=first.rules,
@@ -43,7 +43,8 @@ def baseline_warnings(champion: Version, portfolio: Portfolio) -> list[str]:
     said = []
     if replaced := [month for month in _months(gone) if first <= month <= portfolio.month]:
         said.append(
-            f"The baseline of {name} was frozen before {in_words(replaced)} was corrected, and is unchanged."
+            f"The baseline of {name} was frozen before {in_words(replaced)} was corrected or withdrawn, "
+            "and is unchanged."
         )
     if name == FIRST_VERSION and champion.snapshots:
         unused = sorted(set(champion.development_cohorts) - set(champion.gini_cohorts))

@@ -33,7 +33,7 @@ HINTS = ("suspects", "dominant", "fault", "faults", "leavers")
 def broken_seals(entries: list[Row], found: Seals) -> Iterator[str]:
     sealed = {place: (seal, entry["sequence"]) for entry in entries for place, seal in entry["seals"].items()}
     for place, (seal, sequence) in sealed.items():
-        if found.get(place) != seal:
+        if found.get(place, "") != seal:
             change = "Altered" if place in found else "Removed"
             yield f"{change} since audit entry {sequence}: {place}."
     yield from (f"Stored, but not in the audit trail: {place}." for place in found if place not in sealed)
@@ -79,7 +79,11 @@ def _measured_again(workspace: Workspace, month: Month, stored: MonthResult, loa
     made = stored.provenance
     if not isinstance(made, MonthProvenance):
         raise KeyError("baseline_as_of")
-    then = replace(workspace, settings=Settings.model_validate(made.settings))
+    then = replace(
+        workspace,
+        settings=Settings.model_validate(made.settings),
+        tells_loans_apart=stored.rules > FIRST_RULES,
+    )
     job = MonthJob(then, month, first_version_then(then, month, made.baseline_as_of))
     # A check that was added since could change the colour, and its tests would change Holm's correction.
     known = {*FIRST_CHECKS, *stored.figures.by_key}

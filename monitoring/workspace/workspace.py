@@ -45,6 +45,8 @@ class Workspace:
     database: Database
     store: AccountStore
     cache: Cache
+    # The first rules took a number for one account, whatever its opening date.
+    tells_loans_apart: bool = True
 
     @property
     def engine(self) -> Engine:
@@ -57,12 +59,16 @@ class Workspace:
     def portfolio(self, month: Month, name: str = "now", distrusted: tuple[Month, ...] = ()) -> "Portfolio":
         """As known at the end of a month."""
         from monitoring.portfolio.book import Book
+        from monitoring.portfolio.identity import Identities
         from monitoring.portfolio.portfolio import Portfolio
 
         visible = tuple(visible_at(current_snapshots(self.database), month))
         self.store.require(visible)
+        is_dated = self.tells_loans_apart and bool(self.settings.columns.opened)
+        identities = Identities(self.database, self.engine, visible, name, is_dated)
         return Portfolio.of(
-            Book(self.database, self.engine, self.cache, self.settings, month, visible, name), distrusted
+            Book(self.database, self.engine, self.cache, self.settings, month, visible, name, identities),
+            distrusted,
         )
 
     def caching_in(self, folder: Path) -> "Workspace":
@@ -139,8 +145,31 @@ def plain_faults() -> Iterator[None]:
         )
         if isinstance(error, OSError) and error.errno in lasting:
             raise ScorewatchError(f"{error.filename}: {error.strerror}.") from error
-        cause = str(error).partition("\n")[0] or "out of memory"
+        # DuckDB can fail in tidying its log after a commit, and then says so.
+        what = (
+            "was recorded, but the command stopped"
+            if "is durable" in str(error)
+            else "could not be finished, and was undone"
+        )
         raise TemporaryError(
-            f"The step could not be finished, and was undone ({cause}). "
+            f"The step {what} ({_cause(error)}). "
             "Check the disk space and memory (warehouse.memory_mb), then run the same command again."
         ) from error
+
+
+@contextmanager
+def after(done: str) -> Iterator[None]:
+    """For writing reports once something has been committed, which a fault then does not undo."""
+    try:
+        with plain_faults():
+            yield
+    except ScorewatchError as error:
+        cause = _cause(error.__cause__ or error)
+        raise type(error)(
+            f"{done}, but the reports could not be brought up to date ({cause}). Check the disk space, and that "
+            "reports/ can be written to. Running the same command again then writes them, and records nothing twice."
+        ) from error
+
+
+def _cause(error: BaseException) -> str:
+    return str(error).partition("\n")[0] or "out of memory"

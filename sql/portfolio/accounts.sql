@@ -19,7 +19,7 @@ with facts as not materialized (
         ) as default_month,
         -- A status does not say in which of the months that a snapshot stands for it came.
         case when {{ has_come }} and {{ has_bad_status(outcome) }} and default_date is null then stands_from end as earliest_default
-    from (select *, {{ month_number("opened") }} as cohort from {{ rows_in("snapshot_rows", visible) }})
+    from (select *, {{ month_number("opened") }} as cohort from {{ rows_in(identities.rows, visible) }})
 ),
 
 -- One snapshot has each account once already. Joining all of it would spill the wide rows to disk, so only
@@ -54,7 +54,7 @@ unmatched as materialized (
 
 unusable as (
     select account, max(snapshot) as last_set_aside
-    from {{ rows_in("set_aside", visible) }}
+    from {{ rows_in(identities.set_aside, visible) }}
     where {{ has_come }}
     group by account
 )

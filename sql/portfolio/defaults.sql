@@ -11,7 +11,7 @@ with shown as (
         ) as seen,
         -- A status does not say in which of the months that a snapshot stands for it came.
         case when {{ has_bad_status(outcome) }} and default_date is null then stands_from end as earliest
-    from {{ rows_in("snapshot_rows", visible) }}
+    from {{ rows_in(identities.rows, visible) }}
 )
 
 select * from shown where dated is not null or seen is not null

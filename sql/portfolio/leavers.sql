@@ -2,11 +2,11 @@
 {% from "macros.sql" import in_doubt, is_late, rows_in %}
 with sightings as (
     select account, snapshot, coalesce({{ is_late() }}, false) as is_late, true as is_stored
-    from {{ rows_in("snapshot_rows", visible) }}
+    from {{ rows_in(identities.rows, visible) }}
     where snapshot < {{ as_of }}
     union all
     select account, snapshot, false, false
-    from {{ rows_in("set_aside", visible) }}
+    from {{ rows_in(identities.set_aside, visible) }}
 ),
 
 gone as (
@@ -17,7 +17,7 @@ gone as (
         max(snapshot) filter (where not is_stored) as last_set_aside
     from sightings
     where not exists (
-        select 1 from {{ rows_in("snapshot_rows", visible[-1:]) }} as present
+        select 1 from {{ rows_in(identities.rows, visible[-1:]) }} as present
         where present.snapshot = {{ as_of }} and present.account = sightings.account
     )
     group by account

@@ -1,3 +1,3 @@
 -- One row for each account in each of the `visible` snapshots.
 {% from "macros.sql" import rows_in %}
-select * from {{ rows_in("snapshot_rows", visible) }}
+select * from {{ rows_in(identities.rows, visible) }}

@@ -191,14 +191,14 @@ def test_the_cache_follows_a_correction_and_can_be_damaged_or_deleted(tmp_path):
     assert monitoring.verify(folder)["faults"] == []
 
 
-def test_verify_finds_a_figure_that_came_from_an_edited_cache(tmp_path):
+def test_an_edited_cache_reaches_no_figure(tmp_path):
     folder = stored(tmp_path)
     monitoring.run(folder, month="2021-01")
     [path] = (folder / "cache").glob("gini-2020-12.*")
     path.write_text(json.dumps(json.loads(path.read_text()) | {"gini": 0.99}))
-    monitoring.run(folder, month=LAST)
-    [fault] = monitoring.verify(folder)["faults"]
-    assert "trend" in fault
+    trend = monitoring.run(folder, month=LAST)["discrimination"]["trend"]
+    assert [point["gini"] < 0.9 for point in trend if point["month"] == "2020-12"] == [True]
+    assert monitoring.verify(folder)["faults"] == []
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,12 @@ from collections.abc import Iterator
 
 from monitoring.checks.data.result import Cohort, CohortState, DataResult
 from monitoring.checks.samples import MonthSamples
+from monitoring.intake import changes
 from monitoring.intake.findings import load_summary
+from monitoring.intake.turnover import SnapshotSeries
 from monitoring.months import Month
 from monitoring.settings import Policy
-from monitoring.warehouse.snapshots import loads
+from monitoring.warehouse.snapshots import has_new_past, loads
 
 
 def of_month(samples: MonthSamples) -> DataResult:
@@ -14,6 +16,11 @@ def of_month(samples: MonthSamples) -> DataResult:
     load = loads(book.database)[snapshot.load_id]
     summary = load_summary(load.summary)
     checks = [check for check in summary.checks if check.month in (None, str(book.month))]
+    if has_new_past(book.database, snapshot):
+        headings = load.reading["columns"]
+        series = SnapshotSeries(book.database, book.engine, book.settings, book.snapshots, headings)
+        own = [check for check in checks if check.check not in changes.CHECKS]
+        checks = own + changes.check_again(series, snapshot, headings)
     failed = {check.check for check in checks if not check.passed}
     return DataResult(
         file=load.name,

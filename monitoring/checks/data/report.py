@@ -28,6 +28,8 @@ GATE_CHECKS = {
     "row_count": "The row count is near last month's",
     "repeat": "The file is not a copy of last month's",
     "returned": "No absent account has come back",
+    "reused": "No number has passed to a new loan",
+    "renumbered": "Accounts and borrowers keep their numbers",
     "missing_share": "Missing shares are near last month's",
     "constant": "No column has become constant",
     "rescaled": "No column has changed scale",

@@ -120,12 +120,12 @@ def _roll_rates(portfolio: Portfolio) -> RollRates:
         return replace(rolls, reason="the settings name no column of days past due")
     if month not in books or month - 1 not in books:
         return replace(rolls, reason=f"they need monthly snapshots for both {month - 1} and {month}")
+    identities = portfolio.book.identities
     moves = portfolio.book.engine.rows(
         "checks/early_warning/roll_rates",
-        earlier=rows_of(books[month - 1]),
-        later=rows_of(books[month]),
-        load_id=books[month].load_id,
-        month=str(month),
+        earlier=identities.rows_of(books[month - 1]),
+        later=identities.rows_of(books[month]),
+        set_aside=rows_of(books[month], identities.set_aside),
         edges=ARREARS_EDGES,
         weighted=settings.columns.weight is not None,
     )

@@ -9,7 +9,6 @@ from {{ earlier }} as earlier
 left join {{ later }} as later on earlier.account = later.account
 -- An account whose row was set aside has not left, but its arrears are not known.
 where later.account is not null or not exists (
-    select 1 from set_aside
-    where set_aside.load_id = {{ load_id }} and set_aside.month = {{ month | literal }} and set_aside.account = earlier.account
+    select 1 from {{ set_aside }} as unusable where unusable.account = earlier.account
 )
 group by 1, 2

@@ -23,7 +23,7 @@ from monitoring.warehouse.database import scratch_database
 from monitoring.warehouse.sqltext import literal, quote
 from monitoring.workspace.ingest import ingest_inbox
 from monitoring.workspace.workspace import open_accounts
-from tests import kit, panels
+from tests import identity, kit, panels
 from tests.engines.spark.alike import assert_alike, differences, findings
 
 pytestmark = pytest.mark.slow
@@ -89,6 +89,25 @@ def test_a_behavioural_panel_gives_the_same_month(spark, tmp_path, unit):
         monitoring.derive(folder, out=tmp_path / "parts.parquet", spark=spark)
         one, parts = (pd.read_parquet(tmp_path / f"{name}.parquet") for name in ("one", "parts"))
         pd.testing.assert_frame_equal(one, parts.sort_values("id", ignore_index=True), check_exact=True)
+
+
+def test_reused_and_replaced_numbers_give_the_same_month(spark, tmp_path):
+    panel = identity.PANEL[identity.PANEL.month.between("2020-08", "2020-12")]
+    book, accounts, borrowers = identity.migrated(identity.reissued(panel), tmp_path)
+    source, results = kit.save(book, tmp_path / "book.parquet"), []
+    changes = identity.APPLICATION | {
+        "outcome": {"window_months": 2},
+        "development": {"from": "2020-08", "to": "2020-08"},
+    }
+    for folder, engine in zip(twins(tmp_path, panels.SETTINGS, **changes), (None, spark), strict=True):
+        [receipt] = monitoring.ingest(
+            folder, source, renumber=accounts, renumber_borrowers=borrowers, spark=engine
+        )
+        assert "reused" in {each["check"] for each in receipt["checks"] if not each["passed"]}
+        results.append(
+            monitoring.run(folder, month="2020-12", spark=engine, defer_refresh=True, until="measure")
+        )
+    assert_alike(*results)
 
 
 def test_a_gini_above_the_ceiling_has_the_same_suspects(spark, tmp_path):

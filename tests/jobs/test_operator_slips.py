@@ -1,0 +1,194 @@
+"""Wrong and late months, deleted reports, a damaged cache or warehouse, and a full disk."""
+
+import errno
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+import monitoring
+from monitoring import ScorewatchError, cli
+from monitoring.workspace import index
+from tests import kit
+from tests.slips import SETTINGS, SIGNED, dropped, month_file
+
+
+@pytest.fixture(scope="module")
+def _reported(tmp_path_factory):
+    folder = kit.workspace(tmp_path_factory.mktemp("slips"), SETTINGS)
+    monitoring.ingest(folder, month_file(folder, "2020-01", "2020-02", "2020-03", "2020-04", "2020-05"))
+    monitoring.run(folder)
+    return folder
+
+
+@pytest.fixture
+def folder(tmp_path, _reported):
+    """Run up to 2020-05."""
+    return shutil.copytree(_reported, tmp_path / "loans")
+
+
+def months(results):
+    return [each["month"] for each in results]
+
+
+def test_a_leap_in_the_inbox_is_refused_until_it_is_confirmed(folder, caplog):
+    wrong = dropped(folder, "2020-06", called="2030-06")
+    with pytest.raises(ScorewatchError, match="121 months from the nearest stored month, 2020-05"):
+        monitoring.run(folder)
+    assert monitoring.status(folder)["snapshots"] == ["2020-01", "2020-05"]
+    monitoring.ingest(folder, wrong)
+    assert "scorewatch withdraw --month 2030-06" in caplog.text
+    assert months(monitoring.run(folder)) == ["2030-06"]
+
+
+def test_a_withdrawn_month_leaves_no_trace_in_any_figure_and_keeps_its_record(tmp_path, capsys):
+    early = ("2020-01", "2020-02")
+    wrong, fresh = (kit.workspace(tmp_path / name, SETTINGS, quality={"allow": ["leap"]}) for name in "ab")
+    monitoring.ingest(wrong, month_file(wrong, *early))
+    monitoring.run(wrong)
+    # It comes before the development sample has matured, and so freezes the baseline too early.
+    dropped(wrong, "2020-03", called="2030-03")
+    assert months(monitoring.run(wrong)) == ["2030-03"]
+    command = ["withdraw", "-w", str(wrong), "--month", "2030-03", "--by", "Ops", "--reason", "A <slip>"]
+    assert cli.main(command) == cli.main(command) == 0
+    assert "2030-03 (loans_2030-03.csv) was withdrawn by Ops" in capsys.readouterr().out
+    assert json.loads((wrong / "withdrawn/2030-03/result.json").read_text())["month"] == "2030-03"
+    assert not (wrong / "reports/2030-03").exists()
+    assert "A &lt;slip&gt;" in (wrong / "reports/index.html").read_text()
+    assert kit.query(wrong, "select month from bi.months") == [("2020-02",)]
+    assert [each["month"] for each in monitoring.status(wrong)["withdrawals"]] == ["2030-03"]
+    later = ("2020-03", "2020-04", "2020-05")
+    monitoring.ingest(wrong, month_file(wrong, *later))
+    monitoring.ingest(fresh, month_file(fresh, *early, *later))
+    results = monitoring.run(wrong)
+    assert months(results) == list(later)
+    assert kit.figures(results[-1]) == kit.figures(monitoring.run(fresh)[0])
+    assert monitoring.verify(wrong)["faults"] == []
+    kit.edit(wrong, "update withdrawals set reason = 'Other'")
+    assert "withdrawal 1" in monitoring.verify(wrong)["faults"][0]
+
+
+def test_a_month_that_is_stored_again_is_judged_and_alerted_afresh(folder):
+    kit.workspace(folder, SETTINGS, email={"green": ["all@example.com"], "grey": ["all@example.com"]})
+    with kit.mail_server() as mailbox:
+        for _ in range(2):
+            monitoring.ingest(folder, month_file(folder, "2020-06"))
+            [result] = monitoring.run(folder, smtp_url=mailbox.url)
+            assert result["restatement"] is None
+            assert monitoring.withdraw(folder, month="2020-06", **SIGNED)["told"] == mailbox.recipients[-1]
+    assert len(mailbox.messages) == 2
+    assert sorted(each.name for each in (folder / "withdrawn").iterdir()) == ["2020-06", "2020-06_2"]
+
+
+def test_withdrawing_the_only_result_or_nothing(folder):
+    with pytest.raises(
+        ScorewatchError, match=r"No snapshot is stored for 2020-09. Stored: 2020-01 to 2020-05"
+    ):
+        monitoring.withdraw(folder, month="2020-09", **SIGNED)
+    monitoring.withdraw(folder, month="2020-05", **SIGNED)
+    assert "No month has been run yet" in (folder / "reports/index.html").read_text()
+    assert not (folder / "reports/status.json").exists()
+    assert months(monitoring.run(folder)) == ["2020-04"]
+
+
+def test_a_late_month_is_judged_and_the_next_drops_the_warnings_that_it_caused(folder, caplog):
+    monitoring.ingest(folder, month_file(folder, "2020-07"))
+    [first] = monitoring.run(folder)
+    assert any("rows, against 300 in 2020-05" in each for each in first["warnings"])
+    dropped(folder, "2020-06")
+    assert months(monitoring.run(folder)) == ["2020-06"]
+    caplog.clear()
+    assert monitoring.run(folder) == []
+    assert "The results for 2020-07 are now out of date" in caplog.text
+    again = monitoring.run(folder, month="2020-07")
+    assert again["warnings"] == []
+    assert {each["check"] for each in again["data"]["checks"]} == {
+        each["check"] for each in first["data"]["checks"]
+    }
+
+
+def test_a_correction_can_bring_a_warning_to_the_month_after_it(folder):
+    copy = pd.read_csv(month_file(folder, "2020-05")).assign(month="2020-04")
+    monitoring.ingest(
+        folder, kit.save(copy.query("opened < '2020-05'")[:100], folder / "short.csv"), replace=True
+    )
+    assert any(
+        "300 rows, against 100 in 2020-04" in each
+        for each in monitoring.run(folder, month="2020-05")["warnings"]
+    )
+
+
+def test_a_month_that_was_skipped_by_hand_is_named_until_it_is_run(folder, caplog):
+    monitoring.ingest(folder, month_file(folder, "2020-06", "2020-07"))
+    monitoring.run(folder, month="2020-07")
+    assert monitoring.run(folder) == []
+    assert "Stored, but never run: 2020-06" in caplog.text
+    assert monitoring.status(folder)["not_run"] == ["2020-06"]
+
+
+def reports(folder):
+    return {path: path.read_bytes() for path in (folder / "reports").rglob("*") if path.is_file()}
+
+
+def test_run_writes_deleted_reports_again_and_emails_nobody(folder):
+    kit.workspace(folder, SETTINGS, email={"green": ["all@example.com"], "grey": ["all@example.com"]})
+    monitoring.ingest(folder, month_file(folder, "2020-06"))
+    monitoring.run(folder)
+    before = reports(folder)
+    assert folder / "reports/2020-06/alert.eml" in before
+    shutil.rmtree(folder / "reports")
+    with kit.mail_server() as mailbox:
+        assert monitoring.run(folder, smtp_url=mailbox.url) == []
+    assert (reports(folder), mailbox.messages) == (before, [])
+
+
+def scribble(path, start, length):
+    with path.open("rb+") as file:
+        file.seek(start)
+        file.write(b"\x55" * length)
+
+
+def test_a_cache_that_is_damaged_inside_is_built_again(folder, tmp_path):
+    untouched = shutil.copytree(folder, tmp_path / "untouched")
+    for path in (folder / "cache").iterdir():
+        scribble(path, path.stat().st_size // 3, 200)
+    for each in (folder, untouched):
+        monitoring.ingest(each, month_file(each, "2020-06"))
+    assert kit.figures(monitoring.run(folder)[0]) == kit.figures(monitoring.run(untouched)[0])
+
+
+DAMAGE = {
+    "cut short": lambda path: path.write_bytes(path.read_bytes()[:300_000]),
+    "emptied": lambda path: path.write_bytes(b""),
+    "headers": lambda path: scribble(path, 0, 12_000),
+    "every block": lambda path: [scribble(path, at, 9) for at in range(20_000, path.stat().st_size, 2**18)],
+    "a table dropped": lambda path: kit.edit(path.parent, "drop table outbox"),
+    "a version lost": lambda path: kit.edit(path.parent, "delete from schema_version where version > 2"),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_warehouse_exits_1_and_says_to_restore_it(folder, capsys, damage):
+    DAMAGE[damage](folder / "warehouse.duckdb")
+    assert cli.main(["verify", "-w", str(folder)]) == 1
+    assert "Restore the workspace from a backup" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_decision_that_is_recorded_is_not_said_to_be_undone(crisis, monkeypatch):
+    challenger = monitoring.refresh(crisis, month="2021-09")["refresh"]["challenger"]
+
+    def full(path, content):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(index, "write_whole", full)
+        with pytest.raises(
+            monitoring.TemporaryError, match=r"^The decision is recorded, but .*No space"
+        ) as told:
+            monitoring.promote(crisis, challenger, **SIGNED)
+    assert "undone" not in str(told.value)
+    monitoring.promote(crisis, challenger, **SIGNED)
+    assert len(monitoring.status(crisis)["decisions"]) == 1
+    assert json.loads((crisis / "reports/status.json").read_text())["champion"] == challenger
