@@ -44,8 +44,7 @@ def write_index(workspace: Workspace) -> None:
             settings.simulated,
             months,
             decisions,
-            withdrawals(database),
-            has_backtest=has_backtest,
+            has_backtest, withdrawals(database)
         ),
     )
     if months:
