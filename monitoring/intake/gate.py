@@ -27,7 +27,7 @@ def pass_gate(staged: Staged, settings: Settings, is_snapshot: bool) -> list[Gat
     rules = value_rules(fields, staged.unread, pd_alias, tuple(champion.special))
     findings = [GateFinding.success("columns", "refuse")]
     if is_snapshot:
-        own_rules, own_findings = own_checks(staged, settings.quality.expectations)
+        own_rules, own_findings = own_checks(staged)
         rules += [*date_rules(fields), _unique_rule(staged), *own_rules]
         findings += own_findings
         if {"status", "default_date"} <= fields.keys():

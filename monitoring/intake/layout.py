@@ -23,6 +23,14 @@ class Wanted:
     # False where months stored without the column can still be measured.
     essential: bool = True
 
+    @property
+    def has_role(self) -> bool:
+        """Whether a flag or a key names it for a purpose, as a score or a weight, not as a characteristic."""
+        return self.setting.startswith(("--", "columns.", "outcome.", "champion"))
+
+    def field(self, heading: str) -> Field:
+        return Field(heading, self.kind, self.kind is Kind.NUMBER and self.has_role)
+
 
 def snapshot_layout(settings: Settings) -> dict[str, Wanted]:
     columns, outcome = settings.columns, settings.outcome
@@ -74,7 +82,8 @@ def _lender_layout(settings: Settings, groups: bool = True) -> dict[str, Wanted]
     layout = {}
     for name, numeric in settings.lender_columns:
         is_group = not numeric and name not in listed.kinds
-        setting = "characteristics" if name in listed.stored else "champion"
+        is_score = name in (settings.champion.score, settings.champion.pd) and numeric
+        setting = "champion" if is_score else "characteristics"
         kind = Kind.NUMBER if numeric else Kind.TEXT
         layout[stored_name(name, numeric)] = Wanted(
             name, kind, setting, required=groups or not is_group, essential=not is_group
@@ -111,4 +120,4 @@ def match_columns(source: Headings, layout: dict[str, Wanted]) -> dict[str, Fiel
     if faults:
         shown = ", ".join(source.headings[:30]) + (", ..." if len(source.headings) > 30 else "")
         raise InputError("\n".join([*faults[:10], f"Its columns are: {shown}."]))
-    return {alias: Field(heading, layout[alias].kind) for alias, heading in found.items() if heading}
+    return {alias: layout[alias].field(heading) for alias, heading in found.items() if heading}

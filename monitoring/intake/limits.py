@@ -3,6 +3,8 @@
 MAX_COLUMNS = 2_000
 LONGEST_VALUE = 10_000
 MAX_CATEGORIES = 10_000
+# Sums of weights are squared and multiplied, and must neither overflow nor vanish.
+LEAST_WEIGHT, GREATEST_WEIGHT = 1e-12, 1e15
 MAX_UNPACKED_BYTES = 20 * 2**30
 MAX_WORKBOOK_BYTES = 2**30
 LONGEST_LINE = 2_000_000

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from monitoring.intake.limits import GREATEST_WEIGHT, LEAST_WEIGHT
 from monitoring.intake.reader import Field, Kind
 from monitoring.intake.special import amount_sql
 from monitoring.names import category_key
@@ -32,6 +33,8 @@ class Rule:
     failing: str = ""
     # What the columns that it judges hold.
     kind: Kind = Kind.NUMBER
+    # For one that is judged on each whole month: the SQL for each column that its `arguments` name.
+    by_month: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -51,30 +54,46 @@ def value_rules(
     special: tuple[float, ...] = (),
 ) -> list[Rule]:
     """Types and ranges: these apply to any file."""
-    rules = [
-        Rule(
-            "types",
-            fields[alias].heading,
-            "expect_column_values_to_be_null",
-            {"column": f"case when {unread} is not null then 1e0 end"},
-            unread,
-            f"is not {fields[alias].kind.value}",
-            "Correct the file, or list a word that means missing under input.missing.",
-            failing=f"{unread} is not null",
-        )
-        for alias, unread in unread_columns.items()
-    ]
+    rules = [type_rule(fields[alias], unread) for alias, unread in unread_columns.items() if alias in fields]
     rules += [
         _required(alias, fields) for alias in ("account", "month", "opened", "weight") if alias in fields
     ]
     if "weight" in fields:
         rules.append(_between(fields["weight"], "weight", "is not above zero", 0, None, strict=True))
+        rules.append(_weight_rule(fields["weight"]))
     if "days_past_due" in fields:
         rules.append(_between(fields["days_past_due"], "days_past_due", "is negative", 0, None))
     if pd_alias:
         value = amount_sql(quote(pd_alias), special)
         rules.append(_between(fields[pd_alias], value, "is not a PD between 0 and 1", 0, 1))
     return rules
+
+
+def type_rule(field: Field, unread: str) -> Rule:
+    return Rule(
+        "types",
+        field.heading,
+        "expect_column_values_to_be_null",
+        {"column": f"case when {unread} is not null then 1e0 end"},
+        unread,
+        f"is not {field.kind.value}",
+        "Correct the file, or list a word that means missing under input.missing.",
+        failing=f"{unread} is not null",
+    )
+
+
+def _weight_rule(field: Field) -> Rule:
+    failing = f"weight > 0 and weight not between {LEAST_WEIGHT!r} and {GREATEST_WEIGHT!r}"
+    return Rule(
+        "ranges",
+        field.heading,
+        "expect_column_values_to_be_null",
+        {"column": f"case when {failing} then 1e0 end"},
+        "weight",
+        f"is not a weight between {LEAST_WEIGHT:g} and {GREATEST_WEIGHT:g}",
+        "Correct the file, or rescale the weights.",
+        failing=failing,
+    )
 
 
 def date_rules(fields: Mapping[str, Field]) -> list[Rule]:

@@ -3,19 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from monitoring.engines.engine import Engine
 from monitoring.errors import InputError
 from monitoring.intake.dating import check_months
 from monitoring.intake.layout import match_columns, snapshot_layout
+from monitoring.intake.own_checks import OwnCheck
 from monitoring.intake.reader import Field, Headings, Kind
 from monitoring.intake.rules import BrokenRule, Rule
 from monitoring.intake.special import amount_sql
 from monitoring.months import Month
 from monitoring.results import Document, Note
 from monitoring.settings import Settings
-from monitoring.settings.operations import Expectation
 from monitoring.warehouse.database import Row
 from monitoring.warehouse.snapshots import MonthProfile, Snapshot
 from monitoring.warehouse.sqltext import quote, stored_name
@@ -31,6 +31,13 @@ class Clash:
     # How many `unit` clash in all.
     count: int
     unit: str
+
+
+class FailedMonth(NamedTuple):
+    # None where it is the whole source that fails.
+    month: Month | None
+    seen: str
+    rows: int | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,9 @@ class Staged(ABC):
     unread: dict[str, str]
     notes: list[Note]
     rows: int
+    # All of the source's, whether or not they are read.
+    headings: list[str]
+    own_checks: list[OwnCheck] = field(default_factory=list)
     # Empty for a development file.
     months: dict[Month, MonthProfile] = field(default_factory=dict)
     # Of each month's rows in any order, where the source has no bytes to be known by.
@@ -73,10 +83,8 @@ class Staged(ABC):
         """The SQL that is true of a row whose account came earlier in its month, and the first that differs."""
 
     @abstractmethod
-    def failed_months(
-        self, expectation: Expectation, aliases: Mapping[str, str]
-    ) -> Iterator[tuple[Month, str]]:
-        """Those that fail an expectation on whole columns, with what was seen. `aliases` are by column name."""
+    def failed_months(self, check: OwnCheck) -> Iterator[FailedMonth]:
+        """Those that fail an expectation on whole columns."""
 
     @abstractmethod
     def apply(self, rules: list[Rule]) -> list[BrokenRule]:

@@ -3,6 +3,7 @@
 import functools
 import logging
 import os
+import re
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,11 @@ from monitoring.errors import SettingsError
 from monitoring.names import suggestion
 
 Expectation = tuple[str, dict[str, Any]]
+
+# A row passes or fails these whatever the other rows hold, so batches give the right answer.
+_ROW_BY_ROW = re.compile(
+    r"_(null|between|in_set|equal|regex|regex_list|format|parseable|schema|greater_than_b|within_record)$"
+)
 
 # Great Expectations keeps its context and its active batch in global state.
 _ONE_AT_A_TIME = threading.Lock()
@@ -63,18 +69,18 @@ def _build(expectation: Expectation, position: int = 0) -> Any:
         ) from None
 
 
-def judges_each_row(expectation: Expectation) -> bool:
-    """Whether a row passes or fails whatever the other rows hold, so that batches give the right answer."""
+def names_failing_rows(expectation: Expectation) -> bool:
+    """Whether it fails exactly when some rows do, and says which."""
     _batches()
-    from great_expectations.expectations.expectation import ColumnMapExpectation, ColumnPairMapExpectation
+    from great_expectations.expectations import expectation as kinds
 
     name, arguments = expectation
-    across_rows = "mostly" in arguments or any(
-        word in name for word in ("unique", "creasing", "z_score", "type")
-    )
-    return (
-        isinstance(_build(expectation), ColumnMapExpectation | ColumnPairMapExpectation) and not across_rows
-    )
+    by_row = (kinds.ColumnMapExpectation, kinds.ColumnPairMapExpectation, kinds.MulticolumnMapExpectation)
+    return isinstance(_build(expectation), by_row) and "mostly" not in arguments and "type" not in name
+
+
+def looks_across_rows(name: str) -> bool:
+    return not _ROW_BY_ROW.search(name)
 
 
 def validate(frame: Any, expectations: Sequence[Expectation], detail: str = "COMPLETE") -> list[Any]:

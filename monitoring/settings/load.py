@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from monitoring.errors import SettingsError
 from monitoring.names import suggestion
-from monitoring.settings.operations import InputFormat
+from monitoring.settings.operations import FROM_FILE, InputFormat
 from monitoring.settings.schema import Settings
 
 SETTINGS_FILE = "scorewatch.toml"
@@ -33,7 +33,7 @@ def load_settings(folder: Path) -> Settings:
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f"{path} is not valid TOML: {error}.") from None
     try:
-        return Settings.model_validate({"name": folder.resolve().name} | given)
+        return Settings.model_validate({"name": folder.resolve().name} | given, context=FROM_FILE)
     except ValidationError as error:
         raise SettingsError("\n".join(f"{path}: {explain(fault)}" for fault in error.errors())) from None
 

@@ -1,10 +1,37 @@
 """Settings for reading files and for running: none of them defines a figure."""
 
-from typing import Annotated, Literal, Self
+import csv
+import zoneinfo
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
+from monitoring.names import suggestion
 from monitoring.settings.base import Address, Count, Name, Section
+
+
+def _listed(given: Any) -> Any:
+    """On the command line, a list is one line of CSV."""
+    return (
+        [each.strip() for each in next(csv.reader(given.splitlines()), [])]
+        if isinstance(given, str)
+        else given
+    )
+
+
+def _time_zone(name: str) -> str:
+    if name not in (known := zoneinfo.available_timezones() - {"localtime", "Factory"}):
+        nearest = suggestion(name, sorted(known)) or ' Give a name such as "Europe/Berlin" or "UTC".'
+        raise ValueError(f"{name!r} is not a time zone.{nearest}")
+    return name
 
 
 class InputFormat(Section):
@@ -13,9 +40,11 @@ class InputFormat(Section):
     encoding: Name | None = None
     separator: Annotated[str, Field(min_length=1, max_length=4)] | None = None
     header_line: Count | None = None
+    headings: Annotated[list[Name], BeforeValidator(_listed)] = []
     sheet: Name | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
     missing: list[str] = []
 
 
@@ -64,10 +93,27 @@ class Email(Section):
         return own if own is not None else self.to if status in ("amber", "red") else []
 
 
+MAX_MEMORY_MB, MAX_THREADS = 16_000_000, 1024
+# The context in which a settings file is validated. Settings stored before there was a limit must still open.
+FROM_FILE = "from file"
+
+
 class WarehouseLimits(Section):
     lock_wait_seconds: float = Field(default=60, ge=0)
     memory_mb: int = Field(default=1024, ge=128)
     threads: Count | None = None
+
+    @field_validator("memory_mb", "threads")
+    @classmethod
+    def _within_reason(cls, value: int | None, info: ValidationInfo) -> int | None:
+        most, unit = (
+            (MAX_THREADS, "threads") if info.field_name == "threads" else (MAX_MEMORY_MB, "megabytes")
+        )
+        if info.context == FROM_FILE and (value or 0) > most:
+            raise ValueError(
+                f"{value:,} is over the limit of {most:,} {unit}. Give what this machine can spare."
+            )
+        return value
 
 
 class Airflow(Section):

@@ -68,9 +68,7 @@ def test_every_path_gives_the_same_result(files, weight, monkeypatch):
         copied.setattr(parquet, "_finite", lambda *_: frozenset())
         plain = figures()
     warnings = " ".join(text for key, text in plain.items() if key.startswith(".warnings"))
-    assert all(
-        said in warnings for said in ('"inf" is not a number', '"account" was left', '"rare" was left')
-    )
+    assert all(said in warnings for said in ('"income" is infinite', '"account" was left', '"rare" was left'))
     assert plain[".stability.characteristics.opened.bins.0.bin"] == "2020-01"
     assert plain[".stability.characteristics.late.bins.0.bin"] == "[-inf,202001)"
     monkeypatch.setattr(parquet, "TALLIED_FROM", 1_000)

@@ -1,14 +1,17 @@
 """A file in a temporary table of the warehouse, where Great Expectations checks it."""
 
-from collections.abc import Iterator, Mapping
+import functools
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from monitoring.intake.layout import development_layout, match_columns
+from monitoring.intake.own_checks import MONTH_AS_WRITTEN, OwnCheck, Planner
 from monitoring.intake.reader import Field, Kind, Source, open_source
 from monitoring.intake.rules import BrokenRule, Rule
 from monitoring.intake.staging import (
     Clash,
+    FailedMonth,
     Staged,
     StoredRows,
     month_profile,
@@ -16,11 +19,9 @@ from monitoring.intake.staging import (
     require_rows,
     snapshot_fields,
 )
-from monitoring.intake.validator import validate
 from monitoring.months import Month
 from monitoring.results import Note
 from monitoring.settings import Settings
-from monitoring.settings.operations import Expectation
 from monitoring.warehouse.database import Database, render, subquery
 from monitoring.warehouse.snapshots import Snapshot, rows_of
 from monitoring.warehouse.sqltext import literal, quote
@@ -44,23 +45,23 @@ class StagedFile(Staged):
         found = (Clash(account, (first, second), count, "rows") for account, first, second, count in clashes)
         return "line in (select line from repeats)", next(found, None)
 
-    def failed_months(
-        self, expectation: Expectation, aliases: Mapping[str, str]
-    ) -> Iterator[tuple[Month, str]]:
+    def failed_months(self, check: OwnCheck) -> Iterator[FailedMonth]:
         """A mean or a uniqueness cannot be judged in batches, so only the columns that it names are loaded."""
-        select = ", ".join(f"{quote(alias)} as {quote(name)}" for name, alias in aliases.items())
+        from monitoring.intake.local.batches import judge_month
+
         for month in self.months:
-            frame = self.engine.execute(f"select {select or 'true as present'} from {_rows_in(month)}").df()
-            [found] = validate(frame, [(expectation.type, expectation.model_extra or {})], detail="BASIC")
+            _, found = judge_month(self.engine, month, (check.type, check.arguments), check.columns, "BASIC")
             if not found.success:
-                unexpected = f"{found.result.get('unexpected_count')} unexpected rows"
-                yield month, str(found.result.get("observed_value", unexpected))
+                rows = found.result.get("unexpected_count")
+                yield FailedMonth(
+                    month, str(found.result.get("observed_value", f"{rows} unexpected rows")), rows
+                )
 
     def apply(self, rules: list[Rule]) -> list[BrokenRule]:
         # It brings NumPy, which a command that reads no account does not wait for.
         from monitoring.intake.local.batches import find_faults
 
-        find_faults(self.engine, self.name, rules, self.rows)
+        find_faults(self.engine, self.name, rules, self.rows, list(self.months))
         self.set_aside = {at: rule for at, rule in enumerate(rules) if rule.action == "set aside"}
         found = self.engine.rows("intake/local/faults_by_rule", rules=rules) if rules else []
         return [BrokenRule(rules[row["rule"]], row["accounts"], row["line"], row["shown"]) for row in found]
@@ -112,13 +113,17 @@ def stage_snapshot(
 ) -> StagedFile:
     with open_source(database, path, settings.input, declared) as source:
         fields = snapshot_fields(source, settings, declared, is_history)
+        planner = Planner(source, fields, functools.cache(lambda heading: source.kinds([heading])[heading]))
+        own_checks = list(map(planner.plan, settings.quality.expectations))
         if "month" in fields:
             select = "* replace (cast(date_trunc('month', month) as date) as month)"
+            select += f", month as {MONTH_AS_WRITTEN}" if own_checks else ""
         else:
             select = f"*, date '{declared}-01' as month"
         if "account" not in fields:
             select += ", cast(row_number() over (order by line) as varchar) as account"
-        staged = _stage(source, fields, select)
+        staged = _stage(source, fields | planner.extra, select)
+    staged.fields, staged.own_checks = fields, own_checks
     if "account" not in fields:
         staged.fields = {"account": Field("row number", Kind.IDENTIFIER)} | fields
         staged.notes.append(
@@ -146,6 +151,7 @@ def _stage(source: Source, fields: dict[str, Field], select: str) -> StagedFile:
         unread=typed.unread,
         notes=typed.notes,
         rows=require_rows(source.name, rows),
+        headings=source.headings,
     )
 
 

@@ -11,9 +11,11 @@ from typing import Any
 from monitoring.errors import InputError
 from monitoring.intake.limits import LONGEST_LINE, LONGEST_VALUE
 from monitoring.intake.reader.footers import MAX_FOOTERS, TOTAL, footer, is_total
-from monitoring.intake.reader.headings import Header, check_width, is_figure
+from monitoring.intake.reader.headings import check_width, find_header, is_figure, table_header
 from monitoring.intake.reader.records import RawRow
+from monitoring.intake.reader.sections import MAX_TITLES, SectionTitles
 from monitoring.results import Note
+from monitoring.settings import InputFormat
 from monitoring.warehouse.database import Database, render
 
 
@@ -32,9 +34,10 @@ class Cells:
     headings: list[str] = field(default_factory=list)
     line: str = "line"
     conditions: list[str] = field(default_factory=list)
-    # Rows of the wrong width, which are not in the table. Each must prove to be a footer.
+    # Rows of the wrong width, which are not in the table. Each must prove to be a footer or a section's title.
     ragged: list[RawRow] = field(default_factory=list)
     body_after: int = 0
+    titles: SectionTitles = field(default_factory=SectionTitles)
     # Columns that a workbook holds as numbers, so that their decimal mark is not in doubt.
     numbers: set[str] = field(default_factory=set)
 
@@ -55,8 +58,13 @@ class Cells:
     def types(self) -> list[str]:
         return ["DOUBLE" if column in self.numbers else "VARCHAR" for column in self.columns]
 
-    def head(self, header: Header, sample: list[RawRow]) -> None:
+    def head(self, sample: list[RawRow], formats: InputFormat) -> None:
         """Take the headings, with a blank one for each separator that trails the rows."""
+        if self.is_typed_in:
+            header = find_header(sample, self.name, formats.header_line, self.place)
+        else:
+            header = table_header(sample, self.name, formats, self.place)
+        self.notes += map(Note.plain, header.notes)
         cells = header.row.cells
         named = max(at for at, cell in enumerate(cells, start=1) if cell.strip())
         below = [row for row in sample if row.line > header.row.line and len(row.cells) >= named]
@@ -69,6 +77,9 @@ class Cells:
         if max(map(len, self.headings)) > LONGEST_VALUE:
             raise too_long(f"{self.name}, {self.place} {header.row.line:,}")
         self.body_after = header.row.line if self.is_typed_in else header.last_line
+        self.titles = SectionTitles.among(
+            [row for row in below if row.line > self.body_after and row.cells != cells], width
+        )
         self._say(header.titles, "above the headings (input.header_line)")
         if header.legend and not self.is_typed_in:
             self._say([header.legend], "as a second row of headings")
@@ -76,6 +87,7 @@ class Cells:
     def load(self, rows: Iterable[RawRow]) -> None:
         """The way in for rows that DuckDB cannot read or number by itself."""
         path, width = self.folder / "rows", len(self.headings)
+        strays: list[RawRow] = []
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
             writer.writerow(["line", *self.columns])
@@ -89,8 +101,9 @@ class Cells:
                     writer.writerow([line, *cells])
                 elif row.filled:
                     self.ragged.append(row)
-                    if len(self.ragged) > MAX_FOOTERS:
-                        raise self._wrong_width(self.ragged[0], is_cut=False)
+                    strays += [] if self.titles.has(row) else [row]
+                    if len(strays) > MAX_FOOTERS or len(self.ragged) > MAX_TITLES:
+                        raise self._wrong_width((strays or self.ragged)[0], is_cut=False)
         parts = {"path": str(path), "columns": self.columns, "longest": 4 * LONGEST_LINE}
         self.database.execute(
             f"create or replace temp table {self.table} as {render('intake/reader/rows', **parts)}"
@@ -111,15 +124,27 @@ class Cells:
         stored = self._rows(f"line > {(last or 0) - 5 * MAX_FOOTERS}")
         tail = sorted(stored + self.ragged)
         dropped = [] if self.is_typed_in else footer(tail, len(self.headings), is_ended)
+        titles = [] if self.is_typed_in else self._section_titles(last or 0, dropped)
+        left_out = {row.line for row in dropped + titles}
         for row in self.ragged:
-            if row not in dropped:
+            if row.line not in left_out:
                 raise self._wrong_width(row, is_cut=row is tail[-1])
         if not self.is_typed_in:
-            accounts = [row for row in tail if row not in dropped]
+            accounts = [row for row in tail if row.line not in left_out]
+            self._drop(titles, "as titles inside the table")
             self._drop(dropped, "as totals or notes below the table")
             self._drop(self._unlabelled_total(accounts), "as a total of the rows above")
             self._drop_inner_rows(accounts)
         return [at for at, length in enumerate(longest) if length]
+
+    def _section_titles(self, last: int, footers: list[RawRow]) -> list[RawRow]:
+        """A spreadsheet pads a title to the table's width, and a report does not."""
+        padded = []
+        if len(self.columns) > 2 and (at := self.titles.column) is not None:
+            others = " and ".join(f"{each} is null" for each in self.columns if each != f"c{at}")
+            padded = self._rows(f"{others} limit {MAX_TITLES}")
+        rows = sorted(row for row in [*self.ragged, *padded] if row.line < last and row not in footers)
+        return list(filter(self.titles.has, rows))
 
     def _unlabelled_total(self, accounts: list[RawRow]) -> list[RawRow]:
         """The last row, if it has no first value and its figures are the sums of their columns."""

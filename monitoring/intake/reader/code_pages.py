@@ -4,9 +4,12 @@ import re
 from pathlib import Path
 
 from monitoring.errors import InputError
+from monitoring.intake.reader.code_pages_scripts import script_page
 
 _MAX_WORDS = 5_000
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+# The second byte of a character may be a sign in ASCII.
+_RUN = re.compile(rb"(?:[\x80-\xff][\x40-\x7e]?|[A-Za-z])+")
 _LETTER = "[A-Za-zÀ-ÖØ-öø-ÿ]"
 # What Western European text does not hold, but other code pages give when read as Windows-1252.
 _NOT_WESTERN = re.compile(
@@ -32,12 +35,14 @@ _COHERENT, _MARGIN = 0.5, 0.2
 def code_page(path: Path, where: str) -> str:
     """Judged on the words that are not ASCII, from anywhere in the file. Refuses where there is doubt."""
     words = _words(path)
+    odd = [word for word in words if _NOT_WESTERN.search(word.decode("cp1252", "replace"))]
+    if odd and _is_other_script(words) and (page := script_page(b" ".join(_words(path, _RUN)))):
+        return page
     if any(_is_utf8(word) and len(word.decode()) > 2 for word in words):
         raise InputError(
             f"{where}: the text is not UTF-8 here, though it is elsewhere. Export the file again in one "
             "encoding, or name its encoding under input.encoding."
         )
-    odd = [word for word in words if _NOT_WESTERN.search(word.decode("cp1252", "replace"))]
     if not odd:
         return "windows-1252"
     from charset_normalizer import from_bytes
@@ -48,7 +53,14 @@ def code_page(path: Path, where: str) -> str:
         if len(words) >= 20 and best.coherence >= max(_COHERENT, rival + _MARGIN):
             return best.encoding
     readings: dict[str, str] = {}
-    for page in ["cp1252", "cp1250", "cp1251", *(match.encoding for match in matches[:3]), "cp850"]:
+    for page in [
+        "cp1252",
+        "cp1250",
+        "cp1251",
+        "gb18030",
+        *(match.encoding for match in matches[:3]),
+        "cp850",
+    ]:
         readings.setdefault(odd[0][:40].decode(page, "replace"), page)
     shown = ", ".join(f'"{text}" in {page}' for text, page in readings.items() if "\ufffd" not in text)
     raise InputError(
@@ -57,12 +69,19 @@ def code_page(path: Path, where: str) -> str:
     )
 
 
-def _words(path: Path) -> list[bytes]:
+def _is_other_script(words: list[bytes]) -> bool:
+    """Whether the words are not Latin ones with a few accents, nor UTF-8 with a few damaged bytes."""
+    text = b"".join(words)
+    in_utf8 = sum(len(word) for word in words if "\ufffd" not in word.decode(errors="replace"))
+    return sum(byte > 127 for byte in text) > 0.4 * len(text) and 2 * in_utf8 < len(text)
+
+
+def _words(path: Path, pattern: re.Pattern[bytes] = _WORD) -> list[bytes]:
     words: dict[bytes, None] = {}
     with path.open("rb") as file:
         while len(words) < _MAX_WORDS and (chunk := file.read(2**16) + file.readline(2**16)):
             if not chunk.isascii():
-                words |= dict.fromkeys(word[:200] for word in _WORD.findall(chunk) if not word.isascii())
+                words |= dict.fromkeys(word[:200] for word in pattern.findall(chunk) if not word.isascii())
     return list(words)
 
 

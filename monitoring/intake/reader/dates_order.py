@@ -11,7 +11,9 @@ from monitoring.intake.reader.dates_forms import (
     SERIAL,
     SHORT_YEAR,
     YEAR_FIRST,
+    folded,
 )
+from monitoring.intake.reader.dates_zone import ZONED_TIME, local_day
 from monitoring.intake.reader.words import ColumnSql
 from monitoring.intake.reader.words_survey import ShapeSurvey
 
@@ -41,12 +43,20 @@ def read(survey: ShapeSurvey, heading: str, alias: str) -> ColumnSql:
         notes.append(f'Two-digit years in "{heading}" are read as {last - 99} to {last}.')
     if SERIAL in column.forms:
         notes.append(f'Numbers in "{heading}" are read as Excel dates.')
-    return ColumnSql(
-        survey.cell(heading),
-        lambda cell: dates.value(column, order, table.month, cell),
-        dates.is_unread,
-        tuple(notes),
-    )
+    zone = table.formats.time_zone
+    zoned = [
+        found for each in survey.shapes(heading) if (found := re.search(ZONED_TIME, folded(each.highest)))
+    ]
+    if zoned and zone:
+        notes.append(f'Times in "{heading}" are read in {zone}.')
+    elif any(not (found[8] or "").strip("0") for found in zoned):
+        notes.append(f'Times in "{heading}" are read as written, in UTC (input.time_zone).')
+
+    def value(cell: str) -> str:
+        day = dates.value(column, order, table.month, cell)
+        return local_day(day, cell, zone) if zoned and zone else day
+
+    return ColumnSql(survey.cell(heading), value, dates.is_unread, tuple(notes))
 
 
 def _decide(survey: ShapeSurvey, heading: str, alias: str, column: dates.DateStyle) -> str:

@@ -10,6 +10,7 @@ from monitoring.errors import InputError
 from monitoring.intake.limits import LONGEST_LINE
 from monitoring.intake.reader.headings import SAMPLE_ROWS, is_figure
 from monitoring.intake.reader.records import Dialect, RawRow, records
+from monitoring.settings import InputFormat
 
 # In a tie the earlier wins, since commas are the likeliest to be part of the values.
 _USUAL = ("\t", ";", "|", ",")
@@ -18,7 +19,8 @@ _NAMED = {"tab": "\t", "\\t": "\t"}
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 
 
-def find_dialect(path: Path, name: str, given: str | None, header_line: int | None) -> Dialect:
+def find_dialect(path: Path, name: str, formats: InputFormat) -> Dialect:
+    given, header_line = formats.separator, formats.header_line
     with path.open(encoding="utf-8-sig") as file:
         first = file.readline()
     quote = "'" if re.fullmatch(r"'[^']*'([,;|\t]'[^']*')+\s*", first) else '"'
@@ -29,6 +31,10 @@ def find_dialect(path: Path, name: str, given: str | None, header_line: int | No
         return Dialect(stated, quote)
     for separators in (_USUAL, _RARE):
         fits = {each: _fit(path, name, Dialect(each, quote), header_line or 1) for each in separators}
+        # With no headings to go by, the number of columns tells a separator from a decimal comma.
+        for each, (_, share, width) in fits.items():
+            if share > 0.5 and width == len(formats.headings):
+                return Dialect(each, quote)
         best = max(fits, key=lambda separator: fits[separator])
         is_headed, share, _ = fits[best]
         if share and (separators is _USUAL or (is_headed and share == 1)):

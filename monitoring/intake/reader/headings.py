@@ -3,11 +3,13 @@
 import re
 import statistics
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from monitoring.errors import InputError
 from monitoring.intake.limits import MAX_COLUMNS
 from monitoring.intake.reader.records import RawRow
+from monitoring.names import heading_key
+from monitoring.settings import InputFormat
 
 SAMPLE_ROWS = 200
 _MAX_TITLES = 30
@@ -23,6 +25,7 @@ class Header:
     # The rows above it, and a row of units or descriptions below it.
     titles: list[RawRow]
     legend: RawRow | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def last_line(self) -> int:
@@ -48,6 +51,85 @@ def find_header(sample: list[RawRow], name: str, given: int | None, place: str) 
     below = rows[at + 1 :]
     has_legend = bool(below) and _is_legend(below[0], below[1:])
     return Header(rows[at], rows[:at], below[0] if has_legend else None)
+
+
+def table_header(sample: list[RawRow], name: str, formats: InputFormat, place: str) -> Header:
+    """The file's own headings or, where it has none, those of the settings."""
+    header, given = find_header(sample, name, formats.header_line, place), formats.headings
+    rows = [row for row in sample if row.filled]
+    first = row = header.row
+    if not formats.header_line:
+        width = Counter(len(each.cells) for each in rows).most_common(1)[0][0]
+        usual = statistics.median_high(len(each.filled) for each in rows)
+        first = next(
+            (each for each in rows if len(each.cells) == width and 2 * len(each.filled) >= usual), row
+        )
+        # Where nothing looks like headings, a title may have been taken for them.
+        row = row if len(row.cells) >= width - 1 and len(row.filled) > 1 else first
+    alike, unlike = _likeness(row, [each for each in rows if each.line > row.line])
+    is_data = alike >= max(1, 4 * unlike) and not _is_series(row)
+    if not given:
+        if is_data and not formats.header_line:
+            raise InputError(
+                f"{name}, {place} {row.line:,}: the first row looks like an account, so the file seems to have no "
+                f"headings. Name its {len(row.cells)} columns in order under input.headings, or with --input "
+                f"headings=a,b,c. If that row does hold the headings, set input.header_line to {row.line}."
+            )
+        return header
+    is_named = len(set(map(heading_key, given)) & set(map(heading_key, row.filled))) * 2 >= len(given)
+    if is_named or (unlike and not is_data and is_labels(row)):
+        return replace(header, notes=("The file has headings of its own, so input.headings was not used.",))
+    _require_width(given, first, name, place)
+    return Header(RawRow(first.line - 1, given), [each for each in rows if each.line < first.line])
+
+
+def _require_width(headings: list[str], row: RawRow, name: str, place: str) -> None:
+    if len(headings) > len(row.cells) or "".join(row.cells[len(headings) :]).strip():
+        raise InputError(
+            f"{name}, {place} {row.line:,}: the row has {len(row.cells):,} values, but input.headings names "
+            f"{len(headings):,} columns. Name every column, in order, and check input.separator."
+        )
+
+
+def shape(cell: str) -> str:
+    """What is the same in the values of a column of identifiers: "LN-0042" is "a-9"."""
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell.strip()[:100]))
+
+
+def _likeness(row: RawRow, below: list[RawRow]) -> tuple[float, int]:
+    """How many of a row's cells are like the values beneath them, and how many are words over figures."""
+    alike, unlike = 0.0, 0
+    below = [each for each in below if each.cells != row.cells]
+    for at, cell in enumerate(each.strip() for each in row.cells):
+        column = [each.cells[at].strip() for each in below if at < len(each.cells)]
+        values = [value for value in column if not _MISSING.fullmatch(value[:50])]
+        if _MISSING.fullmatch(cell[:50]) or not values:
+            continue
+        if sum("9" in shape(value) for value in values) < 0.6 * len(values):
+            # One heading may be a value too, as "bad" is.
+            alike += 0.5 * (cell in values)
+        elif (is_figure(cell) and any(map(is_figure, values))) or _has_usual_shape(cell, values):
+            alike += 1
+        else:
+            unlike += 1
+    return alike, unlike
+
+
+def _has_usual_shape(cell: str, values: list[str]) -> bool:
+    """V1 over A11 and A12 is a heading, where A14 is not."""
+    return "9" in shape(cell) and any(
+        shape(cell) == shape(each) and len(cell) == len(each) for each in values
+    )
+
+
+def _is_series(row: RawRow) -> bool:
+    """Headings that count up: 0, 1, 2 as pandas writes them, years, or dates."""
+    figures = [cell for cell in row.filled if is_figure(cell)]
+    if len(figures) == len(row.filled) > 1 and figures == [str(at) for at in range(len(figures))]:
+        return len(figures) > 2
+    are_periods = all(re.fullmatch(r"(19|20)\d\d([-/]?\d\d){0,2}", each) for each in figures)
+    is_rising = figures == sorted(set(figures)) and len(set(map(len, figures))) == 1
+    return len(figures) > 1 and are_periods and is_rising
 
 
 def _is_legend(row: RawRow, below: list[RawRow]) -> bool:

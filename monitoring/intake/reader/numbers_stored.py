@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from monitoring.errors import InputError
-from monitoring.intake.reader import dates
+from monitoring.intake.reader import dates, dates_zone
 from monitoring.intake.reader.table import Field, Kind, RawTable
 from monitoring.intake.reader.words import ColumnSql, has_no_value, unchanged
 from monitoring.warehouse.sqltext import literal
@@ -33,7 +33,7 @@ def read(table: RawTable, field: Field) -> ColumnSql | None:
             "values. Flatten it in the export, or leave it out."
         )
     if is_date(stored_as):
-        return _date(column, stored_as, field)
+        return _date(table, column, stored_as, field)
     if stored_as == "BOOLEAN" and field.kind in (Kind.FLAG, Kind.NUMBER):
         return ColumnSql(column, unchanged if field.kind is Kind.FLAG else _as_double)
     if is_number(stored_as) and field.kind is not Kind.DATE:
@@ -41,11 +41,11 @@ def read(table: RawTable, field: Field) -> ColumnSql | None:
     return None
 
 
-def _date(column: str, stored_as: str, field: Field) -> ColumnSql:
+def _date(table: RawTable, column: str, stored_as: str, field: Field) -> ColumnSql:
     notes: tuple[str, ...] = ()
     if stored_as.endswith("TIME ZONE"):
-        column = f"case when isfinite({column}) then make_timestamp(epoch_us({column})) end"
-        notes = (f'Times in "{field.heading}" are read in UTC.',)
+        column = dates_zone.local_time(column, table.formats.time_zone)
+        notes = (dates_zone.stored_note(table, field.heading),)
     if field.kind is Kind.DATE:
         return ColumnSql(f"cast({column} as date)", unchanged, dates.is_far_off, notes)
     if field.kind in (Kind.TEXT, Kind.IDENTIFIER):

@@ -11,8 +11,8 @@ import duckdb
 
 from monitoring.errors import InputError
 from monitoring.intake.folders import Partition
-from monitoring.intake.limits import MAX_UNPACKED_BYTES
-from monitoring.intake.reader.cells import check_lengths
+from monitoring.intake.limits import LONGEST_VALUE, MAX_UNPACKED_BYTES
+from monitoring.intake.reader.cells import check_lengths, too_long
 from monitoring.intake.reader.headings import check_width
 from monitoring.intake.reader.table import ParquetStatistics
 from monitoring.results import Note
@@ -36,10 +36,12 @@ class ParquetTable:
     notes: list[Note]
 
 
-def describe_parquet(database: Database, parts: Mapping[Path, Partition], name: str) -> ParquetTable:
-    """One file, or the parts of one table with their rows numbered through."""
+def describe_parquet(
+    database: Database, parts: Mapping[Path, Partition], name: str, called: Mapping[Path, str]
+) -> ParquetTable:
+    """One file, or the parts of one table with their rows numbered through. `called` names each part."""
     files = _listed(parts)
-    schemas = _schemas(database, files)
+    schemas = _schemas(database, parts)
     own, notes = _all_headings(schemas, name)
     is_alike = all(schema == schemas[0] for schema in schemas)
     keys = [key for key in next(iter(parts.values())) if key.lower() not in map(str.lower, own)]
@@ -51,9 +53,12 @@ def describe_parquet(database: Database, parts: Mapping[Path, Partition], name: 
             f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 2**30:g} GB. "
             "Export fewer columns, or one month a file."
         )
+    # A part at a time, since only then does DuckDB measure a repeated value without copying it.
+    for path, schema in zip(parts, schemas, strict=True):
+        listed = [heading for heading, _ in schema]
+        _check_lengths(database, _relation(database, {path: {}}, listed, [], name), listed, called[path])
     stored = _relation(database, parts, own, keys, name)
     types = _types(database, stored)
-    _check_lengths(database, stored, headings, types, name)
     instants = {heading for schema in schemas for heading, kind in schema if kind == "INT96"}
     columns = [_plain(database, stored, at, kind, headings[at] in instants) for at, kind in enumerate(types)]
     relation = (
@@ -118,14 +123,19 @@ def _types(database: Database, relation: str) -> list[str]:
     return [str(kind) for _, kind, *_ in database.execute(f"from {relation} limit 0").description[1:]]
 
 
-def _check_lengths(
-    database: Database, relation: str, headings: list[str], types: list[str], name: str
-) -> None:
+def _check_lengths(database: Database, relation: str, headings: list[str], name: str) -> None:
     """Before any value is copied: one that is stored once may stand in every row."""
+    types = _types(database, relation)
     sizes = {"VARCHAR": "strlen", "JSON": "strlen", "BLOB": "octet_length"}
     probes = [f"max({sizes[kind]}(c{at}))" if kind in sizes else "null" for at, kind in enumerate(types)]
     if set(types) & set(sizes):
         [longest] = database.fetch(f"select {', '.join(probes)} from {relation}")
+        # No character takes more than four bytes.
+        for at in (at for at, size in enumerate(longest) if (size or 0) > 4 * LONGEST_VALUE):
+            is_long = f"{sizes[types[at]]}(c{at}) > {4 * LONGEST_VALUE}"
+            # With min(line), DuckDB would copy the value for each row.
+            query = f"select line from {relation} where {is_long} limit 1"
+            raise too_long(f'{name}, row {database.fetch(query)[0][0]:,}, column "{headings[at]}"')
         texts = [f"{_as_text(f'c{at}')} as c{at}" for at, kind in enumerate(types) if kind == "BLOB"]
         decoded = f"(select * replace ({', '.join(texts)}) from {relation})" if texts else relation
         check_lengths(database, decoded, headings, list(longest), f"{name}, row")
@@ -206,12 +216,12 @@ def _scan(parts: Collection[Path]) -> str:
     return f"read_parquet({_listed(parts)}, {options})"
 
 
-def _schemas(database: Database, files: str) -> list[Schema]:
+def _schemas(database: Database, parts: Collection[Path]) -> list[Schema]:
     """From the files themselves, since a scan renames columns whose names clash."""
     schemas: dict[str, Schema] = {}
     nested = 0
     for file, heading, kind, children in database.fetch(
-        f"select file_name, name, type, num_children from parquet_schema({files})"
+        f"select file_name, name, type, num_children from parquet_schema({_listed(parts)})"
     ):
         if file not in schemas:
             schemas[file] = []
@@ -221,4 +231,4 @@ def _schemas(database: Database, files: str) -> list[Schema]:
         else:
             schemas[file].append((heading, kind))
         nested += children or 0
-    return list(schemas.values())
+    return [schemas[str(path)] for path in parts]

@@ -109,7 +109,7 @@ def open_source(
         place = "line" if form == "text" else "row"
         if form == "parquet":
             stack.enter_context(parquet_faults(database, called))
-            table = describe_parquet(database, parts, name)
+            table = describe_parquet(database, parts, name, called)
             relation, headings, types, statistics = (
                 table.relation,
                 table.headings,

@@ -24,6 +24,8 @@ class Kind(Enum):
 class Field:
     heading: str
     kind: Kind
+    # Infinity is then a value that cannot be read. In a characteristic it is a ratio over zero, and missing.
+    must_be_finite: bool = False
 
 
 @dataclass(frozen=True)

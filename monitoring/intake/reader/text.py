@@ -8,7 +8,7 @@ from monitoring.intake.limits import LONGEST_LINE
 from monitoring.intake.reader.cells import Cells
 from monitoring.intake.reader.dialect import DECLARATION, find_dialect, first_rows
 from monitoring.intake.reader.encoding import Text, as_utf8
-from monitoring.intake.reader.headings import check_width, find_header
+from monitoring.intake.reader.headings import check_width
 from monitoring.intake.reader.records import Dialect, records
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import Database, render
@@ -18,12 +18,12 @@ def load_text(cells: Cells, path: Path, formats: InputFormat) -> tuple[str, list
     """Gives the separator, and the columns that hold anything."""
     name = cells.name
     text = as_utf8(path, name, formats.encoding, cells.folder, cells.notes)
-    dialect = find_dialect(text.path, name, formats.separator, formats.header_line)
+    dialect = find_dialect(text.path, name, formats)
     sample = first_rows(records(text.path, name, dialect), formats.header_line)
     if sample and DECLARATION.fullmatch(dialect.separator.join(sample[0].cells)):
         sample = sample[1:]
     check_width(max((len(row.cells) for row in sample), default=0), name)
-    cells.head(find_header(sample, name, formats.header_line, "line"), sample)
+    cells.head(sample, formats)
     is_regular = all(len(row.cells) == len(cells.headings) for row in sample if row.line > cells.body_after)
     first = next((row.line for row in sample if row.line > cells.body_after), None)
     above = "".join(cell for row in sample if row.line <= cells.body_after for cell in row.cells)

@@ -2,7 +2,15 @@
 
 from collections.abc import Collection, Mapping
 
-from monitoring.intake.reader import dates, dates_order, numbers, numbers_stored, words, words_kinds
+from monitoring.intake.reader import (
+    dates,
+    dates_order,
+    numbers,
+    numbers_infinite,
+    numbers_stored,
+    words,
+    words_kinds,
+)
 from monitoring.intake.reader.table import Field, Kind, RawTable, Typed
 from monitoring.intake.reader.words import ColumnSql, has_no_value
 from monitoring.intake.reader.words_survey import ShapeSurvey
@@ -56,6 +64,14 @@ def typed(table: RawTable, fields: Mapping[str, Field]) -> Typed:
     survey.load(field.heading for field in rest.values() if field.kind not in _NAMES)
     markers = _markers(survey, [field.heading for field in rest.values() if field.kind in _NAMES])
     readings |= {alias: _read(survey, alias, field, markers) for alias, field in rest.items()}
+    readings |= numbers_infinite.as_missing(
+        survey,
+        {
+            alias: (field.heading, readings[alias])
+            for alias, field in fields.items()
+            if field.kind is Kind.NUMBER and not field.must_be_finite
+        },
+    )
 
     unread = {alias: f"unread_{position}" for position, alias in enumerate(fields) if readings[alias].unread}
 
@@ -198,6 +214,8 @@ def _kind_probe(survey: ShapeSurvey, heading: str) -> str:
     shapes = survey.glance()[heading]
     if dates.looks_dated(shapes):
         return f"case when {_every(table, column, dates.is_plain(column), _BLANKS)} then 'DATE' else '?' end"
+    if len(numbers_infinite.finite(shapes)) < len(shapes):
+        return "max('?')"
     if not numbers.looks_numeric(shapes):
         rows = f"sum({survey.rows(heading)})"
         wordy = f"{rows} filter (where not regexp_matches({survey.cell(heading)}, '[0-9]'))"

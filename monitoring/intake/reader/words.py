@@ -52,8 +52,20 @@ MAYBE_NAMES = [
     "n.v.t.",
 ]
 
-_YES = "1|yes|y|true|t|bad|b|default|defaulted|ja|j|wahr|waar|oui|vrai|si|sí|sì|s|verdadero|vero|sim|verdadeiro|tak|да"
-_NO = "0|no|n|false|f|good|g|non-default|nein|nee|nej|nei|falsch|onwaar|non|faux|falso|não|nao|nie|нет"
+# As Python, R, Java and Microsoft's C write it.
+INFINITY = r"(?i)[-+−]?(?:inf|infinity|∞|1[.,]#inf0*) ?%?"
+DIVISION_BY_ZERO = r"(?i)#.*/0!"
+
+_YES = (
+    "1|yes|y|true|t|bad|b|default|defaulted|ja|j|wahr|waar|oui|vrai|si|sí|sì|s|verdadero|vero|sim|verdadeiro|tak|"
+    "prawda|sant|sand|kyllä|ano|áno|igen|da|evet|ναι|да|д|истина|так|כן|نعم|हाँ|हां|ใช่|có|ya|是|有|真|对|對|はい|あり|예|네|"
+    "schlecht|mauvais|malo|плохой|дефолт|违约|違約|已违约|坏|壞"
+)
+_NO = (
+    "0|no|n|false|f|good|g|non-default|nein|nee|nej|nei|falsch|onwaar|non|faux|falso|não|nao|nie|"
+    "fałsz|falskt|falsk|ei|ne|nem|nu|hayır|hayir|όχι|οχι|нет|н|ложь|ні|не|לא|لا|नहीं|ไม่ใช่|không|tidak|否|不是|无|無|没有|假|"
+    "いいえ|なし|아니오|아니요|gut|bon|bueno|хороший|未违约|未違約|正常|好"
+)
 YES, NO = _YES.split("|"), _NO.split("|")
 
 _SPACE = r"[\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
@@ -101,6 +113,10 @@ def is_plain_text(column: str, formats: InputFormat) -> str:
     odd_number = f"contains({column}, '.') or contains({column}, ',') or contains({column}, '+')"
     is_odd = f"{is_missing(column, formats)} or ({column} < ':' and ({odd_number}))"
     return f"{tidy(column)} = {column} and not ({is_odd})"
+
+
+def is_infinite(cell: str) -> str:
+    return f"regexp_full_match({cell}, {literal(INFINITY)})"
 
 
 def category(cell: str) -> str:

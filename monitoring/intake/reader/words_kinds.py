@@ -3,6 +3,8 @@
 import re
 
 from monitoring.intake.reader import dates, numbers, numbers_forms
+from monitoring.intake.reader.numbers_infinite import finite
+from monitoring.intake.reader.numbers_padded import Digits, digit_counts, is_amount
 from monitoring.intake.reader.table import Kind
 from monitoring.intake.reader.words_survey import Shape, ShapeSurvey
 
@@ -32,6 +34,9 @@ def of_text(survey: ShapeSurvey, heading: str) -> Kind | None:
     shapes, filled = survey.shapes(heading), survey.filled[heading]
     if not filled:
         return None
+    filled -= sum(shape.rows for shape in shapes) - sum(shape.rows for shape in finite(shapes))
+    if not (shapes := finite(shapes)):
+        return Kind.NUMBER
     dated = [shape for shape in shapes if shape.highest != "0"]
     if dates.looks_dated(dated) and 2 * sum(shape.rows for shape in shapes) > filled:
         return Kind.DATE
@@ -43,10 +48,10 @@ def of_text(survey: ShapeSurvey, heading: str) -> Kind | None:
         if rows == filled and _all_dates(survey, heading, numeric):
             return Kind.DATE
         if any(re.match(rf"0\d|\d{{{_LONG}}}", shape.lowest) for shape in numeric):
-            return Kind.IDENTIFIER
+            return Kind.NUMBER if _is_padded_amount(survey, heading) else Kind.IDENTIFIER
     junk = [shape for shape in shapes if not _is_number(shape)]
     if junk and sum(shape.distinct for shape in numeric) <= _FEW:
-        codes = sum(s.rows for s in junk if _CODE.fullmatch(s.lowest) and s.lowest.lower() != "inf")
+        codes = sum(s.rows for s in junk if _CODE.fullmatch(s.lowest))
         repeated = sum(shape.rows for shape in junk if shape.rows > shape.distinct)
         if codes > 1 or 10 * (codes + repeated) > filled:
             return Kind.TEXT
@@ -61,6 +66,15 @@ def _is_number(shape: Shape) -> bool:
     parts = numbers_forms.split(shape.highest)
     # 1B and 2D are more often grades than a billion and two days.
     return parts is not None and not (re.fullmatch("[A-JL-Za-j]", parts[0].after) and not parts[0].is_money)
+
+
+def _is_padded_amount(survey: ShapeSurvey, heading: str) -> bool:
+    digits = "regexp_replace(cell, '[.]0$', '')"
+    cells = f"select {digits} as cell, rows from ({survey.cells(heading)}) where regexp_full_match({digits}, '[0-9]+')"
+    [counted] = survey.table.database.fetch(
+        f"select {', '.join(digit_counts('cell', 'rows'))} from ({cells})"
+    )
+    return is_amount(heading, Digits(*counted))
 
 
 def _all_dates(survey: ShapeSurvey, heading: str, shapes: list[Shape]) -> bool:

@@ -12,7 +12,7 @@ from monitoring.errors import InputError
 from monitoring.intake.limits import LONGEST_VALUE, MAX_COLUMNS, MAX_WORKBOOK_MEMORY
 from monitoring.intake.reader.cells import Cells, too_long
 from monitoring.intake.reader.dialect import first_rows
-from monitoring.intake.reader.headings import check_width, find_header
+from monitoring.intake.reader.headings import check_width
 from monitoring.intake.reader.records import RawRow
 from monitoring.results import Note
 from monitoring.settings import InputFormat
@@ -36,7 +36,8 @@ def load_workbook(cells: Cells, path: Path, formats: InputFormat) -> list[int]:
                     elif len(value) > LONGEST_VALUE:
                         raise too_long(f"{cells.name}, row {line:,}")
                     elif (
-                        0 < cells.body_after < line
+                        cells.headings
+                        and cells.body_after < line
                         and value.strip()
                         and not value.removeprefix("-").isdecimal()
                     ):
@@ -44,7 +45,7 @@ def load_workbook(cells: Cells, path: Path, formats: InputFormat) -> list[int]:
                 yield RawRow(line, values)
 
     sample = first_rows(rows(), formats.header_line)
-    cells.head(find_header(sample, cells.name, formats.header_line, "row"), sample)
+    cells.head(sample, formats)
     cells.load(rows())
     filled = cells.clear()
     last = cells.database.execute(f"select max(line) from {cells.relation}").fetchall()[0][0] or 0

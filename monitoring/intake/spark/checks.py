@@ -2,12 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from datetime import datetime, time
+from typing import Any, NoReturn
 
 from monitoring.engines.engine import Engine
 from monitoring.errors import SettingsError
-from monitoring.intake.reader import Kind
+from monitoring.intake.own_checks import MONTH_AS_WRITTEN, OwnCheck, Planner
+from monitoring.intake.reader import Field, Headings, Kind, numbers_infinite
+from monitoring.intake.reader.cells import too_long
 from monitoring.intake.rules import BrokenRule, Rule
+from monitoring.results import Note
+from monitoring.settings.operations import Expectation
 from monitoring.warehouse.sqltext import literal, quote
 
 Arguments = Mapping[str, Any]
@@ -16,12 +21,32 @@ _LIMITS = {"min_value", "max_value", "strict_min", "strict_max"}
 _PAIRS = ("both_values_are_missing", "either_value_is_missing")
 
 
+def plan(source: Headings, fields: Mapping[str, Field], expectation: Expectation) -> OwnCheck:
+    """Only on the columns that are registered, as they are registered."""
+
+    def refuse(heading: str) -> NoReturn:
+        raise unsupported(
+            expectation.type, f'on "{heading}", which the settings do not name as such a column'
+        )
+
+    if (expectation.model_extra or {}).get("row_condition"):
+        raise unsupported(expectation.type, "with a row_condition")
+    check = Planner(source, fields, refuse).plan(expectation)
+    for field in check.extra.values():
+        refuse(field.heading)
+    if any(MONTH_AS_WRITTEN in sql for sql in check.columns.values()):
+        raise unsupported(expectation.type, "on the month column")
+    return check
+
+
 def count_faults(
     engine: Engine, rows: str, rules: list[Rule], *, by_month: bool
 ) -> tuple[list[BrokenRule], dict[str | None, int]]:
     """The rules that were broken, and how many rows each month loses."""
     rules = list(map(_for_spark, rules))
     counted = engine.rows("intake/spark/faults", rows=rows, rules=rules, by_month=by_month)
+    for heading in (row["too_long"] for row in counted if row["too_long"]):
+        raise too_long(f'Column "{heading}"')
     broken = []
     for position, rule in enumerate(rules):
         if accounts := sum(row[f"accounts_{position}"] for row in counted):
@@ -31,7 +56,14 @@ def count_faults(
     return broken, {row["month"]: row["set_aside"] for row in counted}
 
 
+def infinite_notes(columns: Mapping[str, str], counted: list[dict[str, Any]]) -> list[Note]:
+    rows = {heading: sum(row[column] for row in counted) for heading, column in columns.items()}
+    return [Note.plain(numbers_infinite.note(heading, count)) for heading, count in rows.items() if count]
+
+
 def _for_spark(rule: Rule) -> Rule:
+    if rule.by_month:
+        raise unsupported(rule.expectation)
     plain = " Under Spark, text must be a plain number (1234.5) or date (2024-03-31)."
     return replace(
         rule,
@@ -60,6 +92,10 @@ def failing(expectation: str, columns: Mapping[str, str], given: Arguments, kind
             return literal(value)
         if kind in (Kind.TEXT, Kind.IDENTIFIER) and isinstance(value, str):
             return literal(value)
+        if kind is Kind.DATE and isinstance(value, str):
+            return literal(value)
+        if kind is Kind.DATE and isinstance(value, datetime) and value.time() == time():
+            return f"date '{value.date()}'"
         raise unsupported(expectation, f"with {value!r}, on a column that holds {kind.value}")
 
     def takes(*keys: str) -> None:
@@ -99,10 +135,10 @@ def failing(expectation: str, columns: Mapping[str, str], given: Arguments, kind
 
 def on_whole_column(
     expectation: str, columns: Mapping[str, str], given: Arguments, kind: Kind | None
-) -> tuple[str, str, str]:
-    """The aggregate that is observed, the SQL that is true of a month that fails, and the words after the figure."""
+) -> tuple[str, str, bool]:
+    """The aggregate that is observed, the SQL that is true of a month that fails, and whether it counts rows."""
     if aggregate := _observed(expectation, columns.get("column"), given, kind):
-        return aggregate, f"{aggregate} is null or {outside(aggregate, given)}", ""
+        return aggregate, f"{aggregate} is null or {outside(aggregate, given)}", False
     if not (kind and "mostly" in given):
         raise unsupported(expectation)
     rest = {key: value for key, value in given.items() if key != "mostly"}
@@ -111,7 +147,7 @@ def on_whole_column(
         raise unsupported(expectation, "with mostly")
     judged = "count(*)" if expectation.endswith("_null") else f"count({columns['column']})"
     fails = f"{judged} > 0 and ({judged} - {count}) / {judged} < {literal(given['mostly'])}"
-    return count, fails, " unexpected rows"
+    return count, fails, True
 
 
 def _observed(expectation: str, column: str | None, given: Arguments, kind: Kind | None) -> str | None:

@@ -1,6 +1,6 @@
 """How a snapshot's source is read. It is stored with the load, so that later settings cannot change the rows."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,8 @@ class SourceReading:
     # The SQL that is true of a row to be set aside.
     unusable: str = "false"
     has_copies: bool = False
+    # The aliases in which infinity is missing. Earlier releases set its row aside.
+    may_be_infinite: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, load: Load) -> "SourceReading":
@@ -34,7 +36,10 @@ class SourceReading:
 
     @property
     def fields(self) -> dict[str, Field]:
-        return {alias: Field(heading, Kind[kind]) for alias, heading, kind in self.columns}
+        return {
+            alias: Field(heading, Kind[kind], alias not in self.may_be_infinite)
+            for alias, heading, kind in self.columns
+        }
 
     @property
     def aliases(self) -> list[str]:
@@ -64,4 +69,4 @@ class SourceReading:
 
     @property
     def _table(self) -> str:
-        return f"source_{digest([self.address, self.columns, self.formats])[:24]}"
+        return f"source_{digest([self.address, self.columns, self.formats, self.may_be_infinite])[:24]}"

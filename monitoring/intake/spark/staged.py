@@ -1,19 +1,20 @@
 """A source as a view on Spark, where the gate's rules are counted in SQL."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 
 from monitoring.errors import InputError
 from monitoring.intake.arrival import still_arriving
-from monitoring.intake.expectations import split_arguments
+from monitoring.intake.own_checks import OwnCheck
 from monitoring.intake.rules import BrokenRule, Rule
 from monitoring.intake.spark import checks
 from monitoring.intake.spark.accounts import SparkAccounts
 from monitoring.intake.spark.address import Address
 from monitoring.intake.spark.reading import SourceReading
-from monitoring.intake.spark.source import SparkSource, unread_columns
+from monitoring.intake.spark.source import SparkSource, infinite_columns, unread_columns
 from monitoring.intake.staging import (
     Clash,
+    FailedMonth,
     Staged,
     StoredRows,
     month_profile,
@@ -24,13 +25,11 @@ from monitoring.intake.staging import (
 from monitoring.months import Month
 from monitoring.results import Note
 from monitoring.settings import Settings
-from monitoring.settings.operations import Expectation
 from monitoring.warehouse.snapshots import Snapshot
-from monitoring.warehouse.sqltext import quote
 
 NOT_CHECKED = Note.plain(
-    "Read in place by Spark: dates and numbers stored as text must be plain (2024-03-31, 1234.5), the length of "
-    "values is not checked, and rows that are set aside are counted but not listed."
+    "Read in place by Spark: dates and numbers stored as text must be plain (2024-03-31, 1234.5), "
+    "and rows that are set aside are counted but not listed."
 )
 
 
@@ -51,15 +50,16 @@ class StagedView(Staged):
         clash = Clash(found["account"], None, found["clashes"], "accounts") if found["clashes"] else None
         return "is_copy", clash
 
-    def failed_months(
-        self, expectation: Expectation, aliases: Mapping[str, str]
-    ) -> Iterator[tuple[Month, str]]:
-        names, rest = split_arguments(expectation)
-        columns = {key: quote(aliases[name]) for key, name in names.items()}
-        kind = next((self.fields[aliases[name]].kind for name in names.values()), None)
-        aggregate, fails, unit = checks.on_whole_column(expectation.type, columns, rest, kind)
+    def failed_months(self, check: OwnCheck) -> Iterator[FailedMonth]:
+        kind = next((each.kind for each in check.judged), None)
+        aggregate, fails, counts_rows = checks.on_whole_column(check.type, check.named, check.rest, kind)
         for row in self.engine.rows("intake/spark/whole_column", aggregate=aggregate, fails=fails):
-            yield Month.parse(row["month"]), f"{row['seen']}{unit}"
+            month, seen = Month.parse(row["month"]), row["seen"]
+            yield (
+                FailedMonth(month, f"{seen} unexpected rows", seen)
+                if counts_rows
+                else FailedMonth(month, str(seen))
+            )
 
     def apply(self, rules: list[Rule]) -> list[BrokenRule]:
         broken, self.set_aside = checks.count_faults(self.engine, self.reading.rows, rules, by_month=True)
@@ -97,16 +97,19 @@ def stage_source(
     listing = address.listing(engine.session)
     source = SparkSource.open(engine, address, settings.input)
     fields = snapshot_fields(source, settings, declared, is_history)
+    own_checks = [checks.plan(source, fields, each) for each in settings.quality.expectations]
     reading = SourceReading(
         address.text,
         [[alias, each.heading, each.kind.name] for alias, each in fields.items()],
         settings.input.model_dump(exclude_defaults=True),
         None if "month" in fields else str(declared),
+        may_be_infinite=[alias for alias, each in fields.items() if not each.must_be_finite],
     )
     reading.show(engine, source)
     engine.show("staged", engine.plan(f"select * from {reading.rows}"))
     columns = profiled_columns(fields, settings)
-    counted = engine.rows("intake/spark/survey", columns=columns)
+    infinite = infinite_columns(fields)
+    counted = engine.rows("intake/spark/survey", columns=columns, infinite=infinite.values())
     dated = {Month.parse(row["month"]): row for row in counted if row["month"]}
     return StagedView(
         engine=engine,
@@ -114,8 +117,10 @@ def stage_source(
         place="row",
         fields=fields,
         unread=unread_columns(fields),
-        notes=[NOT_CHECKED],
+        notes=[NOT_CHECKED, *checks.infinite_notes(infinite, counted), *source.zone_notes(fields)],
         rows=require_rows(source.name, sum(row["accounts"] for row in counted)),
+        headings=source.headings,
+        own_checks=own_checks,
         months={month: month_profile(row, list(columns)) for month, row in dated.items()},
         fingerprints={month: reading.fingerprint(row) for month, row in dated.items()},
         address=address,

@@ -17,6 +17,7 @@ _SPACE = r"[\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # Anything else matches too, with no parts.
 _DAY = r"(?s)^(?:(\d{4})-?(\d\d)(?:-?(\d\d)(?:[ T]\d\d:\d\d.*)?)?(?:\.0+)?|.*)$"
+_ZONED = r"[ T]\d\d:\d\d[\d:.]* ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)$"
 _NO_DATE = f"^(?:{dates.NO_DATE})$"
 _PLACEHOLDERS = ", ".join(f"date '{day}'" for day in dates.PLACEHOLDERS)
 # A whole number this large in a column of dates is a time in nanoseconds.
@@ -43,6 +44,22 @@ def tidied(column: str, stored_as: str) -> str:
     # As a spreadsheet is kept from dropping zeros: ="007" or '007.
     kept = text(r"""^="\s*([^"]*?)\s*"$|^'(-?\d[^']*)$""")
     return f"regexp_replace({bare}, {kept}, '$1$2')"
+
+
+def in_zone(column: str, stored_as: str, zone: str | None) -> str:
+    """Between the first step and the second, for a column of dates: a moment as the lender's own day."""
+    if not zone or stored_as not in ("timestamp", "string", "binary"):
+        return column
+    moment = column if stored_as == "timestamp" else f"try_cast({column} as timestamp)"
+    local = f"from_utc_timestamp({moment}, {text(zone)})"
+    is_real = f"cast({moment} as date) between date '1900-01-02' and date '2199-12-31'"
+    if stored_as == "timestamp":
+        return f"if({is_real}, {local}, {column})"
+    return f"if({column} rlike {text(_ZONED)} and {is_real}, cast(cast({local} as date) as string), {column})"
+
+
+def is_infinite(column: str) -> str:
+    return f"cast({column} as string) rlike {text(f'^(?:{words.INFINITY})$')}"
 
 
 def cell(column: str, stored_as: str, kind: Kind, missing: Sequence[str]) -> str:
@@ -153,7 +170,7 @@ def _codes(missing: Sequence[str]) -> list[float]:
 def kind_probe(column: str, stored_as: str) -> str:
     """An aggregate over cells that gives a Kind's name, or null for a column with no values."""
     if not (is_number(stored_as) or is_date(stored_as) or stored_as == "boolean"):
-        column = f"nullif({column}, '')"
+        column = f"nullif(regexp_replace({column}, {text(f'^(?:{words.INFINITY})$')}, ''), '')"
     number, date = _number(column, stored_as, None), _date(column, stored_as)
     is_blank = f"{column} is null or cast({column} as string) rlike {text(_NO_DATE)}"
     # Six digits are taken for a month only from 1950.

@@ -12,7 +12,8 @@ with judged as (
 
 select
     {{ "strftime(month, '%Y-%m')" if by_month else "cast(null as varchar)" }} as month,
-    count(first_fault) as set_aside
+    count(first_fault) as set_aside,
+    min(too_long) as too_long
     {% for rule in rules %}
     {% set breaks = "first_fault = " ~ loop.index0 if rule.action == "set aside" else rule.failing %},
     count(case when {{ breaks }} then 1 end) as accounts_{{ loop.index0 }},

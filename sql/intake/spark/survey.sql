@@ -2,6 +2,7 @@
 {% from "intake/macros.sql" import profile %}
 {% from "intake/spark/macros.sql" import fingerprint %}
 select strftime(month, '%Y-%m') as month, {{ fingerprint() }} {{ profile(columns) }}
+    {% for column in infinite %}, count(case when {{ column }} then 1 end) as {{ column }}{% endfor %}
 from staged
 group by 1
 order by 1

@@ -68,7 +68,6 @@ def test_the_column_and_its_file_decide_the_format(cells, options, expected):
     "junk",
     [
         "12.O00",
-        "inf",
         "1e999",
         "1_000",
         "0x10",

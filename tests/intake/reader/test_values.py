@@ -109,7 +109,7 @@ def test_a_column_shows_its_kind(cells, kind):
 @pytest.mark.parametrize(
     ("stored", "kind", "expected", "unread"),
     [
-        ("['0.1', 'nan', 'inf']::float[]", Kind.NUMBER, [0.1, None, None], ["inf"]),
+        ("['0.1', 'nan', 'inf']::float[]", Kind.NUMBER, [0.1, None, None], []),
         ("[12.3]::decimal(38, 20)[]", Kind.NUMBER, [12.3], []),
         ("['23', '2.5', 'nan']::double[]", Kind.TEXT, ["23", "2.5", None], []),
         ("[123, 1e17]::double[]", Kind.IDENTIFIER, ["123", None], ["1e+17"]),
