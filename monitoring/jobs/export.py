@@ -48,6 +48,8 @@ def export(
         if out is not None:
             refuse_to_overwrite(Path(out), found.path)
             write_whole(Path(out), text)
+    for note in found.notes:
+        log.warning(note)
     if format != "sql" and (notice := derived_notice(found)):
         log.warning("\n".join(notice))
     return text

@@ -1,6 +1,7 @@
 """A file again, row for row, with each account's score and PD."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -8,7 +9,8 @@ from monitoring.intake.ad_hoc import AdHocFile
 from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.local.sample import FileReader
 from monitoring.intake.reader import Field, Kind, Source, open_source
-from monitoring.models.binning.bins import NO_BIN, key_sql
+from monitoring.models.binning.bins import NO_BIN
+from monitoring.models.coverage import Coverage, coverage_warnings
 from monitoring.models.model import Model
 from monitoring.names import heading_key
 from monitoring.scoring.borrowers import (
@@ -18,6 +20,7 @@ from monitoring.scoring.borrowers import (
     score_borrowers,
 )
 from monitoring.scoring.derived_inputs import require_derived
+from monitoring.scoring.matching import categories_in, coverages_in, require_coverage
 from monitoring.scoring.model_files import (
     find_model,
     refuse_to_overwrite,
@@ -25,8 +28,10 @@ from monitoring.scoring.model_files import (
     require_scorecard,
 )
 from monitoring.scoring.reasons import Reason, reason_codes
+from monitoring.scoring.rescaling import rescaling_warnings
 from monitoring.scoring.spellings import month_inputs, with_stored_spellings
 from monitoring.scoring.table_files import table_format, write_table
+from monitoring.settings import InputFormat
 from monitoring.settings.load import input_format
 from monitoring.warehouse.database import Database, scratch_database
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
@@ -65,30 +70,41 @@ def score(
     """Write `file` to `out` with `score` (higher is safer) and `pd`. Only a version needs the `workspace`."""
     path, target = Path(file), Path(out)
     table_format(target)
-    with plain_faults(), scratch_database() as database:
-        found = find_model(model, workspace, options)
+    with plain_faults(), scratch_database() as database, ExitStack() as stack:
+        database.limit(MEMORY_MB, None)
+        sources: list[Source] = []
+
+        def opened(formats: InputFormat) -> Source:
+            """Once only: a points table may need a look at the file before it can be read itself."""
+            if not sources:
+                formats = input_format(formats.model_dump(exclude_defaults=True) | dict(input or {}))
+                sources.append(stack.enter_context(open_source(database, path, formats)))
+            return sources[0]
+
+        found = find_model(model, workspace, options, lambda name: categories_in(opened(InputFormat()), name))
         refuse_to_overwrite(target, path, found.path)
         require_borrowers(found, within)
         require_scorecard(found, reasons)
         scorer, reasons = with_stored_spellings(found.model), min(reasons, len(found.model.inputs))
         added = ["score", "pd", *(f"reason_{n + 1}" for n in range(reasons))]
-        database.limit(MEMORY_MB, None)
-        formats = input_format(found.formats.model_dump(exclude_defaults=True) | dict(input or {}))
-        with open_source(database, path, formats) as source:
-            require_derived(found, source)
-            whose = borrower_fields(source, found, within)
-            inputs = _inputs(source, scorer, whose)
-            if whose:
-                notes = score_borrowers(database, scorer, inputs.sql, whose)
-            else:
-                _score(database, scorer, inputs.sql, added[2:], found.reasons)
-                notes = repeated_borrowers(source, found)
-            headings = _headings(source, added)
-            rows = _write(source, headings, added, target)
-            scored = database.execute("select count(score) from scores").fetchall()[0][0]
-            notes = [*notes, *_blank_inputs(database, scorer, inputs)]
-            unmatched, as_other = _without_a_bin(database, scorer, inputs.sql)
-            others = other_loan_types(database, scorer, inputs.sql)
+        source = opened(found.formats)
+        require_derived(found, source)
+        whose = borrower_fields(source, found, within)
+        inputs = _inputs(source, scorer, whose)
+        coverages = coverages_in(database, found.model, inputs.sql)
+        doubts = [*rescaling_warnings(database, found, inputs)]
+        require_coverage(coverages, found.name, path.name, doubts)
+        if whose:
+            notes = score_borrowers(database, scorer, inputs.sql, whose)
+        else:
+            _score(database, scorer, inputs.sql, added[2:], found.reasons)
+            notes = repeated_borrowers(source, found)
+        headings = _headings(source, added)
+        rows = _write(source, headings, added, target)
+        scored = database.execute("select count(score) from scores").fetchall()[0][0]
+        notes = [*notes, *_blank_inputs(database, scorer, inputs), *coverage_warnings(coverages)]
+        unmatched, as_other = _without_a_bin(coverages, inputs.rows)
+        others = other_loan_types(database, scorer, inputs.sql)
     return {
         "file": path.name,
         "model": found.name,
@@ -99,6 +115,8 @@ def score(
         "as_other": as_other,
         "other_loan_types": others,
         "warnings": [
+            *doubts,
+            *found.notes,
             *(note.text for note in inputs.notes),
             *(f'The file\'s own "{old}" is kept as "{new}".' for old, new in headings.items() if old != new),
             *notes,
@@ -197,14 +215,13 @@ def _blank_inputs(database: Database, model: Model, inputs: AdHocFile) -> list[s
     ]
 
 
-def _without_a_bin(database: Database, model: Model, inputs: str) -> tuple[dict[str, int], dict[str, int]]:
+def _without_a_bin(coverages: Sequence[Coverage], rows: int) -> tuple[dict[str, int], dict[str, int]]:
     """By characteristic: the values that match no bin, and those that match only `other`."""
     unmatched: dict[str, int] = {}
     as_other: dict[str, int] = {}
-    for each in model.binnings:
-        column = stored_column(each.name, each.numeric)
-        position = each.position_sql(column if each.numeric else key_sql(column))
-        query = f"select count(*) from ({inputs}) where {position} = {each.fallback}"
-        if count := database.execute(query).fetchall()[0][0]:
-            (unmatched if each.fallback == NO_BIN else as_other)[each.name] = count
+    for each in coverages:
+        binning = each.binning
+        missing = 0 if any(bin.missing for bin in binning.bins) else rows - each.values
+        if count := each.unlisted + missing:
+            (unmatched if binning.fallback == NO_BIN else as_other)[binning.name] = count
     return unmatched, as_other

@@ -1,5 +1,6 @@
 """Boosted trees as they are stored and scored, with no need of the library that grew them."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar, Literal, NoReturn, Self
 
 import numpy as np
@@ -22,6 +23,12 @@ class Feature(Binning):
     """
 
     codes: tuple[float, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.codes) != len(self.bins) if self.codes else not self.numeric:
+            raise ValueError(f'"{self.name}" needs a code for each of its bins')
+        return self
 
     def column(self, values: Any) -> Floats:
         if self.codes:
@@ -51,6 +58,9 @@ class Tree(Stored):
         for node, children in enumerate(zip(self.left, self.right, strict=True)):
             if children[0] and not all(node < child < size for child in children):
                 raise ValueError("a tree's nodes must lead on to later nodes")
+        reached = [child for pair in zip(self.left, self.right, strict=True) if pair[0] for child in pair]
+        if len(set(reached)) < len(reached):
+            raise ValueError("a tree's branches must not meet again")
         return self
 
     def add_to(self, total: Floats, columns: list[Floats]) -> None:
@@ -78,6 +88,15 @@ class BoostedTrees(Model):
     trees: tuple[Tree, ...]
     scale: Scale = Scale()
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        used = {at for tree in self.trees for at, left in zip(tree.feature, tree.left, strict=True) if left}
+        if not self.features or not used <= set(range(len(self.features))):
+            raise ValueError("the trees must split on features that the model lists")
+        if any(self.inputs[each.name] != each.numeric for each in self.features):
+            raise ValueError("a column cannot be both a number and a category")
+        return self
+
     @property
     def higher_is(self) -> str:
         return "safer"
@@ -89,6 +108,21 @@ class BoostedTrees(Model):
     @property
     def binnings(self) -> tuple[Binning, ...]:
         return tuple(each for each in self.features if each.codes)
+
+    @property
+    def codes(self) -> dict[str, set[float]]:
+        codes: dict[str, set[float]] = {}
+        for each in self.features:
+            codes.setdefault(each.name, set()).update(code for bin in each.bins for code in bin.codes)
+        return codes
+
+    @property
+    def amounts(self) -> dict[str, Sequence[float]]:
+        nodes = (node for tree in self.trees for node in zip(tree.value, tree.left, strict=True))
+        return {
+            "the intercept": [self.intercept],
+            "a leaf": [value or 0 for value, left in nodes if not left],
+        }
 
     @property
     def has_sql(self) -> bool:

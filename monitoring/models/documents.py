@@ -9,12 +9,13 @@ from typing import Annotated, Any
 from pydantic import Field, GetPydanticSchema, TypeAdapter, ValidationError
 
 from monitoring.errors import InputError
-from monitoring.files import require_file
 from monitoring.models.boosted_trees import BoostedTrees
 from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
+from monitoring.models.json_files import read_json, unusable
 from monitoring.models.loan_trees import TwoStage
 from monitoring.models.model import Model
 from monitoring.models.scorecard.model import Scorecard
+from monitoring.models.soundness import first_fault, with_whole_numbers
 from monitoring.results import Document
 
 MODEL_FORMAT = 1
@@ -37,7 +38,8 @@ def model_document(
 def model_from_document(document: Any, source: str) -> Model:
     if (
         not isinstance(document, dict)
-        or not isinstance(document.get("format"), int)
+        or type(document.get("format")) is not int
+        or document["format"] < 1
         or "model" not in document
     ):
         raise InputError(f"{source} is not a Scorewatch model.")
@@ -48,14 +50,21 @@ def model_from_document(document: Any, source: str) -> Model:
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))
-        raise InputError(f"{source} is not a usable model: {place}: {fault['msg']}.") from None
+        raise unusable(
+            source, f"{place or 'model'}: {fault['msg'].removeprefix('Value error, ')[:300]}"
+        ) from None
 
 
 def read_model(path: Path) -> Model:
-    try:
-        return model_from_document(json.loads(require_file(path).read_bytes()), path.name)
-    except ValueError as error:
-        raise InputError(f"{path.name} is not valid JSON: {error}.") from None
+    return checked_model(read_json(path), path.name)
+
+
+def checked_model(document: Any, source: str) -> Model:
+    """A model from outside the warehouse, which gets the checks of a points table."""
+    model = with_whole_numbers(model_from_document(document, source))
+    if fault := first_fault(model):
+        raise unusable(source, fault)
+    return model
 
 
 def model_hash(model: Model) -> str:

@@ -1,5 +1,6 @@
 """Models that Scorewatch knows only by a column of the lender's files, and one that is yet to be fitted."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -27,6 +28,14 @@ class _External(Model):
     @property
     def is_external(self) -> bool:
         return True
+
+    @property
+    def codes(self) -> dict[str, set[float]]:
+        return {self.column: set(self.special)}
+
+    @property
+    def amounts(self) -> dict[str, Sequence[float]]:
+        return {f"the {name}": [getattr(self, name) or 0] for name in ("intercept", "slope")}
 
     def _values(self, rows: Any) -> Floats:
         values = np.asarray(rows[self.column], dtype=float)

@@ -70,6 +70,19 @@ class FailedFeeds:
     accepted_if_blank: dict[str, float]
 
 
+# Of the sizes of a number's values other than zero: small, usual and large.
+SIZE_QUANTILES = (0.01, 0.5, 0.99)
+
+
+class TrainingRange(Stored):
+    """A number's values in training, apart from its `special` codes."""
+
+    low: float
+    high: float
+    sizes: tuple[float, float, float]
+    special: tuple[float, ...] = ()
+
+
 class RowsDrawn(_Reported):
     """How many rows there were, and the shares of the goods and of the bads that were fitted to."""
 
@@ -105,6 +118,7 @@ class FitStatistics(_Reported):
     # Of a scorecard's own characteristics. A borrower counts once.
     thin_bins: list[BinCount] | None = None
     failed_feeds: FailedFeeds | None = None
+    ranges: dict[str, TrainingRange] = {}
     rows_drawn: RowsDrawn | None = None
     recalibrated_from: str | None = None
 

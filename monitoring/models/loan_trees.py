@@ -161,6 +161,24 @@ class TwoStage(Model):
             keys.setdefault(name, set()).update(map(category_key, categories))
         return keys
 
+    @property
+    def cuts(self) -> dict[str, set[float]]:
+        edges: dict[str, set[float]] = {}
+        for each in (each for each in self.splits if each.numeric):
+            edges.setdefault(each.name, set()).update(end for end in (each.low, each.high) if end is not None)
+        return edges
+
+    @property
+    def codes(self) -> dict[str, set[float]]:
+        codes: dict[str, set[float]] = {}
+        for each in self.splits:
+            codes.setdefault(each.name, set()).update(each.listed.codes, each.apart)
+        return codes
+
+    @property
+    def amounts(self) -> dict[str, Sequence[float]]:
+        return {"the points": self.points}
+
     def with_spellings(self, spell: Speller) -> Self:
         trees = tuple(
             LoanTree(types=spell(self.product or "", tree.types), root=tree.root.with_spellings(spell))

@@ -1,8 +1,8 @@
 """What every model is to the rest of Scorewatch, whether it was fitted here or is a column of the lender's."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +68,21 @@ class Model(Stored, ABC):
             for each in self.binnings
         }
 
-    def with_spellings(self, spell: Speller) -> "Model":
+    @property
+    def cuts(self) -> dict[str, set[float]]:
+        """For each number that it only sorts into intervals, their edges."""
+        return {
+            each.name: {edge for bin in each.bins for edge in bin.written_ends if edge is not None}
+            for each in self.points_table
+            if each.numeric and not each.is_raw
+        }
+
+    @property
+    def codes(self) -> dict[str, set[float]]:
+        """By input, the numbers that it looks for one by one."""
+        return {each.name: {code for bin in each.bins for code in bin.codes} for each in self.binnings}
+
+    def with_spellings(self, spell: Speller) -> Self:
         """The same model, whose SQL knows its categories by more spellings."""
         return self
 
@@ -85,6 +99,11 @@ class Model(Stored, ABC):
     def safer_sql(self, column: ColumnSql) -> str:
         """The score as it is written to the lender's files, where higher is always safer."""
         return self.score_sql(column)
+
+    @property
+    def amounts(self) -> dict[str, Sequence[float]]:
+        """The numbers that its scores and PDs are worked out from, by what a message calls them."""
+        return {}
 
     @property
     def score_notes(self) -> tuple[str, ...]:

@@ -19,3 +19,12 @@ def case(whens: Iterable[tuple[str, str]], otherwise: str, depth: int) -> str:
         return otherwise
     inside = "".join(new_line(depth + 1) + line for line in [*lines, f"ELSE {otherwise}"])
     return f"CASE{inside}{new_line(depth)}END"
+
+
+def lookup(key: str, rows: Iterable[tuple[str, str]], depth: int) -> str:
+    """The result beside `key` among `rows` of constants, or null. A database makes a join of it."""
+    listed = ",".join(f"{new_line(depth + 1)}({each}, {result})" for each, result in rows)
+    return (
+        f"(SELECT listed_result FROM (VALUES{listed}{new_line(depth)}) "
+        f"AS listed (listed_key, listed_result) WHERE listed_key = {key})"
+    )

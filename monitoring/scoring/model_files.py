@@ -1,20 +1,21 @@
 """What MODEL means on a command line: a version of the workspace, a JSON file or a points table."""
 
-import codecs
-import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from monitoring.errors import SettingsError
 from monitoring.files import require_file
-from monitoring.models.documents import read_model
+from monitoring.models.documents import checked_model
+from monitoring.models.fit_statistics import TrainingRange
+from monitoring.models.json_files import is_json, read_json, unusable
 from monitoring.models.model import Model
-from monitoring.models.scorecard.points_table import read_points_table
+from monitoring.models.scorecard.points_table import CategoriesOf, read_points_table
+from monitoring.models.scorecard.table_rows import is_points_by_bin
 from monitoring.names import suggestion
 from monitoring.portfolio.version import load_version
 from monitoring.results import Document
@@ -41,6 +42,11 @@ class ResolvedModel:
     settings: Settings | None = None
     # By characteristic, what a reason says in place of its name.
     wording: Mapping[str, str] = field(default_factory=dict)
+    # What was assumed in reading it.
+    notes: Sequence[str] = ()
+    # What is known of its numbers at development: their ranges, and an external score's bands.
+    ranges: Mapping[str, TrainingRange] = field(default_factory=dict)
+    bands: Mapping[str, set[float]] = field(default_factory=dict)
 
     @property
     def reasons(self) -> list[Reason]:
@@ -54,10 +60,13 @@ class ResolvedModel:
 
 
 def find_model(
-    model: PathLike, workspace: PathLike, options: Mapping[str, Any] | None = None
+    model: PathLike,
+    workspace: PathLike,
+    options: Mapping[str, Any] | None = None,
+    categories_of: CategoriesOf = lambda name: None,
 ) -> ResolvedModel:
     """A name such as v2 is always a version. A file of that name is ./v2. `options` reword its reasons."""
-    found, given = _found(model, workspace), dict(options or {})
+    found, given = _found(model, workspace, categories_of), dict(options or {})
     if others := sorted(given.keys() - {"reasons"}):
         raise SettingsError(
             f'The option "{others[0]}" does not apply to a finished model. Only reasons does.'
@@ -78,18 +87,29 @@ def _wording(options: Mapping[str, Any]) -> dict[str, str]:
         raise SettingsError("\n".join(map(explain, faults))) from None
 
 
-def _found(model: PathLike, workspace: PathLike) -> ResolvedModel:
+def _found(model: PathLike, workspace: PathLike, categories_of: CategoriesOf) -> ResolvedModel:
     if isinstance(model, str) and re.fullmatch(r"v[0-9]+", model):
         return _version(model, workspace)
     path = require_file(Path(model))
-    if not _is_json(path):
-        return ResolvedModel(path.name, read_points_table(path), path=path)
-    read = read_model(path)
+    if not is_json(path) or is_points_by_bin(document := read_json(path)):
+        notes: list[str] = []
+        table = read_points_table(path, categories_of=categories_of, warn=notes.append)
+        return ResolvedModel(path.name, table, path=path, notes=[f"{path.name}: {note}" for note in notes])
+    read = checked_model(document, path.name)
     if read.unfitted_reason is not None:
         raise SettingsError(f"{path.name} holds no fitted model.")
-    document = json.loads(path.read_bytes())
-    wording = _wording({"reasons": document.get("reasons", {})})
-    return ResolvedModel(path.name, read, document.get("statistics"), path, wording=wording)
+    wording, statistics = _wording({"reasons": document.get("reasons", {})}), document.get("statistics")
+    ranges = _ranges(statistics, path.name)
+    return ResolvedModel(path.name, read, statistics, path, wording=wording, ranges=ranges)
+
+
+def _ranges(statistics: Any, source: str) -> dict[str, TrainingRange]:
+    if not isinstance(statistics, dict):
+        return {}
+    try:
+        return TypeAdapter(dict[str, TrainingRange]).validate_python(statistics.get("ranges", {}))
+    except ValidationError as error:
+        raise unusable(source, f"statistics.ranges: {error.errors()[0]['msg']}") from None
 
 
 def require_scorecard(found: ResolvedModel, reasons: int) -> None:
@@ -123,12 +143,15 @@ def _version(name: str, folder: PathLike) -> ResolvedModel:
         version = load_version(workspace.database, name, stored[name])
     settings = workspace.settings
     statistics = version.statistics.document() if version.statistics else None
+    model, bands = version.model, {bin.low for bin in version.baseline.score.binning.bins if bin.low}
     return ResolvedModel(
-        name, version.model, statistics, None, settings.input, folder, settings, settings.model.reasons
+        name,
+        model,
+        statistics,
+        formats=settings.input,
+        folder=folder,
+        settings=settings,
+        wording=settings.model.reasons,
+        ranges=version.statistics.ranges if version.statistics else {},
+        bands=dict.fromkeys(model.inputs, bands) if model.is_external and not model.pd_column else {},
     )
-
-
-def _is_json(path: Path) -> bool:
-    with path.open("rb") as file:
-        start = file.read(256).removeprefix(codecs.BOM_UTF8).lstrip()
-    return path.suffix.lower() == ".json" or start.startswith(b"{")

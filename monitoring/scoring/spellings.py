@@ -5,6 +5,7 @@ import re
 from monitoring.models.model import Model
 from monitoring.names import category_key
 
+WHOLE_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)")
 # Categories that a database may keep as a boolean.
 YES_AND_NO = (("yes", "no"), ("y", "n"), ("t", "f"), ("1", "0"))
 
@@ -30,7 +31,7 @@ def with_stored_spellings(model: Model) -> Model:
 
 def _other_spellings(keys: set[str]) -> dict[str, list[str]]:
     """For each of an input's categories. None is a category in its own right."""
-    also = {key: [f"{key}.0"] if re.fullmatch(r"-?(0|[1-9][0-9]*)", key) else [] for key in keys}
+    also = {key: [f"{key}.0"] if WHOLE_NUMBER.fullmatch(key) else [] for key in keys}
     for pair in (pair for pair in YES_AND_NO if keys <= set(pair)):
         also = {key: [*also.get(key, []), word] for key, word in zip(pair, ("true", "false"), strict=True)}
     return {key: [each for each in also.get(key, []) if each not in keys] for key in keys}

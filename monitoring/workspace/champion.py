@@ -1,5 +1,7 @@
 """Register the champion as v1, and freeze its baseline."""
 
+from functools import partial
+
 from monitoring.errors import FitError, SettingsError
 from monitoring.models.documents import read_model
 from monitoring.models.external import PdColumn, ScoreColumn, Unfitted
@@ -12,10 +14,12 @@ from monitoring.portfolio.baseline import freeze
 from monitoring.portfolio.development import DevelopmentSample, from_cohorts, from_file
 from monitoring.portfolio.fitting import calibrated, fit_with_unseen_scores
 from monitoring.portfolio.samples.files import prior_from_file
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.version import Version, load_version, save_version
 from monitoring.settings import Settings
 from monitoring.warehouse.registry import FIRST_VERSION, versions
 from monitoring.warehouse.snapshots import current_snapshots
+from monitoring.workspace.champion_fit import categories_in, check_fit
 from monitoring.workspace.ingest import development_load
 from monitoring.workspace.settings_changes import source_hashes
 from monitoring.workspace.workspace import Workspace
@@ -57,9 +61,9 @@ def _freezing_month(workspace: Workspace, month: Month) -> tuple[Month, Month]:
 
 def _register(workspace: Workspace, as_of: Month) -> Version:
     settings = workspace.settings
-    model = _declared_model(workspace)
     development = _development(workspace, as_of)
-    sample, warnings = development.sample, development.warnings
+    model, notes = _declared_model(workspace, development.sample)
+    sample, warnings = development.sample, (*development.warnings, *notes)
     statistics: FitStatistics | None = None
     unseen = None
     if model is None and development.not_ready:
@@ -112,31 +116,51 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
     return version
 
 
-def _declared_model(workspace: Workspace) -> Model | None:
+def _declared_model(workspace: Workspace, sample: Sample) -> tuple[Model | None, list[str]]:
+    """The lender's own model, if the settings give one, and warnings about it."""
     champion, listed = workspace.settings.champion, workspace.settings.monitored
     special = tuple(champion.special)
     if champion.score and champion.higher_is:
-        return ScoreColumn(column=champion.score, higher_is=champion.higher_is, special=special)
+        return ScoreColumn(column=champion.score, higher_is=champion.higher_is, special=special), []
     if champion.pd:
         scale = champion.scale if any(edge > 1 for edge in champion.bands) else None
-        return PdColumn(column=champion.pd, special=special, months=champion.pd_months, scale=scale)
+        return PdColumn(column=champion.pd, special=special, months=champion.pd_months, scale=scale), []
+    if not (file := champion.points or champion.model):
+        return None, []
+    # A baseline is taken again as its cohorts mature, but the model stays as it was first read.
+    if as_of := versions(workspace.database).get(FIRST_VERSION):
+        first = load_version(workspace.database, FIRST_VERSION, as_of)
+        return first.model, [each for each in first.warnings if each.startswith(f"{file}: ")]
+    notes: list[str] = []
+    model: Model
     if champion.points:
-        return read_points_table(workspace.folder / champion.points, listed.kinds, champion.scale)
-    if not champion.model:
-        return None
-    model = read_model(workspace.folder / champion.model)
+        model = read_points_table(
+            workspace.folder / file,
+            listed.kinds,
+            champion.scale,
+            special=listed.special,
+            categories_of=partial(categories_in, sample),
+            warn=notes.append,
+        )
+    else:
+        model = _from_json(workspace, file)
+    return model, [f"{file}: {note}" for note in (*notes, *check_fit(model, file, sample))]
+
+
+def _from_json(workspace: Workspace, file: str) -> Model:
+    model, listed = read_model(workspace.folder / file), workspace.settings.monitored
     if model.is_external or model.unfitted_reason is not None or not model.has_sql:
         raise SettingsError(
-            f"{champion.model} is a {model.family} model, and champion.model must be a scorecard or a two-stage model."
+            f"{file} is a {model.family} model, and champion.model must be a scorecard or a two-stage model."
         )
     product = workspace.settings.columns.product
     if model.scores_loans and bool(model.borrower_column) != (workspace.settings.unit == "borrower"):
         unit = "borrower" if model.borrower_column else "account"
-        raise SettingsError(f'{champion.model} scores each {unit}, so it needs unit = "{unit}".')
+        raise SettingsError(f'{file} scores each {unit}, so it needs unit = "{unit}".')
     for name, numeric in model.inputs.items():
         if listed.kinds.get(name) != numeric and (name, numeric) != (product, False):
             kind = "numeric" if numeric else "categorical"
-            raise SettingsError(f'{champion.model} uses "{name}". List it under characteristics.{kind}.')
+            raise SettingsError(f'{file} uses "{name}". List it under characteristics.{kind}.')
     return model
 
 

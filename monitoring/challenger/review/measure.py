@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,11 @@ def review_card(
     statistics, card = statistics or FitStatistics(), {each.name: each for each in model.points_table}
     counted = _thin_in(profiles, card) if statistics.thin_bins is None else statistics.thin_bins
     left_out = {(each.characteristic, each.bin) for each in counted or []}
-    thin = [_with_points(each, card[each.characteristic], left_out) for each in counted or []]
+    thin = [
+        bin
+        for name, own in itertools.groupby(counted or [], key=lambda each: each.characteristic)
+        for bin in _with_points(own, card[name], left_out)
+    ]
     shared = (
         [(card[each.name], each) for each in champion.points_table if each.name in card] if champion else []
     )
@@ -59,15 +63,17 @@ def _thin_in(profiles: Mapping[str, Profile], card: Mapping[str, Characteristic]
     return found if is_counted else None
 
 
-def _with_points(counted: BinCount, characteristic: Characteristic, thin: set[tuple[str, str]]) -> ThinBin:
-    position = [bin.label for bin in characteristic.bins].index(counted.bin)
-    points = characteristic.points[position]
-    is_backed = characteristic.bins[position].kind == "interval" and any(
-        sound >= points for _, sound, _ in _sound_steps(characteristic, thin)
-    )
-    return ThinBin(
-        **vars(counted), points=points, best_points=characteristic.points_range[1], backed=is_backed
-    )
+def _with_points(
+    counted: Iterable[BinCount], characteristic: Characteristic, thin: set[tuple[str, str]]
+) -> Iterator[ThinBin]:
+    positions = {bin.label: i for i, bin in enumerate(characteristic.bins)}
+    best = characteristic.points_range[1]
+    best_sound = max((points for _, points, _ in _sound_steps(characteristic, thin)), default=-np.inf)
+    for each in counted:
+        position = positions[each.bin]
+        points = characteristic.points[position]
+        is_backed = characteristic.bins[position].kind == "interval" and best_sound >= points
+        yield ThinBin(**vars(each), points=points, best_points=best, backed=is_backed)
 
 
 def _sound_steps(

@@ -2,20 +2,23 @@
 
 import bisect
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
-from monitoring.models.sql import case
+from monitoring.models.sql import case, lookup
 from monitoring.names import category_key
 from monitoring.warehouse.sqltext import literal
 
 NO_BIN = -1
 # Up to this many edges, comparing a number with each is quicker than a binary search.
 FEW_EDGES = 100
+# SQL tries the branches of a CASE in turn, so more bins of categories than this are looked up in a table.
+FEW_BINS = 100
 
 
 class Stored(BaseModel):
@@ -33,6 +36,16 @@ class Bin(Stored):
     categories: tuple[str, ...] = ()
     codes: tuple[float, ...] = ()
     missing: bool = False
+    # How an interval was written. For "(" and "]", `low` and `high` are the next number above the written end.
+    ends: Literal["[)", "(]", "[]", "()"] = Field(default="[)", exclude_if=lambda ends: ends == "[)")
+
+    @property
+    def written_ends(self) -> tuple[float | None, float | None]:
+        low, high = (
+            math.nextafter(edge, -math.inf) if edge is not None and bracket in "(]" else edge
+            for edge, bracket in zip((self.low, self.high), self.ends, strict=True)
+        )
+        return low, high
 
     @property
     def label(self) -> str:
@@ -40,9 +53,9 @@ class Bin(Stored):
         if self.kind == "other":
             return "other"
         if self.kind == "interval":
-            low = "-inf" if self.low is None else number_text(self.low)
-            high = "inf" if self.high is None else number_text(self.high)
-            return f"[{low},{high})"
+            low, high = self.written_ends
+            ends = ("-inf" if low is None else number_text(low), "inf" if high is None else number_text(high))
+            return f"{self.ends[0]}{','.join(ends)}{self.ends[1]}"
         values = [*map(category_text, self.categories), *map(number_text, self.codes)]
         return "|".join(values + ["missing"] * self.missing)
 
@@ -51,7 +64,8 @@ class Bin(Stored):
 
     def condition_sql(self, value: str) -> str:
         if self.kind == "interval":
-            limits = [(">=", self.low), ("<", self.high)]
+            signs = (">=" if self.ends[0] == "[" else ">", "<" if self.ends[1] == ")" else "<=")
+            limits = zip(signs, self.written_ends, strict=True)
             tests = [f"{value} {sign} {literal(edge)}" for sign, edge in limits if edge is not None]
             return " AND ".join(tests) or f"{value} IS NOT NULL"
         listed = [literal(category_key(name)) for name in self.categories] + [*map(literal, self.codes)]
@@ -73,7 +87,11 @@ class Binning(Stored):
     @property
     def fallback(self) -> int:
         """The position of `other`, or NO_BIN."""
-        return self.bins.index(OTHER) if OTHER in self.bins else NO_BIN
+        return next((i for i, bin in enumerate(self.bins) if bin.kind == "other"), NO_BIN)
+
+    @property
+    def is_looked_up(self) -> bool:
+        return not self.numeric and len(self.bins) > FEW_BINS
 
     def _by_precedence(self) -> list[tuple[int, Bin]]:
         return [
@@ -85,6 +103,21 @@ class Binning(Stored):
         last = otherwise if self.fallback == NO_BIN else results[self.fallback]
         whens = [(bin.condition_sql(value), results[i]) for i, bin in self._by_precedence()]
         return case(whens, last, depth)
+
+    def constants_sql(self, value: str, results: Sequence[str], otherwise: str, depth: int = 0) -> str:
+        """As `case_sql`, for categories whose `results` read no column."""
+        if not self.is_looked_up:
+            return self.case_sql(value, results, otherwise, depth)
+        last = otherwise if self.fallback == NO_BIN else results[self.fallback]
+        rows = [(literal(key), results[i]) for key, i in self._places().items()]
+        found = lookup(f"COALESCE({value}, '')", rows, depth)
+        return f"COALESCE({found}, {last})"
+
+    def _places(self) -> dict[str, int]:
+        """The bin of each category's key. A missing value's is empty."""
+        places = {category_key(name): i for i, bin in enumerate(self.bins) for name in bin.categories}
+        places.update(("", i) for i, bin in enumerate(self.bins) if bin.missing)
+        return places
 
     def position_sql(self, value: str) -> str:
         return self.case_sql(value, [str(i) for i in range(len(self.bins))], str(NO_BIN))
@@ -118,9 +151,7 @@ class Binning(Stored):
         if hasattr(values, "cat"):
             # A pandas categorical: look up each category once. Its code for missing is -1, the last place.
             return self._category_positions([*values.cat.categories, None])[values.cat.codes.to_numpy()]
-        places = {category_key(name): i for i, bin in enumerate(self.bins) for name in bin.categories}
-        places.update(("", i) for i, bin in enumerate(self.bins) if bin.missing)
-        fallback = self.fallback
+        places, fallback = self._places(), self.fallback
         keys = (category_key(value) if isinstance(value, str) else "" for value in values)
         return np.fromiter((places.get(key, fallback) for key in keys), dtype=np.intp)
 

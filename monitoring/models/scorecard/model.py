@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from monitoring.models.binning.bins import Binning, key_sql
 from monitoring.models.model import Model, Speller
@@ -20,6 +20,8 @@ SCORE_DECIMALS = 8
 
 DEFAULT_SCALE = Scale()
 FLAT_POINTS = 0.1
+# What a table calls the points that every account gets.
+BASE_POINTS = "basepoints"
 # The usual codes for "not known".
 NINES = {10.0**digits - 1 for digits in range(2, 16)}
 
@@ -68,8 +70,9 @@ class Characteristic(Binning):
 
     def points_among(self, positions: Iterable[int]) -> tuple[float, float]:
         """The fewest and the most points in some of the bins."""
+        rates = self.rates
         ends = [
-            self.points[i] + self.rates[i] * (end or 0)
+            self.points[i] + rates[i] * (end or 0)
             for i in positions
             for end in (self.bins[i].low, self.bins[i].high)
         ]
@@ -113,7 +116,9 @@ class Characteristic(Binning):
             for points, rate in zip(self.points, self.rates, strict=True)
         ]
         lowest = literal(self.points_range[0])
-        return self.case_sql(value if self.numeric else key_sql(value), results, lowest, depth)
+        if self.numeric:
+            return self.case_sql(value, results, lowest, depth)
+        return self.constants_sql(key_sql(value), results, lowest, depth)
 
     def points_for(self, values: Any) -> NDArray[np.float64]:
         positions = self.positions(values)
@@ -134,6 +139,14 @@ class Scorecard(Model):
     characteristics: tuple[Characteristic, ...]
     scale: Scale = Scale()
     link: Link = "logit"
+    # Points that every account gets. A fitted card shares them out among its characteristics.
+    base_points: float = Field(default=0, exclude_if=lambda points: not points)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.characteristics:
+            raise ValueError("a scorecard needs a characteristic")
+        return self
 
     @property
     def higher_is(self) -> str:
@@ -147,6 +160,14 @@ class Scorecard(Model):
     def points_table(self) -> tuple[Characteristic, ...]:
         return self.characteristics
 
+    @property
+    def amounts(self) -> dict[str, Sequence[float]]:
+        return {"the base points": [self.base_points]} | {
+            f'the points of "{each.name}"': [*each.points, *each.points_range]
+            for each in self.characteristics
+            if each.bins
+        }
+
     def with_spellings(self, spell: Speller) -> Self:
         def respelt(each: Characteristic) -> Characteristic:
             bins = tuple(bin.with_categories(spell(each.name, bin.categories)) for bin in each.bins)
@@ -158,7 +179,11 @@ class Scorecard(Model):
         return self.model_copy(update={"scale": scale_of(intercept, slope), "link": "logit"})
 
     def score_sql(self, column: ColumnSql) -> str:
-        terms = f"{new_line(2)}+ ".join(each.points_sql(column, 2) for each in self.characteristics)
+        base = [literal(self.base_points)] if self.base_points else []
+        terms = f"{new_line(2)}+ ".join(base + [each.points_sql(column, 2) for each in self.characteristics])
+        if any(each.is_looked_up for each in self.characteristics):
+            # Spark's form of ROUND cannot hold a subquery.
+            return f"(FLOOR(({new_line(2)}{terms}) * 1e{SCORE_DECIMALS} + 0.5e0) / 1e{SCORE_DECIMALS})"
         return f"ROUND({new_line(2)}{terms}, {SCORE_DECIMALS})"
 
     def pd_sql(self, score: str) -> str:
@@ -167,7 +192,7 @@ class Scorecard(Model):
         return logistic_sql(index) if self.link == "logit" else normal_sql(index)
 
     def scores(self, rows: Any) -> NDArray[np.float64]:
-        total = np.zeros(len(rows))
+        total = np.full(len(rows), float(self.base_points))
         for each in self.characteristics:
             total += each.points_for(rows[each.name])
         return rounded_scores(total)

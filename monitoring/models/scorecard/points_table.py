@@ -3,57 +3,84 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 
 from monitoring.errors import InputError
-from monitoring.intake.reader import Field, Kind, Source, open_source
-from monitoring.models.binning.bin_text import clash, is_interval, parse_bin, parse_number, unquoted
-from monitoring.models.binning.bins import Bin, category_text, number_text
+from monitoring.models.binning.bin_text import parse_number, unquoted
+from monitoring.models.binning.bins import category_text, number_text
 from monitoring.models.model import Model
 from monitoring.models.scorecard.links import Link
-from monitoring.models.scorecard.model import DEFAULT_SCALE, Characteristic, Scorecard
+from monitoring.models.scorecard.model import BASE_POINTS, DEFAULT_SCALE, Scorecard
+from monitoring.models.scorecard.table_characteristics import CharacteristicRows
+from monitoring.models.scorecard.table_rows import (
+    COLUMNS,
+    PER_UNIT,
+    SCALE_COLUMNS,
+    Rows,
+    TableFile,
+    read_table_file,
+)
+from monitoring.models.soundness import first_fault, with_whole_numbers
 from monitoring.names import heading_key, suggestion
-from monitoring.settings import InputFormat, Scale
-from monitoring.warehouse.database import scratch_database
+from monitoring.settings import Scale
 
-COLUMNS = ("characteristic", "bin", "points")
-SCALE_COLUMNS = ("scale_points", "scale_odds", "scale_to_double")
-PER_UNIT = "points_per_unit"
 LINKS: dict[str, Link] = {"logit": "logit", "probit": "probit"}
-# With decimal commas, a semicolon parts the ends: [0,5;1,5).
-EUROPEAN_INTERVAL = re.compile(r"\[ *(-?\d+(,\d+)?|-inf) *; *(-?\d+(,\d+)?|\+?inf) *\)", re.IGNORECASE)
+# As heading keys: the names of a row of base points, and what its bin may say.
+BASE_NAMES = re.compile(
+    r"base(line)?(points?|score)?|\(?intercept\)?|const(ant)?|offset|start(ing)?(points|score)"
+)
+NO_BIN_WORDS = re.compile(r"|n/?a|nan|none|null|all|any|everyone|[-–—*]+|[\[(]inf[,~]\+?inf\)")
 
-# Cells by column, for each line number.
-Rows = dict[int, dict[str, str]]
+# Gives the keys of the categories in the accounts' column of that name, or None if that cannot be known.
+CategoriesOf = Callable[[str], Collection[str] | None]
 
 
 def read_points_table(
-    path: Path, kinds: dict[str, bool] | None = None, scale: Scale = DEFAULT_SCALE
+    path: Path,
+    kinds: dict[str, bool] | None = None,
+    scale: Scale | None = None,
+    *,
+    special: Mapping[str, Sequence[float]] | None = None,
+    categories_of: CategoriesOf = lambda name: None,
+    warn: Callable[[str], None] = lambda warning: None,
 ) -> Scorecard:
     """Read a points table. `kinds` says whether each characteristic is a number.
 
-    A scale written in the table wins over `scale`.
+    A scale written in the table wins over `scale`. `categories_of` is asked only where bins can be read in two ways.
     """
-    rows = _read_rows(path)
-    by_name: dict[str, Rows] = {}
-    spellings = {heading_key(name): name for name in kinds or {}}
-    for line, row in rows.items():
-        name = unquoted(row["characteristic"])
-        with _at(path, line):
-            if not name:
-                raise InputError("the characteristic is blank. Name it on every row.")
-            if kinds is not None and heading_key(name) not in spellings:
-                raise InputError(
-                    f'"{name}" is not a characteristic in the settings.{suggestion(name, kinds)} '
-                    "List it under characteristics.numeric or characteristics.categorical."
-                )
-        by_name.setdefault(spellings.setdefault(heading_key(name), name), {})[line] = row
-    characteristics = tuple(_characteristic(path, name, own, kinds) for name, own in by_name.items())
-    return Scorecard(
-        characteristics=characteristics, scale=_scale(path, rows) or scale, link=_link(path, rows)
+    table = read_table_file(path)
+    base_points, by_name = _by_name(table, kinds)
+    characteristics, unreached = [], []
+    for name, rows in by_name.items():
+        own = CharacteristicRows(table, name, rows, cache(partial(categories_of, name)))
+        characteristic, is_unreached = own.read((kinds or {}).get(name), (special or {}).get(name, ()), warn)
+        characteristics.append(characteristic)
+        unreached += [f'"{name}"'] * is_unreached
+    if unreached:
+        warn(
+            f"The table does not say which codes are Special for {', '.join(unreached)}, so any are scored as "
+            "ordinary values. If there are some, write them in place of Special, as in -999|-998."
+        )
+    scale = _scale(table) or scale
+    if scale is None and not table.has_own_headings:
+        warn(
+            f"The table gives no scale, so the PDs take {DEFAULT_SCALE.points:g} points for odds of "
+            f"{DEFAULT_SCALE.odds:g} to 1, and {DEFAULT_SCALE.to_double:g} more to double them. For the scale "
+            f"that it was built on, add the columns {', '.join(SCALE_COLUMNS)}."
+        )
+    model = with_whole_numbers(
+        Scorecard(
+            characteristics=tuple(characteristics),
+            scale=scale or DEFAULT_SCALE,
+            link=_link(table),
+            base_points=base_points,
+        )
     )
+    if fault := first_fault(model):
+        raise InputError(f"{table.name}: {fault}.")
+    return model
 
 
 def points_table_csv(model: Model) -> str | None:
@@ -67,6 +94,10 @@ def points_table_csv(model: Model) -> str | None:
     has_raw = any(each.is_raw for each in model.characteristics)
     writer.writerow([*COLUMNS, *[PER_UNIT] * has_raw, *SCALE_COLUMNS, "link"])
     scale = [number_text(each) for each in (model.scale.points, model.scale.odds, model.scale.to_double)]
+    if model.base_points:
+        writer.writerow(
+            [BASE_POINTS, "", number_text(model.base_points), *[""] * has_raw, *scale, model.link]
+        )
     for each in model.characteristics:
         for bin, points, rate in zip(each.bins, each.points, each.rates, strict=True):
             numbers = [number_text(points), *[number_text(rate)] * has_raw]
@@ -74,100 +105,51 @@ def points_table_csv(model: Model) -> str | None:
     return text.getvalue()
 
 
-def _read_rows(path: Path) -> Rows:
-    if not path.is_file():
-        raise InputError(f"The points table {path} cannot be read: there is no such file.")
-    try:
-        with (
-            scratch_database() as database,
-            open_source(database, path, InputFormat(), is_typed_in=True) as source,
-        ):
-            rows = _named_cells(source)
-    except InputError as error:
-        if "input." not in str(error):
-            raise
-        raise InputError(
-            f"{error}\nThe input settings do not apply to a points table. UTF-8 CSV with commas between values "
-            "and decimal points needs none."
-        ) from None
-    if not rows:
-        raise InputError(
-            f"{path.name} has no rows. It needs the headings {','.join(COLUMNS)} and a row a bin."
-        )
-    return rows
-
-
-@contextmanager
-def _at(path: Path, line: int) -> Iterator[None]:
-    """Say where a fault lies."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path.name}, line {line:,}: {error}") from None
-
-
-def _named_cells(source: Source) -> Rows:
-    """Names and bins stay as they are written, so that "missing" and "NA" are not taken for blanks."""
-    known = (*COLUMNS, PER_UNIT, *SCALE_COLUMNS, "link")
-    found = {column: heading for column in known if (heading := source.find(column))}
-    for column in COLUMNS:
-        if column not in found:
-            raise InputError(
-                f'{source.name}: there is no column "{column}". The headings must be {",".join(COLUMNS)}.'
-            )
-    texts = ", ".join(f"cast({source.columns[heading][0]} as varchar)" for heading in found.values())
-    query = f"select {source.line}, {texts} from {source.relation} order by 1"
-    rows = {
-        line: dict.fromkeys(known, "")
-        | {column: (cell or "").strip() for column, cell in zip(found, cells, strict=True)}
-        for line, *cells in source.database.execute(query).fetchall()
-    }
-    for column in ("points", PER_UNIT, *SCALE_COLUMNS):
-        if any("," in row[column] for row in rows.values()):
-            typed = source.typed({"number": Field(found[column], Kind.NUMBER)})
-            for line, number in source.database.execute(f"select line, number from ({typed.sql})").fetchall():
-                if number is not None:
-                    rows[line][column] = repr(number)
-    for row in rows.values():
-        if EUROPEAN_INTERVAL.fullmatch(row["bin"]):
-            row["bin"] = row["bin"].replace(",", ".").replace(";", ",")
-    return rows
-
-
-def _characteristic(path: Path, name: str, rows: Rows, kinds: dict[str, bool] | None) -> Characteristic:
-    numeric = any(is_interval(row["bin"]) for row in rows.values()) if kinds is None else kinds[name]
-    bins: dict[int, Bin] = {}
-    points, rates = [], []
-    for line, row in rows.items():
-        with _at(path, line):
-            bin = parse_bin(row["bin"], name, numeric)
-            for earlier_line, earlier in bins.items():
-                if fault := clash(bin, earlier):
-                    raise InputError(
-                        f'in "{name}", {fault} on line {earlier_line:,}. Give each value one row.'
-                    )
-            bins[line] = bin
-            points.append(parse_number(row["points"], "the points"))
-            rates.append(parse_number(row[PER_UNIT] or "0", PER_UNIT))
-            if rates[-1] and None in (bin.low, bin.high):
+def _by_name(table: TableFile, kinds: dict[str, bool] | None) -> tuple[float, dict[str, Rows]]:
+    """The base points, and each characteristic's rows. A row without a name belongs to the one above."""
+    spellings = {heading_key(name): name for name in kinds or {}}
+    by_name: dict[str, Rows] = {}
+    base_points, name = None, ""
+    for line, row in table.rows.items():
+        name = unquoted(row["characteristic"]) or name
+        with table.at(line):
+            if _is_base(row, name) and heading_key(name) not in spellings:
+                if base_points is not None:
+                    raise InputError("the base points are given twice. Keep one row of them.")
+                base_points, name = parse_number(row["points"], "the base points"), ""
+            elif not name:
+                raise InputError("the characteristic is blank. Name it on its first row at least.")
+            elif kinds is not None and heading_key(name) not in spellings:
                 raise InputError(
-                    f"{PER_UNIT} needs an interval with two ends, such as [0,100), not {bin.label}."
+                    f'"{name}" is not a characteristic in the settings.{suggestion(name, kinds)} '
+                    "List it under characteristics.numeric or characteristics.categorical."
                 )
-    return Characteristic(
-        name=name,
-        numeric=numeric,
-        bins=tuple(bins.values()),
-        points=tuple(points),
-        per_unit=tuple(rates) if any(rates) else (),
-    )
+            elif row["bin"]:
+                by_name.setdefault(spellings.setdefault(heading_key(name), name), {})[line] = row
+            elif row["points"]:
+                raise InputError(
+                    f'the bin is blank. For blank values, write "missing". For base points, call the row {BASE_POINTS}.'
+                )
+    if not by_name:
+        raise InputError(
+            f"{table.name} has no rows of bins. It needs the headings {','.join(COLUMNS)} and a row a bin."
+        )
+    return base_points or 0, by_name
 
 
-def _link(path: Path, rows: Rows) -> Link:
+def _is_base(row: dict[str, str], name: str) -> bool:
+    bin = heading_key(row["bin"])
+    if not row["points"] or not (BASE_NAMES.fullmatch(bin) or NO_BIN_WORDS.fullmatch(bin)):
+        return False
+    return BASE_NAMES.fullmatch(heading_key(name) or bin) is not None
+
+
+def _link(table: TableFile) -> Link:
     found = None
-    for line, row in rows.items():
+    for line, row in table.rows.items():
         if not row["link"]:
             continue
-        with _at(path, line):
+        with table.at(line):
             link = LINKS.get(row["link"].lower())
             if link is None:
                 raise InputError(f'the link "{row["link"]}" is not known. It must be logit or probit.')
@@ -177,11 +159,11 @@ def _link(path: Path, rows: Rows) -> Link:
     return found or "logit"
 
 
-def _scale(path: Path, rows: Rows) -> Scale | None:
+def _scale(table: TableFile) -> Scale | None:
     """The scale that the table states, if it states one."""
     found = None
-    for line, row in rows.items():
-        with _at(path, line):
+    for line, row in table.rows.items():
+        with table.at(line):
             if not any(row[column] for column in SCALE_COLUMNS):
                 continue
             points, odds, to_double = (parse_number(row[column], column) for column in SCALE_COLUMNS)

@@ -18,9 +18,13 @@ from monitoring.intake.findings import load_summary
 from monitoring.intake.reader import Field, Kind, open_source
 from monitoring.intake.spark.address import Address
 from monitoring.intake.spark.source import SparkSource, unread_columns
+from monitoring.models.scorecard.points_table import read_points_table
+from monitoring.portfolio.profile import count_cells
+from monitoring.portfolio.samples.sample import Sample
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import scratch_database
 from monitoring.warehouse.sqltext import literal, quote
+from monitoring.workspace.champion_fit import check_fit
 from monitoring.workspace.ingest import ingest_inbox
 from monitoring.workspace.workspace import open_accounts
 from tests import identity, kit, panels
@@ -187,6 +191,21 @@ def test_expressions_mean_what_they_do_in_duckdb(engine):
         assert engine.fetch(rounding) == connection.execute(rounding).fetchall()
     engine.register("tenths", pa.table({"weight": np.full(100_000, 0.1)}))
     assert engine.fetch("select fsum(weight) from tenths") == [(pytest.approx(10_000, abs=4e-12),)]
+
+
+def test_a_typed_table_of_many_categories_scores_as_in_python(engine, tmp_path):
+    posts = "".join(f"post,P{n},{n}\n" for n in range(150))
+    (tmp_path / "card.csv").write_text(
+        f"characteristic,bin,points\nbase,,500\n{posts}post,missing,-7\nowed,<=0,0.5\nowed,>0,0.25\n"
+    )
+    model = read_points_table(tmp_path / "card.csv")
+    columns = {"cat_post": [" p149", None, "new", "P3"], "num_owed": [0.0, 1.0, 1.0, -1.0]}
+    engine.register("t", pa.table(columns | {"weight": [1.0] * 4, "is_bad": [False] * 4}))
+    scored = Sample(engine, "select * from t").scored(model)
+    scores = engine.fetch(f"select score from {scored.relation} order by 1")
+    assert scores == [(493.25,), (493.25,), (503.5,), (649.5,)]
+    assert check_fit(model, "card.csv", scored) == []
+    assert [cell.accounts for cell in count_cells(scored, model.binnings[1], "num_owed").values()] == [2, 2]
 
 
 def test_a_source_is_typed_as_the_reader_types_it(engine, tmp_path):

@@ -111,7 +111,6 @@ def test_the_sba_champion_scores_a_loan(shared):
         ("area,'A,1", "line 2: .*stray quote"),
         ("area,A|other,1", "line 2: other needs a row of its own"),
         ("age,[0,30),1", "line 2: .*double quotes"),
-        ('age,"(0,30]",1', r"line 2: .*must be written \[low,high\)"),
         ('age,"[30,30)",1', "line 2: .*is empty"),
         ('age,"[x,30)",1', "line 2: the low end"),
         ("age,young,1", "line 2: .*not a bin for the number"),
