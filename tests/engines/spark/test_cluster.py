@@ -18,13 +18,9 @@ from monitoring.intake.findings import load_summary
 from monitoring.intake.reader import Field, Kind, open_source
 from monitoring.intake.spark.address import Address
 from monitoring.intake.spark.source import SparkSource, unread_columns
-from monitoring.models.scorecard.points_table import read_points_table
-from monitoring.portfolio.profile import count_cells
-from monitoring.portfolio.samples.sample import Sample
 from monitoring.settings import InputFormat
 from monitoring.warehouse.database import scratch_database
 from monitoring.warehouse.sqltext import literal, quote
-from monitoring.workspace.champion_fit import check_fit
 from monitoring.workspace.ingest import ingest_inbox
 from monitoring.workspace.workspace import open_accounts
 from tests import identity, kit, panels
@@ -128,6 +124,23 @@ def test_a_gini_above_the_ceiling_has_the_same_suspects(spark, tmp_path):
     assert [each["characteristic"] for each in results[1]["leakage"]["suspects"]] == ["score", "desk"]
 
 
+def test_a_typed_table_of_many_categories_gives_the_same_month(spark, tmp_path):
+    paths = [[0, 60, 90] if number % 5 == 0 else [0, 0, 0] for number in range(300)]
+    loans = kit.lives(*((f"A{n}", "2020-01", int(not any(path)), path) for n, path in enumerate(paths)))
+    posts = [f"p{n}" for n in pd.factorize(loans.id)[0] % 160]
+    source = kit.save(loans.assign(post=posts), tmp_path / "loans.parquet")
+    table = "characteristic,bin,points\nbase,,500\nscore,<=0,0\nscore,>0,5\n"
+    listed, results = {"numeric": ["score"], "categorical": ["post"]}, []
+    folders = twins(tmp_path, kit.TINY | {"champion": {"points": "card.csv"}}, characteristics=listed)
+    for folder, engine in zip(folders, (None, spark), strict=True):
+        (folder / "card.csv").write_text(table + "".join(f"post,P{n},{n / 10}\n" for n in range(150)))
+        monitoring.ingest(folder, source, spark=engine)
+        results.append(monitoring.run(folder, month="2020-03", spark=engine))
+    assert_alike(*results)
+    stored = [kit.query(each, "select score, accounts from baseline_scores order by 1") for each in folders]
+    assert stored[0] == stored[1] and stored[0][-1] == (519.9, 1)
+
+
 def sample(seed, rows=3000):
     rng = np.random.default_rng(seed)
     chance = rng.beta(1, 9, rows).round(2)
@@ -191,21 +204,6 @@ def test_expressions_mean_what_they_do_in_duckdb(engine):
         assert engine.fetch(rounding) == connection.execute(rounding).fetchall()
     engine.register("tenths", pa.table({"weight": np.full(100_000, 0.1)}))
     assert engine.fetch("select fsum(weight) from tenths") == [(pytest.approx(10_000, abs=4e-12),)]
-
-
-def test_a_typed_table_of_many_categories_scores_as_in_python(engine, tmp_path):
-    posts = "".join(f"post,P{n},{n}\n" for n in range(150))
-    (tmp_path / "card.csv").write_text(
-        f"characteristic,bin,points\nbase,,500\n{posts}post,missing,-7\nowed,<=0,0.5\nowed,>0,0.25\n"
-    )
-    model = read_points_table(tmp_path / "card.csv")
-    columns = {"cat_post": [" p149", None, "new", "P3"], "num_owed": [0.0, 1.0, 1.0, -1.0]}
-    engine.register("t", pa.table(columns | {"weight": [1.0] * 4, "is_bad": [False] * 4}))
-    scored = Sample(engine, "select * from t").scored(model)
-    scores = engine.fetch(f"select score from {scored.relation} order by 1")
-    assert scores == [(493.25,), (493.25,), (503.5,), (649.5,)]
-    assert check_fit(model, "card.csv", scored) == []
-    assert [cell.accounts for cell in count_cells(scored, model.binnings[1], "num_owed").values()] == [2, 2]
 
 
 def test_a_source_is_typed_as_the_reader_types_it(engine, tmp_path):
