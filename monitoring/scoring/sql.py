@@ -1,5 +1,6 @@
 """A model as one SELECT on the lender's own columns."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -63,7 +64,9 @@ def _columns(model: Model) -> dict[str, str]:
 
 def _is_exact(number: float) -> bool:
     """Whether a value of any type compares with it as the value's digits do."""
-    return (2 * number).is_integer() and abs(number) <= MAX_EXACT
+    # A fitted edge may be the next number above one, to leave that one out.
+    ends = (number, math.nextafter(number, -math.inf))
+    return abs(number) <= MAX_EXACT and any((2 * end).is_integer() for end in ends)
 
 
 def _borrower_mean(score: str, borrower: str, within: str | None) -> str:

@@ -65,6 +65,12 @@ def test_the_file_settles_whether_ranges_are_numbers_or_categories(score):
     assert score(card, {"age": [29, 30]})[0] == score(card, {"age": ["18-29", "30+"]})[0] == [1, 2]
 
 
+def test_a_flag_matches_in_any_spelling(score, tmp_path):
+    for values in ([1, 0], [1.0, 0.0], ["Y", "n"], [True, False]):
+        scores, _ = score("phone,True,2\nphone,False,1\nphone,other,0\n", {"phone": values})
+        assert scores == by_sql(tmp_path / "card.csv", tmp_path / "in.parquet") == [2, 1]
+
+
 def test_a_table_that_matches_few_values_is_refused(score, tmp_path):
     card = 'home,own,5\nhome,rent,1\nage,"[18,70)",1\n'
     with pytest.raises(monitoring.ScorewatchError, match='3 of the 4 values of "home" match no bin'):
