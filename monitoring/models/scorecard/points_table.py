@@ -139,7 +139,7 @@ def _by_name(table: TableFile, kinds: dict[str, bool] | None) -> tuple[float, di
 
 def _is_base(row: dict[str, str], name: str) -> bool:
     bin = heading_key(row["bin"])
-    if not row["points"] or not (BASE_NAMES.fullmatch(bin) or NO_BIN_WORDS.fullmatch(bin)):
+    if not (BASE_NAMES.fullmatch(bin) or NO_BIN_WORDS.fullmatch(bin)):
         return False
     return BASE_NAMES.fullmatch(heading_key(name) or bin) is not None
 

@@ -1,5 +1,7 @@
 """The rows of a points table's file, under Scorewatch's own headings."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -122,9 +124,12 @@ def _from_source(source: Source) -> TableFile:
         for line, row in rows.items()
         if any(row.values()) and any(heading_key(row[each]) != heading_key(found[each]) for each in COLUMNS)
     }
+    # The accounts' accents are composed as they are read.
+    for row in rows.values():
+        row["bin"] = unicodedata.normalize("NFC", row["bin"])
     decimal_commas = source.separator == ";"
     for column in ("points", PER_UNIT, *SCALE_COLUMNS):
-        if any("," in row[column] for row in rows.values()):
+        if any(re.search(r",|[)-]$", row[column]) for row in rows.values()):
             typed = source.typed({"number": Field(found[column], Kind.NUMBER)})
             for line, number in source.database.execute(f"select line, number from ({typed.sql})").fetchall():
                 if number is not None and line in rows:

@@ -243,6 +243,16 @@ def test_base_points_are_given_once(read):
         read("characteristic,bin,points\nbase,,1\n(Intercept),,2\nhome,own,3\n")
 
 
+def test_blank_base_points_are_not_taken_for_none(read):
+    with pytest.raises(InputError, match="line 2: the base points must be a number"):
+        read("characteristic,bin,points\nBase points,,\nhome,own,3\n")
+
+
+def test_accents_and_negative_points_are_read_as_in_the_accounts(read):
+    model = read("characteristic,bin,points\ntrade,cafe\u0301,(20)\ntrade,other,1\n")
+    assert model.scores(pd.DataFrame({"trade": ["caf\u00e9"]})).tolist() == [-20]
+
+
 def test_a_category_written_as_a_float_is_the_whole_number(read):
     model = read("characteristic,bin,points\nsector,23.0|1.50,7\nsector,other,1\n")
     assert model.scores(pd.DataFrame({"sector": ["23", "1.50", "2"]})).tolist() == [7, 7, 1]
