@@ -167,7 +167,7 @@ def test_compare_gives_the_same_from_a_file_and_a_view(spark, tmp_path, monkeypa
         for seed, name in enumerate(("old [1].parquet", "new.parquet"))
     ]
     spark.read.parquet(str(files[1])).createOrReplaceTempView("new")
-    options = {"pd": "pd", "target": "bad", "weight": "weight", "special": [-999]}
+    options = {"pd": "pd", "target": "bad", "weight": "weight", "special": [-999], "categorical": ["opened", "born"]}
     ours = monitoring.compare(*files, **options)
     theirs = monitoring.compare(files[0], "table:new", **options, spark=spark)
     for result in (ours, theirs):
