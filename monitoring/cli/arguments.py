@@ -243,8 +243,6 @@ class _InputSetting(argparse.Action):
         given = namespace.input = namespace.input or {}
         if key == "missing":
             given.setdefault(key, []).append(value)
-        elif key == "headings":
-            given.setdefault(key, []).extend(name.strip() for name in value.split(","))
         else:
             given[key] = int(value) if key == "header_line" and value.isdecimal() else value
 

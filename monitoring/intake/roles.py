@@ -15,8 +15,6 @@ from monitoring.results import Note
 from monitoring.warehouse.sqltext import literal, quote, stored_column, stored_name
 
 MONTH = "month"
-# Variances take a weight to the fourth power.
-MAX_WEIGHT = 1e15
 
 
 @dataclass(frozen=True)
@@ -126,14 +124,7 @@ def _is_bad_sql(bad_values: list[str]) -> str:
 
 
 def _require_spread_weights(reader: SampleReader, heading: str, rows: str) -> None:
-    [(count, least, largest, total)] = reader.fetch(
-        f"select count(*), min(weight), max(weight), sum(least(weight, 1e100)) from ({rows})"
-    )
-    if count and not 1 / MAX_WEIGHT <= least <= largest <= MAX_WEIGHT:
-        raise InputError(
-            f'{reader.source.name}, column "{heading}": weights must lie between {1 / MAX_WEIGHT:g} and '
-            f"{MAX_WEIGHT:g}, but run from {least:g} to {largest:g}. Correct them: their scale means nothing."
-        )
+    [(count, largest, total)] = reader.fetch(f"select count(*), max(weight), sum(weight) from ({rows})")
     if count >= MIN_ROWS and largest > total / 2:
         raise InputError(
             f'{reader.source.name}, column "{heading}": one row of {count:,} holds {largest / total:.0%} of the '

@@ -19,10 +19,10 @@ from monitoring.month_result import FileUsed, ModelUsed, MonthResult, Provenance
 from monitoring.portfolio.pair import open_pair
 from monitoring.results import Document, Note, rounded, to_json
 from monitoring.settings.load import input_format
+from monitoring.settings.operations import MAX_MEMORY_MB, MAX_THREADS
 from monitoring.workspace.workspace import PathLike, plain_faults
 
-MEMORY_MB, MIN_MEMORY_MB, MAX_MEMORY_MB = 1024, 128, 2**24
-MAX_THREADS = 1024
+MEMORY_MB, MIN_MEMORY_MB = 1024, 128
 
 
 def compare(
