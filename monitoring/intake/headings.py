@@ -14,7 +14,8 @@ _ON_RECORD = r"existing|on file|at (application|opening|origination)|(last|past)
 
 # Each is matched against whole words. One that starts with ^ must be the whole heading.
 _PATTERNS = {
-    "account": rf"{_ACCOUNT} ?{_ID}|{_ID} (de )?{_ACCOUNT}|^{_ACCOUNT}$",
+    "account": rf"{_ACCOUNT} ?{_ID}|{_ID} (de )?{_ACCOUNT}|^{_ACCOUNT}$"
+    r"|(借据|合同|贷款|账户)编?号|номер (договора|счета|кредита)",
     "borrower": rf"{_BORROWER} ?{_ID}|{_ID} (de )?{_BORROWER}|^({_BORROWER}|cif)$",
     "identifier": r"id|uuid|guid|ref|reference|key|ssn|iban|(no|nr|number|nummer)$|^(index|row|unnamed \d+|column \d+)$"
     r"|chk ?dgt",
@@ -22,27 +23,27 @@ _PATTERNS = {
     r"|^(month|date|yyyymm|monat|mois|mes)$",
     "opened": r"open(ed|ing)?( ?date)?|orig(inat\w+)?|disburs\w+|book(ed|ing)|issued?|funded|drawdown"
     r"|^((loan|contract|account) )?start(ed)?"
-    r"|inception|vintage|cohort|eroffnung\w*|auszahlung\w*|ouverture|apertura",
+    r"|inception|vintage|cohort|eroffnung\w*|auszahlung\w*|ouverture|apertura|(放款|发放|开户)(日期|时间|日)|дата (выдачи|открытия)",
     # Second best: the days around the opening.
-    "applied": r"approv\w+|application|listing|listed|first (payment|pay|instal+ment)|(loan|contract|note) (date|dt)"
-    r"|放款\w*|выдачи",
+    "applied": r"approv\w+|application|listing|listed|first (payment|pay|instal+ment)|(loan|contract|note) (date|dt)",
     "last payment": rf"(last|latest|final) ({_PAYMENT}|paid)|paid (to|through)",
     "closed": r"clos(ed|e|ing|ure)|zero balance|terminat\w+|status (change )?date",
     "other date": r"earliest|oldest|(cr|credit|trade) ?line$|pull(ed)?|hardship|settlement|plan|bidding|employ\w*"
     r"|birth\w*|dob|born|matur\w+|clos\w+|end|expir\w+|due|last|next|paid|geburt\w*|naissance",
-    "default_date": rf"{_DEFAULT}( ?(date|datum))?|bad",
+    "default_date": rf"{_DEFAULT}( ?(date|datum))?|bad|违约(日期|时间)|дата дефолта",
     "plain default date": rf"{_DEFAULT} ?(date|datum|dt|d|on)$|^(date|datum|fecha) (of |de )?{_DEFAULT}$",
     "days_past_due": r"dpd|days? ?(past ?due|in arrears|arrears|late|overdue|delinquent)|verzugstage"
-    r"|(arrears|overdue|delinquency|past due) days|jours (de )?retard|dias (de )?(mora|atraso)",
+    r"|(arrears|overdue|delinquency|past due) days|jours (de )?retard|dias (de )?(mora|atraso)"
+    r"|逾期天数|(днеи|дни) просрочки",
     "past": r"prior|prev\w*|past(?! ?due)|max|worst|ever|times|since|bureau|history|at (application|opening)"
     r"|^(n|num|number of|no of)|count",
     "status": rf"^((current|{_ACCOUNT}|mis|performance|arrears|delinquency) ?)?(status|statut|estado)( code)?$"
     rf"|^{_ACCOUNT} state$|^(current )?(loan )?(delinquency|delinq|dlq|delq) (status|sts)$",
-    "bad flag": rf"^((is|in|has) )?({_DEFAULT}|bad|target)( (flag|ind|indicator))?$",
+    "bad flag": rf"^((is|in|has) )?({_DEFAULT}|bad|target)( (flag|ind|indicator))?$|是否违约|^дефолт$",
     "bad value": rf"{_DEFAULT}|bad|loss|foreclos\w+|repossess\w+|bankrupt\w*|non ?performing|collections?",
     "negation": rf"(no|not|non|never)(?! ?performing)( \w+)? ?({_DEFAULT}|bad|loss|in|foreclos\w+|bankrupt\w*)|cured",
-    "good flag": r"(?<!not )(?<!non )(good|paid|repaid|performing|survived|solvent|creditworthy|healthy)"
-    r"|isgood|non ?default\w*",
+    "good flag": r"good|isgood|paid|repaid|performing|survived|solvent|creditworthy|healthy",
+    "not": r"not|non|no|never|late|missed",
     "repaid": r"paid|repaid|prepaid|p ?i ?f|completed|closed|settled|matured|redeemed",
     "late": r"late|past due|overdue|delinquent|arrears|dpd",
     "months late": r"(delinquency|delinq|dlq|delq) (status|sts)$",
@@ -96,6 +97,13 @@ def words(heading: str) -> str:
 def suggests(heading: str, *meanings: str) -> bool:
     plain = words(heading)
     return any(re.search(rf"\b(?:{_PATTERNS[meaning]})\b", plain) for meaning in meanings)
+
+
+def marks_goods(heading: str) -> bool:
+    """Whether a yes under this heading, such as is_good or not_defaulted, seems to be a good."""
+    if suggests(heading, "bad value", "negation"):
+        return suggests(heading, "negation")
+    return suggests(heading, "good flag") and not suggests(heading, "not")
 
 
 def means_default(status: str) -> bool:

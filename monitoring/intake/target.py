@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from monitoring.errors import InputError
 from monitoring.intake.ad_hoc import SampleReader, whole_tally
 from monitoring.intake.column_roles import Tally, is_flag, private_values, tally, value_key
-from monitoring.intake.headings import means_default, suggests
+from monitoring.intake.headings import marks_goods, means_default
 from monitoring.intake.reader.words import NO, YES
 from monitoring.intake.roles import Roles
 from monitoring.names import suggestion
@@ -53,7 +53,7 @@ def bad_values(roles: Roles, readers: Sequence[SampleReader]) -> tuple[list[str]
 
 def _require_yes_for_bad(reader: SampleReader, heading: str) -> None:
     first = tally(Counter(reader.first_values([heading], GLANCE_ROWS)[heading]).items(), reader.missing)
-    is_doubted = suggests(heading, "good flag", "bad value") and not means_default(heading)
+    is_doubted = marks_goods(heading)
     if not is_doubted and first and is_flag(first):
         return
     values, where = whole_tally(reader, heading), f'{reader.source.name}, column "{heading}"'

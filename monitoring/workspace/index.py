@@ -39,13 +39,7 @@ def write_index(workspace: Workspace) -> None:
     has_backtest = (reports / "backtest.html").exists()
     write_whole(
         reports / "index.html",
-        index_page(
-            settings.name,
-            settings.simulated,
-            months,
-            decisions,
-            has_backtest, withdrawals(database)
-        ),
+        index_page(settings.name, settings.simulated, months, decisions, has_backtest, withdrawals(database)),
     )
     if months:
         write_whole(reports / STATUS_FILE, to_json(_status(database).model_dump()))

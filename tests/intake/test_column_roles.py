@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitoring.intake.column_roles import Role, judge_column, private_values, tally
-from monitoring.intake.headings import means_default
+from monitoring.intake.headings import marks_goods, means_default
 from monitoring.intake.reader import Kind
 from tests.wide_exports import people
 
@@ -39,6 +39,12 @@ COLUMNS = [
 @pytest.mark.parametrize(("heading", "kind", "values", "role"), COLUMNS, ids=[each[0] for each in COLUMNS])
 def test_a_columns_role(heading, kind, values, role):
     assert judge_column(heading, kind, tally(Counter(values).items())).role is role
+
+
+def test_headings_of_a_target_that_marks_goods():
+    goods = ["is_good", "nondefault", "NotBad", "paid in full", "performing"]
+    bads = ["bad", "good_bad", "not.fully.paid", "paid_late", "non_performing", "bad_30_dpd", "y"]
+    assert list(filter(marks_goods, goods + bads)) == goods
 
 
 def test_only_stray_phrases_are_private_among_categories():

@@ -9,9 +9,10 @@ from monitoring.engines.spark.faults import plain_spark_faults
 from monitoring.intake.ad_hoc import UsableRows, usable
 from monitoring.intake.reader import Field
 from monitoring.intake.rules import value_rules
-from monitoring.intake.spark.checks import count_faults
-from monitoring.intake.spark.source import SparkSource, unread_columns
+from monitoring.intake.spark.checks import count_faults, infinite_notes
+from monitoring.intake.spark.source import SparkSource, infinite_columns, unread_columns
 from monitoring.intake.staging import require_rows
+from monitoring.results import Note
 from monitoring.warehouse.seals import digest
 
 
@@ -37,7 +38,9 @@ class SparkReader:
         broken, _ = count_faults(engine, table, rules, by_month=False)
         # Rows have no order here, and Spark prunes columns itself.
         rows = f"(select *, cast(null as bigint) as line from {table})"
-        return usable(name, "row", fields, total, broken, [], lambda _: rows)
+        notes = [*self._infinite_notes(fields), *self.source.zone_notes(fields)]
+        said = [Note(f"{name}: {note.text}", f"{name}: {note.redacted}") for note in notes]
+        return usable(name, "row", fields, total, broken, said, lambda _: rows)
 
     def first_values(self, headings: list[str], rows: int) -> dict[str, Sequence[object]]:
         with plain_spark_faults(self.source.name):
@@ -52,6 +55,13 @@ class SparkReader:
 
     def fetch(self, query: str) -> list[Any]:
         return self.engine.fetch(query)
+
+    def _infinite_notes(self, fields: Mapping[str, Field]) -> list[Note]:
+        if not (columns := infinite_columns(fields)):
+            return []
+        counts = ", ".join(f"count(*) filter (where {column})" for column in columns.values())
+        [found] = self.fetch(f"select {counts} from {self.table}")
+        return infinite_notes(columns, [dict(zip(columns.values(), found, strict=True))])
 
     def _cells(self, headings: list[str]) -> Any:
         from monitoring.intake.spark.values import is_number

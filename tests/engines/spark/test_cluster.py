@@ -155,6 +155,10 @@ def sample(seed, rows=3000):
             "opened": rng.choice(["2020-01-31", "2020-02-29", "NULL"], rows),
             "term": rng.choice(["12", "24", "36.5", "n/a"], rows),
             "id": [f"L{row}" for row in range(rows)],
+            "loan_no": range(rows),
+            "purpose_code": rng.integers(5, size=rows),
+            "owner": rng.choice([1, 0] if seed else [True, False], rows),
+            "ratio": rng.choice([0.5, 2, np.inf], rows),
         }
     )
 
@@ -167,14 +171,20 @@ def test_compare_gives_the_same_from_a_file_and_a_view(spark, tmp_path, monkeypa
         for seed, name in enumerate(("old [1].parquet", "new.parquet"))
     ]
     spark.read.parquet(str(files[1])).createOrReplaceTempView("new")
-    options = {"pd": "pd", "target": "bad", "weight": "weight", "special": [-999], "categorical": ["opened", "born"]}
+    options = {
+        "pd": "pd",
+        "target": "bad",
+        "weight": "weight",
+        "special": [-999],
+        "categorical": ["opened", "born"],
+    }
     ours = monitoring.compare(*files, **options)
     theirs = monitoring.compare(files[0], "table:new", **options, spark=spark)
     for result in (ours, theirs):
         result["name"] = result["provenance"]["files"][1]["name"] = None
         result["warnings"] = [each.rpartition("(")[2] for each in result["warnings"]]
     assert_alike(ours, theirs)
-    assert len(theirs["stability"]["characteristics"]) == 5
+    assert len(theirs["stability"]["characteristics"]) == 8
 
 
 def test_expressions_mean_what_they_do_in_duckdb(engine):
