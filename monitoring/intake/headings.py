@@ -23,7 +23,8 @@ _PATTERNS = {
     r"|^(month|date|yyyymm|monat|mois|mes)$",
     "opened": r"open(ed|ing)?( ?date)?|orig(inat\w+)?|disburs\w+|book(ed|ing)|issued?|funded|drawdown"
     r"|^((loan|contract|account) )?start(ed)?"
-    r"|inception|vintage|cohort|eroffnung\w*|auszahlung\w*|ouverture|apertura|(放款|发放|开户)(日期|时间|日)|дата (выдачи|открытия)",
+    r"|inception|vintage|cohort|eroffnung\w*|auszahlung\w*|ouverture|apertura"
+    r"|(放款|发放|开户)(日期|时间|日)|дата (выдачи|открытия)",
     # Second best: the days around the opening.
     "applied": r"approv\w+|application|listing|listed|first (payment|pay|instal+ment)|(loan|contract|note) (date|dt)",
     "last payment": rf"(last|latest|final) ({_PAYMENT}|paid)|paid (to|through)",
