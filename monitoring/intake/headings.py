@@ -22,11 +22,11 @@ _PATTERNS = {
     "month": r"snapshot|as ?(of|at)( ?date)?|report(ing)?|period|periode|extract|month ?end|stichtag"
     r"|^(month|date|yyyymm|monat|mois|mes)$",
     "opened": r"open(ed|ing)?( ?date)?|orig(inat\w+)?|disburs\w+|book(ed|ing)|issued?|funded|drawdown"
-    r"|^((loan|contract|account) )?start(ed)?"
+    r"|^((loan|contract|account) )?start(ed)?|^(loan|contract|note) (date|dt)$"
     r"|inception|vintage|cohort|eroffnung\w*|auszahlung\w*|ouverture|apertura"
     r"|(放款|发放|开户)(日期|时间|日)|дата (выдачи|открытия)",
     # Second best: the days around the opening.
-    "applied": r"approv\w+|application|listing|listed|first (payment|pay|instal+ment)|(loan|contract|note) (date|dt)",
+    "applied": r"approv\w+|application|listing|listed|first (payment|pay|instal+ment)",
     "last payment": rf"(last|latest|final) ({_PAYMENT}|paid)|paid (to|through)",
     "closed": r"clos(ed|e|ing|ure)|zero balance|terminat\w+|status (change )?date",
     "other date": r"earliest|oldest|(cr|credit|trade) ?line$|pull(ed)?|hardship|settlement|plan|bidding|employ\w*"
