@@ -36,8 +36,14 @@
 {# A loan with no borrower stands alone. #}
 {% macro holder() %}coalesce(borrower, 'loan ' || account){% endmacro %}
 
-{# Whether a number has passed to another loan, which opened in `cohort`. It was last `seen_before` with `cohort_before`.
+{# A row's snapshot and opening month as one number, so that the greatest is the latest row that has a date. #}
+{% macro dated_sighting() %}(cast(snapshot as bigint) * 1000000 + cohort){% endmacro %}
+
+{# Whether a number has passed to another loan, which opened in `cohort`. `has_come` if the snapshot before lacked it.
    An opening date that was only corrected moves by a little, or stays in the past of a loan that never left. #}
-{% macro is_another_loan(was_absent) %}coalesce(
-    (cohort > seen_before and cohort <> cohort_before) or (abs(cohort - cohort_before) > 1 and ({{ was_absent }} or cohort = seen_before)), false
+{% macro is_another_loan() %}{% set seen, opened = "floor(last_dated / 1000000)", "(last_dated % 1000000)" %}coalesce(
+    (cohort > {{ seen }} and cohort <> {{ opened }}) or (abs(cohort - {{ opened }}) > 1 and (has_come or cohort = {{ seen }})), false
 ){% endmacro %}
+
+{# An account that carries on through a renumbering is the same loan, even if its opening date was reset. #}
+{% macro is_migrating(snapshots) %}(not has_come and month in (''{% for each in snapshots if each.renumbered_by %}, {{ each.month | string | literal }}{% endfor %})){% endmacro %}

@@ -175,6 +175,7 @@ class Challenge:
             # Every cohort before the hold-out had a say in the choice, whatever the window.
             trained_through=self.held_out[0] - 1,
             snapshots=tuple(signature(list(portfolio.calendar.snapshots))),
+            tells_loans_apart=portfolio.book.identities.by_opening_date,
             settings=self.settings.model_dump(mode="json"),
             warnings=tuple(short_lookback(portfolio, latest)),
         )

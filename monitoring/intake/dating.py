@@ -70,13 +70,15 @@ def check_months(name: str, declared: Month | None, in_column: list[Month], is_h
 
 def check_leap(name: str, months: list[Month], stored: list[Snapshot], is_confirmed: bool) -> None:
     """A month far from all others is most likely a slip in a year, and every later month would seem to be late."""
-    known = [each.month for each in stored]
-    if not known or any(each.covers(month) for each in stored for month in months):
+    known = {each.month for each in stored} or set(months[:1])
+    reached = known | {month for month in months if any(each.covers(month) for each in stored)}
+    left = set(months) - reached
+    while near := {month for month in left if any(abs(month - each) <= MAX_LEAP for each in reached)}:
+        reached, left = reached | near, left - near
+    if not left:
         return
-    month, nearest = min(itertools.product(months, known), key=lambda pair: abs(pair[0] - pair[1]))
-    if abs(month - nearest) <= MAX_LEAP:
-        return
-    leap = f"{name} is for {month}, which is {abs(month - nearest)} months from the nearest stored month, {nearest}."
+    month, nearest = min(itertools.product(left, reached), key=lambda pair: (abs(pair[0] - pair[1]), pair))
+    leap = f"{name} has rows for {month}, which is {abs(month - nearest)} months from the nearest other, {nearest}."
     if not is_confirmed:
         raise InputError(
             f"{leap}\nIf that is a slip, correct its name or its month column. "

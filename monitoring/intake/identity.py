@@ -80,5 +80,5 @@ def _refuse_new_numbers(series: SnapshotSeries, months: list[Month], name: str) 
                 )
             raise InputError(
                 f"{name}: in {month}, {sign.detail}. The {sign.unit}s look renumbered, and would be counted twice.\n"
-                f'{way} If the {sign.unit}s really are others, add "identity" to quality.allow.'
+                f'{way} If the {sign.unit}s have their right numbers, add "identity" to quality.allow.'
             )

@@ -35,7 +35,9 @@ class Turnover:
     # With another opening month in any other snapshot, earlier or later.
     redated: int = 0
     with_new_borrower: int = 0
-    renumbered: int = 0
+    with_new_date: int = 0
+    matched: int = 0
+    matched_or_late: int = 0
 
     def share(self, accounts: int) -> float:
         size = min(self.before.accounts, self.now.accounts)
@@ -81,20 +83,33 @@ class SnapshotSeries:
                 "steps": [(before.month, now.month) for before, now in new],
             }
             self.engine.keep("moves", render("intake/moves", **parts))
-            rows = self.engine.rows("intake/turnover", lag=self.settings.policy.booking_lag_months, **parts)
+            rows = self.engine.rows(
+                "intake/turnover",
+                lag=self.settings.policy.booking_lag_months,
+                snapshots=self.snapshots,
+                **parts,
+            )
             counts = {row.pop("month"): row for row in rows}
             for before, now in new:
                 self._counted[now.month] = Turnover(before, now, **counts.get(str(now.month), {}))
         return [self._counted[now.month] for _, now in steps]
 
     def signs(self, step: Turnover) -> list[Renumbered]:
-        since, found = f"since {step.before.month}", []
-        if self._is_sudden(step) and step.share(step.renumbered) < REFUSE_SHARE:
+        """At most one for accounts, the strongest, and one for borrowers."""
+        since = f"since {step.before.month}"
+        matched = (
+            step.matched_or_late if step.share(step.matched_or_late) >= SWAPPED_SHARE_DATED else step.matched
+        )
+        counts = {
+            f"{matched:,} accounts have gone {since}, and as many with the same opening dates are new": matched,
+            f"{step.with_new_date:,} accounts have changed their opening month {since}": step.with_new_date,
+        }
+        said = max(counts, key=counts.__getitem__)
+        share = step.share(matched + step.with_new_date)
+        if share < REFUSE_SHARE and self._is_sudden(step):
+            share = 1
             said = f"{step.gone:,} of {step.before.accounts:,} accounts have gone {since}, and {step.fresh:,} are new"
-            found.append(Renumbered("account", said, is_certain=True))
-        elif (share := step.share(step.renumbered)) >= WARN_SHARE:
-            said = f"{step.renumbered:,} accounts have gone {since}, and as many with the same opening dates are new"
-            found.append(Renumbered("account", said, share >= REFUSE_SHARE))
+        found = [Renumbered("account", said, share >= REFUSE_SHARE)] if share >= WARN_SHARE else []
         if (share := step.share(step.with_new_borrower)) >= WARN_SHARE:
             said = f"{step.with_new_borrower:,} accounts have changed their borrower {since}"
             found.append(

@@ -66,6 +66,12 @@ class Identities:
     def _reused(self) -> str | None:
         if not self._may_reuse or len(self.snapshots) < 2:
             return None
-        table, rows = f"reused_{self.name}", self._renumbered("snapshot_rows", ("account",))
-        found = self.engine.keep(table, render("portfolio/reused_numbers", rows=rows, visible=self.snapshots))
+        rows = self._renumbered("snapshot_rows", ("account",))
+        parts = {
+            "rows": rows,
+            "set_aside": self._renumbered("set_aside", ("account",)),
+            "visible": self.snapshots,
+        }
+        table = f"reused_{self.name}"
+        found = self.engine.keep(table, render("portfolio/reused_numbers", **parts))
         return table if found else None

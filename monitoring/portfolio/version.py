@@ -38,6 +38,8 @@ class Version(Stored):
     # With these, its development sample can be drawn again whatever has been corrected since.
     snapshots: tuple[str, ...]
     development_load: int | None = None
+    # Whether a challenger was tested with two loans of one number told apart. The first release's were not.
+    tells_loans_apart: bool = False
     settings: dict[str, Any]
     # The hash of each file that the settings name.
     sources: dict[str, str] = {}

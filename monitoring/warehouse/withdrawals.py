@@ -8,7 +8,16 @@ from monitoring.warehouse import audit, outbox
 from monitoring.warehouse.database import Database, Row, now
 from monitoring.warehouse.registry import FIRST_VERSION
 from monitoring.warehouse.seals import Seals, model_seals, result_seals, withdrawal_seals
-from monitoring.warehouse.snapshots import WITHDRAWN, Snapshot, loads, signature
+from monitoring.warehouse.snapshots import (
+    WITHDRAWN,
+    Snapshot,
+    current_snapshots,
+    loads,
+    signature,
+    visible_at,
+)
+
+_BASELINE = "document ->> '$.provenance.baseline_as_of'"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +26,7 @@ class Withdrawal:
     file: str
     by: str
     reason: str
-    # The months whose results went with it: its own, or all that a history stood for.
+    # The months whose results went with it: its own or a history's, and any judged by a baseline that it spoilt.
     results: list[str]
     # Who has had an alert about them.
     told: list[str]
@@ -32,15 +41,9 @@ def withdrawals(database: Database) -> list[Withdrawal]:
 
 def withdraw_snapshot(database: Database, snapshot: Snapshot, by: str, reason: str) -> Withdrawal:
     month, sequence = str(snapshot.month), len(database.select("withdrawals", "sequence")) + 1
-    months = sorted(
-        {
-            row["month"]
-            for row in database.select("results", "month")
-            if snapshot.covers(Month.parse(row["month"]))
-        }
-    )
     with database.transaction():
         database.update("snapshots", {"replaced_by": WITHDRAWN}, load_id=snapshot.load_id, month=month)
+        months = _months_resting_on(database, snapshot)
         gone: Seals = {}
         records = {
             "results": _take_results(database, months, gone),
@@ -73,6 +76,39 @@ def withdraw_snapshot(database: Database, snapshot: Snapshot, by: str, reason: s
     return done
 
 
+def _months_resting_on(database: Database, snapshot: Snapshot) -> list[str]:
+    """Running a month that is far ahead freezes v1 before its outcomes are in. What was judged by that goes too."""
+    frozen_by: dict[str, Month] = {}
+    waiting = None
+    for entry in audit.trail(database):
+        if entry["event"] == "model" and entry["detail"]["version"] == FIRST_VERSION:
+            waiting = entry["detail"]["as_of"]
+        elif entry["event"] in ("run", "restatement") and waiting:
+            frozen_by[waiting], waiting = Month.parse(entry["detail"]["month"]), None
+    stored = current_snapshots(database)
+    spoilt = {
+        row["as_of"]
+        for row in database.select(
+            "models", "as_of, document -> 'snapshots' as snapshots", version=FIRST_VERSION
+        )
+        if frozen_by.get(row["as_of"]) == snapshot.month > Month.parse(row["as_of"])
+        and row["snapshots"]
+        and _months_in(row["snapshots"])
+        < _months_in(signature(visible_at(stored, Month.parse(row["as_of"]))))
+    }
+    return sorted(
+        {
+            row["month"]
+            for row in database.select("results", f"month, {_BASELINE} as as_of")
+            if snapshot.covers(Month.parse(row["month"])) or row["as_of"] in spoilt
+        }
+    )
+
+
+def _months_in(signed: list[str]) -> set[str]:
+    return {part.partition(":")[0] for part in signed}
+
+
 def _take_results(database: Database, months: list[str], gone: Seals) -> list[Row]:
     taken = [row for month in months for row in database.select("results", month=month)]
     for row in taken:
@@ -83,7 +119,7 @@ def _take_results(database: Database, months: list[str], gone: Seals) -> list[Ro
 
 def _take_unused_baselines(database: Database, gone: Seals) -> list[Row]:
     """A wrong month can freeze v1 too early, or on the wrong rows. It stays only where a standing result used it."""
-    used = database.select("results", "document ->> '$.provenance.baseline_as_of' as as_of")
+    used = database.select("results", f"{_BASELINE} as as_of")
     stored = database.select("models", version=FIRST_VERSION)
     taken = [row for row in stored if {"as_of": row["as_of"]} not in used]
     for row in taken:

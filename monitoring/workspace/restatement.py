@@ -46,6 +46,15 @@ def baseline_warnings(champion: Version, portfolio: Portfolio) -> list[str]:
             f"The baseline of {name} was frozen before {in_words(replaced)} was corrected or withdrawn, "
             "and is unchanged."
         )
+    used = _months(set(champion.snapshots))
+    if used and (
+        late := [
+            each.month
+            for each in calendar.snapshots
+            if first <= each.month <= champion.as_of and each.month not in used and not each.is_history
+        ]
+    ):
+        said.append(f"The baseline of {name} was frozen before {in_words(late)} arrived, and is unchanged.")
     if name == FIRST_VERSION and champion.snapshots:
         unused = sorted(set(champion.development_cohorts) - set(champion.gini_cohorts))
         if now_seen := calendar.observed(unused, portfolio.window):

@@ -20,6 +20,7 @@ from monitoring.results import Document, to_document
 from monitoring.settings import Settings
 from monitoring.warehouse import ledger
 from monitoring.warehouse.database import Row
+from monitoring.warehouse.registry import FIRST_VERSION
 from monitoring.warehouse.seals import Seals
 from monitoring.warehouse.snapshots import as_they_were
 from monitoring.workspace.champion import first_version_then
@@ -98,6 +99,9 @@ def _measured_again(workspace: Workspace, month: Month, stored: MonthResult, loa
         again = {"status": assessed.status, "checks": assessed.colours, **assessed.results.by_key}
     # A challenger that a restatement carried over is tested under the revision that built it.
     if stored.refresh and list(job.version(stored.refresh.challenger).snapshots) == loads:
+        tested = replace(then, tells_loans_apart=job.version(stored.refresh.challenger).tells_loans_apart)
+        if tested.tells_loans_apart != then.tells_loans_apart:
+            job = MonthJob(tested, month, job.version(FIRST_VERSION))
         again["refresh"] = _retest(job, stored.refresh)
     return to_document(again)
 

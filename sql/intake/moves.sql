@@ -26,5 +26,5 @@ paired as (
     full join earlier on later.account = earlier.account and later.month = earlier.month
 )
 
-select * exclude (cohort_before) from paired
+select * exclude (cohort_before), coalesce(cohort <> cohort_before, false) as has_new_date from paired
 where has_come or has_gone or has_new_borrower or (cohort is not null and cohort is distinct from cohort_before)

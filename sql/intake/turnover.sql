@@ -1,6 +1,6 @@
--- One row for each month in `moves`. An account counts as renumbered where one that has gone is matched by one never
--- seen before, with the same opening date, which is old enough to have been in the snapshot before.
-{% from "macros.sql" import is_another_loan, month_number %}
+-- One row for each month in `moves`. An account is `matched` where one that has gone has the opening date of one never
+-- seen before, which is old enough to have been in the snapshot before. The youngest of those may only be booked late.
+{% from "macros.sql" import dated_sighting, is_another_loan, is_migrating, month_number %}
 with seen as (
     select moves.month, moves.account, other.month < moves.month as is_earlier, {{ month_number("other.opened") }} as cohort,
         cast(substring(other.month, 1, 4) as integer) * 12 + cast(substring(other.month, 6, 2) as integer) - 1 as snapshot
@@ -14,7 +14,7 @@ pasts as (
         month,
         account,
         max(snapshot) filter (where is_earlier) as seen_before,
-        max(cohort) filter (where is_earlier) as cohort_before,
+        max({{ dated_sighting() }}) filter (where is_earlier) as last_dated,
         min(cohort) as first_cohort,
         max(cohort) as last_cohort
     from seen
@@ -22,7 +22,7 @@ pasts as (
 ),
 
 judged as (
-    select *, {{ is_another_loan("has_come") }} as is_reused
+    select *, {{ is_another_loan() }} as is_reset, {{ is_another_loan() }} and not {{ is_migrating(snapshots) }} as is_reused
     from moves
     left join pasts using (month, account)
 ),
@@ -36,6 +36,7 @@ by_date as (
         count(*) filter (where has_come and seen_before is not null and not is_reused) as returned,
         count(*) filter (where is_reused) as reused,
         count(*) filter (where cohort <> first_cohort or cohort <> last_cohort) as redated,
+        count(*) filter (where has_new_date and not is_reset) as with_new_date,
         count(*) filter (where has_new_borrower and not is_reused) as with_new_borrower
     from judged
     group by month, opened
@@ -43,10 +44,12 @@ by_date as (
 
 select
     month,
-    {% for count in ("gone", "fresh", "returned", "reused", "redated", "with_new_borrower") %}cast(sum({{ count }}) as bigint) as {{ count }},
+    {% for count in ("gone", "fresh", "returned", "reused", "redated", "with_new_date", "with_new_borrower") %}cast(sum({{ count }}) as bigint) as {{ count }},
     {% endfor %}
-    cast(sum(case when {{ month_number("opened") }} <= case month
+    {% for count, compared in (("matched", "<"), ("matched_or_late", "<=")) %}
+    cast(sum(case when {{ month_number("opened") }} {{ compared }} case month
         {% for previous, month in steps %}when {{ month | string | literal }} then {{ previous.number - lag }} {% endfor %}
-    end then least(gone, fresh) else 0 end) as bigint) as renumbered
+    end then least(gone, fresh) else 0 end) as bigint) as {{ count }}{{ "," if not loop.last }}
+    {% endfor %}
 from by_date
 group by month

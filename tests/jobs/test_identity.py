@@ -8,6 +8,7 @@ import monitoring
 from monitoring import ScorewatchError
 from tests import kit, panels
 from tests.identity import APPLICATION, LAST, MIGRATED, PANEL, migrated, reissued, stored
+from tests.slips import BOOK
 
 BORROWERS = {"unit": "borrower"}
 KINDS = {
@@ -143,12 +144,21 @@ def renamed(book, share=1.0):
 
 UNDATED = {"kind": "behavioural", "columns": {"opened": None}}
 RESET = steady().assign(opened=lambda book: book.opened.mask(book.month == "2020-04", "2020-04-01"))
+SHIFTED = BOOK[BOOK.month <= "2020-04"].assign(
+    id=lambda book: pd.factorize(book.id)[0] + 100 * (book.month == "2020-04")
+)
 
 
 @pytest.mark.parametrize(
     ("book", "settings"),
-    [(renamed(steady(), 0.15), {}), (renamed(steady(), 0.3), UNDATED), (renamed(RESET), {}), (RESET, {})],
-    ids=["one product", "no opening dates", "numbers and dates reset", "dates reset"],
+    [
+        (renamed(steady(), 0.15), {}),
+        (renamed(steady(), 0.3), UNDATED),
+        (renamed(RESET), {}),
+        (RESET, {}),
+        (SHIFTED, {}),
+    ],
+    ids=["one product", "no opening dates", "numbers and dates reset", "dates reset", "into the old range"],
 )
 def test_other_migrations_are_refused_unless_allowed(tmp_path, book, settings):
     file = kit.save(book, tmp_path / "book.csv")
@@ -166,6 +176,39 @@ def test_a_sale_of_loans_and_a_book_of_one_month_loans_are_no_migration(tmp_path
             kit.workspace(tmp_path / name, kit.TINY), kit.save(book, tmp_path / "book.csv")
         )
         assert "renumbered" not in {check for check, _ in failed(receipts)}
+
+
+def test_short_loans_that_are_booked_late_are_no_migration(tmp_path):
+    # Of each month's loans, half are seen in their own month and close, and half are first seen in the next.
+    paths = ([0], [None, 0, 0])
+    book = kit.lives(*((f"{m}-{n}", f"2020-0{m}", n, paths[n % 2]) for m in range(1, 5) for n in range(40)))
+    receipts = monitoring.ingest(
+        kit.workspace(tmp_path, kit.TINY),
+        kit.save(book[book.month.between("2020-02", "2020-04")], tmp_path / "book.csv"),
+    )
+    assert "renumbered" not in {check for check, _ in failed(receipts)}
+
+
+def cohort_sizes(folder, book, **tables):
+    monitoring.ingest(kit.workspace(folder, kit.TINY), kit.save(book, folder / "book.csv"), **tables)
+    return [
+        each["accounts"]
+        for each in monitoring.run(folder, month="2020-04", until="measure")["data"]["cohorts"]
+    ]
+
+
+def test_a_table_carries_loans_through_a_reset_of_their_opening_dates(tmp_path):
+    old = steady().query("month == '2020-03'").id
+    table = kit.save(pd.DataFrame({"old": old, "new": "n" + old}), tmp_path / "table.csv")
+    assert cohort_sizes(tmp_path, renamed(RESET), renumber=table) == [100, 2, 2, 2]
+
+
+def test_a_row_that_was_set_aside_was_not_absent(tmp_path):
+    book = steady()
+    book.loc[(book.id == "a50") & (book.month == "2020-03"), "dpd"] = -1
+    book.loc[(book.id == "a50") & (book.month == "2020-04"), "opened"] = "2019-10-15"
+    assert cohort_sizes(tmp_path, book) == [100, 2, 2, 2]
+    assert kit.query(tmp_path, "select count(*) from set_aside") == [(1,)]
 
 
 def test_months_from_before_a_migration_cannot_be_added_unseen(tmp_path):

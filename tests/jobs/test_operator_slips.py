@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 import shutil
 
 import pandas as pd
@@ -34,7 +35,7 @@ def months(results):
 
 def test_a_leap_in_the_inbox_is_refused_until_it_is_confirmed(folder, caplog):
     wrong = dropped(folder, "2020-06", called="2030-06")
-    with pytest.raises(ScorewatchError, match="121 months from the nearest stored month, 2020-05"):
+    with pytest.raises(ScorewatchError, match="121 months from the nearest other, 2020-05"):
         monitoring.run(folder)
     assert monitoring.status(folder)["snapshots"] == ["2020-01", "2020-05"]
     monitoring.ingest(folder, wrong)
@@ -67,6 +68,34 @@ def test_a_withdrawn_month_leaves_no_trace_in_any_figure_and_keeps_its_record(tm
     assert monitoring.verify(wrong)["faults"] == []
     kit.edit(wrong, "update withdrawals set reason = 'Other'")
     assert "withdrawal 1" in monitoring.verify(wrong)["faults"][0]
+
+
+@pytest.mark.slow
+def test_results_judged_by_a_baseline_that_a_wrong_month_froze_are_made_afresh(tmp_path):
+    wrong, fresh = (kit.workspace(tmp_path / name, SETTINGS) for name in "ab")
+    monitoring.ingest(wrong, month_file(wrong, "2020-01", "2020-02"))
+    monitoring.run(wrong)
+    monitoring.ingest(wrong, dropped(wrong, "2020-03", called="2030-03"))
+    monitoring.run(wrong)
+    monitoring.ingest(wrong, month_file(wrong, "2020-03", "2020-04"))
+    spoilt = monitoring.run(wrong)
+    assert "The baseline of v1 was frozen before 2020-03 arrived, and is unchanged." in spoilt[-1]["warnings"]
+    assert monitoring.withdraw(wrong, month="2030-03", **SIGNED)["results"] == [
+        "2020-03",
+        "2020-04",
+        "2030-03",
+    ]
+    monitoring.ingest(fresh, month_file(fresh, "2020-01", "2020-02", "2020-03", "2020-04"))
+    assert kit.figures(monitoring.run(wrong)[-1]) == kit.figures(monitoring.run(fresh)[0])
+    assert monitoring.verify(wrong)["faults"] == []
+
+
+def test_a_few_rows_with_a_slip_in_their_year_are_a_leap_too(folder):
+    rows = pd.read_csv(month_file(folder, "2020-06"))
+    rows.loc[:1, "month"] = "2030-06"
+    os.utime(kit.save(rows, folder / "inbox" / "extract_2.csv"), (0, 0))
+    with pytest.raises(ScorewatchError, match="has rows for 2030-06, which is 120 months"):
+        monitoring.run(folder)
 
 
 def test_a_month_that_is_stored_again_is_judged_and_alerted_afresh(folder):

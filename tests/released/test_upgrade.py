@@ -4,6 +4,8 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import pytest
+
 import monitoring
 
 HERE = Path(__file__).parent
@@ -70,3 +72,14 @@ def test_findings_that_were_stored_as_english_are_shown_in_todays_words(tmp_path
     assert "LN-SECRET" not in cells + page
     for text in shown("2020-09"):
         assert "No borrowers scored" in text and "no new account" not in text.lower()
+
+
+@pytest.mark.slow
+def test_a_released_month_with_reused_numbers_verifies_before_and_after_it_is_restated(tmp_path):
+    """Of each cohort's 250 loans, 100 take the numbers of loans that closed a month before."""
+    shutil.unpack_archive(HERE / "schema-3-reused.tar.xz", tmp_path)
+    monitoring.reject(tmp_path, "v2", by="Model risk", reason="No gain")
+    restated = monitoring.run(tmp_path, month="2020-12", restate=True, defer_refresh=True)
+    assert restated["restatement"]["first_reported"]["accounts"] == 3 * 150
+    assert restated["discrimination"]["accounts"] == 3 * 250
+    assert monitoring.verify(tmp_path)["faults"] == []
