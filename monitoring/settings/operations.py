@@ -93,7 +93,7 @@ class Email(Section):
         return own if own is not None else self.to if status in ("amber", "red") else []
 
 
-MAX_MEMORY_MB, MAX_THREADS = 16_000_000, 1024
+MAX_MEMORY_MB, MAX_THREADS = 2**24, 1024
 # The context in which a settings file is validated. Settings stored before there was a limit must still open.
 FROM_FILE = "from file"
 

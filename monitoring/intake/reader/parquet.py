@@ -47,6 +47,8 @@ def describe_parquet(
     keys = [key for key in next(iter(parts.values())) if key.lower() not in map(str.lower, own)]
     headings = own + keys
     check_width(len(headings), name)
+    if max(map(len, headings), default=0) > LONGEST_VALUE:
+        raise too_long(f"{name}, among its headings")
     query = f"select sum(total_uncompressed_size) from parquet_metadata({files})"
     if (database.fetch(query)[0][0] or 0) > MAX_UNPACKED_BYTES:
         raise InputError(

@@ -111,3 +111,16 @@ def test_parquet_has_the_same_limits(path):
     assert "2,001 columns, over the limit" in answer(path)
     pq.write_table(pa.table({"a": ["x", "x" * (limits.LONGEST_VALUE + 1)]}), path)
     assert 'row 2, column "a": a value is longer' in answer(path)
+
+
+def test_a_long_value_that_parquet_stores_once_for_every_row(path):
+    values = pa.DictionaryArray.from_arrays(
+        pa.array([0] * 5 + [1] * 30_000), pa.array(["a", "x" * 5_000_000])
+    )
+    pq.write_table(pa.table({"note": values}), path, dictionary_pagesize_limit=2**30, store_schema=False)
+    assert 'row 6, column "note": a value is longer than the limit' in answer(path)
+
+
+def test_a_long_heading_in_parquet(path):
+    pq.write_table(pa.table({"x" * (limits.LONGEST_VALUE + 1): [1]}), path)
+    assert "among its headings: a value is longer than the limit" in answer(path)

@@ -228,7 +228,6 @@ def test_absurd_limits_are_refused_in_the_file_but_not_where_they_were_stored(tm
     assert Settings.model_validate(kit.TINY | {"name": "a", "warehouse": limits}).name == "a"
 
 
-@pytest.mark.slow
 def test_the_shared_examples(shared, tmp_path):
     cases = shared / "cases" / "misread"
 
