@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from monitoring.checks.stability.labels import stored_without_names
 from monitoring.intake.findings import redact_unmarked, with_fields
 from monitoring.results import Document
 from monitoring.terms import Terms
@@ -15,6 +16,8 @@ FIRST_CHECKS = (
 
 def upgraded(document: Document) -> Document:
     """Its notes and warnings could quote a row's value, and its reasons spoke of new accounts whatever was scored."""
+    if document.get("stability"):
+        document = document | {"stability": stored_without_names(document["stability"])}
     data = document.get("data")
     if not data or all("redacted" in check for check in data["checks"]):
         return document

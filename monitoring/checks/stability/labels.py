@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from monitoring.checks.stability.result import BinShift
 from monitoring.intake.private_labels import NOT_SHOWN, key_of, parts_of, private_keys
+from monitoring.results import Document, to_document
 
 _WITHHELD = re.compile(rf"(^|\|)[\d,]+ values? {NOT_SHOWN}$")
 
@@ -31,6 +32,16 @@ def without_names(name: str, bins: list[BinShift]) -> list[BinShift]:
         alike = [each for each in hidden if each.points == points]
         shown.append(replace(added_up(alike, _withheld(len(alike))), points=points))
     return shown
+
+
+def stored_without_names(stability: Document) -> Document:
+    """An earlier release stored every label. The figures are the same, so a replay must agree with this."""
+    shifts = {}
+    for name, shift in stability["characteristics"].items():
+        bins = [BinShift(**each) for each in shift.get("bins", [])]
+        shown = without_names(name, bins)
+        shifts[name] = shift if shown is bins else shift | {"bins": to_document(shown)}
+    return stability | {"characteristics": shifts}
 
 
 def added_up(bins: list[BinShift], label: str) -> BinShift:

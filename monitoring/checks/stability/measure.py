@@ -43,12 +43,7 @@ def of_month(samples: MonthSamples) -> StabilityResult:
 
 
 def of_pair(pair: SamplePair) -> StabilityResult:
-    found = _measure(pair.baseline, pair.current, pair.distributions, pair.policy, Terms())
-    shifts = found.characteristics.items()
-    return replace(
-        found,
-        characteristics={name: replace(each, bins=without_names(name, each.bins)) for name, each in shifts},
-    )
+    return _measure(pair.baseline, pair.current, pair.distributions, pair.policy, Terms())
 
 
 def shift(profile: Profile, current: dict[str, Cell], policy: Policy, terms: Terms) -> Shift:
@@ -109,21 +104,21 @@ def _measure(
         score=shift(baseline.score, score_cells, policy, terms),
         distribution=distribution_tests(*scores, policy.alpha),
         characteristics={
-            name: _characteristic(profile, counted[name], policy, terms)
+            name: _characteristic(name, profile, counted[name], policy, terms)
             for name, profile in baseline.characteristics.items()
         },
     )
 
 
 def _characteristic(
-    profile: Profile, cells: dict[str, Cell], policy: Policy, terms: Terms
+    name: str, profile: Profile, cells: dict[str, Cell], policy: Policy, terms: Terms
 ) -> CharacteristicShift:
     moved = shift(profile, cells, policy, terms)
     points = [
         (each.share - each.development_share) * each.points for each in moved.bins if each.points is not None
     ]
     return CharacteristicShift(
-        **vars(moved),
+        **vars(replace(moved, bins=without_names(name, moved.bins))),
         points_shift=sum(points) if points else None,
         in_model=profile.points is not None,
         unmatched=sum(cell.accounts for cell in cells.values() if profile.is_unmatched(cell)),

@@ -1,7 +1,7 @@
 """The page, for a model fitted to a file or for a version in a workspace."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from monitoring.challenger.review import report as review
@@ -16,6 +16,7 @@ from monitoring.portfolio.profile import Profile
 from monitoring.portfolio.version import Version
 from monitoring.rendering.templates import environment
 from monitoring.reports.model_document import figures, trees
+from monitoring.reports.model_document.pseudonyms import Pseudonyms
 from monitoring.settings.modelling import ModelOptions
 from monitoring.version import VERSION
 from monitoring.warehouse.registry import FIRST_VERSION
@@ -54,6 +55,7 @@ class Described:
 
 
 def model_page(described: Described) -> str:
+    fingerprint, described = model_hash(described.model), _without_names(described)
     return (
         environment()
         .get_template("model_document/page.html")
@@ -67,10 +69,23 @@ def model_page(described: Described) -> str:
             review=review,
             figures=figures,
             trees=trees,
-            fingerprint=model_hash(described.model),
+            fingerprint=fingerprint,
             folds=FOLDS,
             version=VERSION,
         )
+    )
+
+
+def _without_names(described: Described) -> Described:
+    hidden = Pseudonyms.of(described.statistics, described.profiles)
+    if not hidden.by_key:
+        return described
+    return replace(
+        described,
+        model=hidden.model(described.model),
+        statistics=described.statistics and hidden.statistics(described.statistics),
+        profiles={name: hidden.profile(each) for name, each in described.profiles.items()},
+        champion=described.champion and hidden.model(described.champion),
     )
 
 

@@ -1,0 +1,66 @@
+"""A model and its statistics with a number in place of each name or free text among their categories."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from monitoring.intake.column_roles import value_key
+from monitoring.intake.private_labels import NOT_SHOWN, key_of, parts_of, private_keys
+from monitoring.models.fit_statistics import FitStatistics, read_statistics
+from monitoring.models.model import Model
+from monitoring.portfolio.profile import Profile
+
+
+@dataclass(frozen=True)
+class Pseudonyms:
+    """One for each value, so that every bin keeps a label of its own."""
+
+    by_key: Mapping[str, str]
+
+    @classmethod
+    def of(cls, statistics: FitStatistics | None, profiles: Mapping[str, Profile]) -> Self:
+        tables = statistics.binning if statistics else {}
+        labelled = [
+            *((name, [(row.bin, row.accounts) for row in each.bins]) for name, each in tables.items()),
+            *(
+                (name, [(c.label, c.accounts) for c in each.cells.values()])
+                for name, each in profiles.items()
+            ),
+        ]
+        keys = sorted({key for name, bins in labelled for key in private_keys(name, bins)})
+        return cls({key: f"value {number} ({NOT_SHOWN})" for number, key in enumerate(keys, start=1)})
+
+    def model(self, model: Model) -> Model:
+        return model.with_spellings(
+            lambda _, categories: tuple(self.by_key.get(value_key(each), each) for each in categories)
+        )
+
+    def statistics(self, statistics: FitStatistics) -> FitStatistics:
+        return read_statistics(self._within(statistics.document()))
+
+    def profile(self, profile: Profile) -> Profile:
+        cells = {
+            key: cell.model_copy(update={"label": self._label(cell.label)})
+            for key, cell in profile.cells.items()
+        }
+        return profile.model_copy(update={"cells": cells})
+
+    def _label(self, label: str) -> str:
+        return "|".join(self.by_key.get(key_of(part), part) for part in parts_of(label))
+
+    def _within(self, part: Any) -> Any:
+        if isinstance(part, list):
+            return [self._within(each) for each in part]
+        if not isinstance(part, dict):
+            return part
+        return {
+            self._term(key): self._label(each)
+            if key == "bin" and isinstance(each, str)
+            else self._within(each)
+            for key, each in part.items()
+        }
+
+    def _term(self, key: str) -> str:
+        """A coefficient of one bin is called "characteristic: bin"."""
+        name, colon, label = key.partition(": ")
+        return name + colon + self._label(label)
