@@ -23,6 +23,7 @@ from monitoring.portfolio.baseline import freeze
 from monitoring.portfolio.development import short_lookback
 from monitoring.portfolio.grades import band_edges
 from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.pseudonyms import Pseudonyms
 from monitoring.portfolio.samples.files import prior_from_file
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most, score_cells
@@ -119,8 +120,8 @@ class Challenge:
                 search, training_rows(tried_on, listed).training, challenger.version.baseline.in_sample
             ),
             sampling=search.sampling,
-            scorecard=points_rows(chosen.fit.model),
-            champion_scorecard=points_rows(self.champion.model),
+            scorecard=points_rows(challenger.version),
+            champion_scorecard=points_rows(self.champion),
             in_folds=again,
         )
         if in_full:
@@ -194,9 +195,9 @@ class Challenge:
         return judge_alone(found, policy)
 
 
-def points_rows(model: Model) -> list[PointsRow]:
+def points_rows(version: Version) -> list[PointsRow]:
     return [
         PointsRow(characteristic=each.name, bin=bin.label, points=points)
-        for each in model.points_table
+        for each in Pseudonyms.for_version(version).model(version.model).points_table
         for bin, points in zip(each.bins, each.points, strict=True)
     ]

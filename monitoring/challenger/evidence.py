@@ -11,6 +11,7 @@ from monitoring.challenger.search.measure import SearchOutcome
 from monitoring.challenger.strategy.measure import measure_strategy
 from monitoring.models.training import Recipe
 from monitoring.portfolio.portfolio import Portfolio
+from monitoring.portfolio.pseudonyms import Pseudonyms
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most
 from monitoring.portfolio.suspects import suspects_in
@@ -41,6 +42,8 @@ def with_evidence(
     training = portfolio.every(search.challenger.cohorts)
     crossed = measure_populations(training, drawn.sample, *models, settings, recipe)
     parts = Breakdown(drawn.sample, champion, challenger, settings)
+    hidden = Pseudonyms.for_version(challenger)
+    statistics = challenger.statistics and hidden.statistics(challenger.statistics)
     return replace(
         refresh,
         by_cohort=parts.by_cohort(every),
@@ -50,6 +53,6 @@ def with_evidence(
         strategy=measure_strategy(choosing, drawn.sample, *models, settings, len(cohorts)),
         populations=judge_populations(crossed, settings.policy),
         suspects=suspects_in(portfolio, challenger.model) if refresh.criteria.ceiling is False else [],
-        review=review_card(challenger.model, challenger.statistics, {}, champion.model),
+        review=review_card(hidden.model(challenger.model), statistics, {}, hidden.model(champion.model)),
         holdout_sampling=drawn.sampling,
     )

@@ -88,7 +88,7 @@ def folds_sentence(refresh: Refresh) -> str:
     if not isinstance(again, FoldRetest):
         return f"It could not be refitted to check for that. {w.sentence(again.reason)}"
     return (
-        f"Refitted in {again.folds} folds, so that no fit has seen the borrowers it scores, the challenger gains "
+        f"Refitted in {again.folds} folds, so that no fit has seen the borrowers it scores, the challenger's gain is "
         f"{w.gain(again.gain)} points ({w.gain(again.gain_low)} to {w.gain(again.gain_high)}). "
         "Those fits have less data, so this errs on the low side."
     )

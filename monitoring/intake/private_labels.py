@@ -9,7 +9,7 @@ from monitoring.intake.column_roles import private_values, value_key
 NOT_SHOWN = "not shown"
 # As a points table writes them: parted by |, and in single quotes where they could be taken for its syntax.
 _PART = re.compile(r"'(?:[^']|'')*'(?=\||$)|[^|]+")
-_INTERVAL = re.compile(r"\[[^,]+,[^,]+\)")
+_INTERVAL = re.compile(r"[\[(][^,]+,[^,]+[\])]")
 _SYNTAX = ("missing", "other", "no row")
 
 

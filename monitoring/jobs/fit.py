@@ -144,7 +144,10 @@ def fit(
             )
             write_whole(Path(report), model_page(described))
         write_whole(
-            Path(out), to_json(model_document(fitted.model, fitted.statistics.document(), chosen.reasons))
+            Path(out),
+            to_json(
+                model_document(fitted.model, fitted.statistics.document(), chosen.reasons, chosen.reachable)
+            ),
         )
     result: FitResult = {
         "file": path.name,

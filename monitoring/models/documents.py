@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,11 +28,14 @@ StoredModel = Annotated[Model, GetPydanticSchema(lambda _, handler: handler.gene
 
 
 def model_document(
-    model: Model, statistics: Document | None = None, reasons: Mapping[str, str] | None = None
+    model: Model,
+    statistics: Document | None = None,
+    reasons: Mapping[str, str] | None = None,
+    reachable: Mapping[str, Sequence[float]] | None = None,
 ) -> Document:
-    """The wording of `reasons` is kept beside the model, so that rewording does not make it another."""
+    """What shapes its reasons is kept beside the model, so that rewording does not make it another."""
     document = {"format": MODEL_FORMAT, "model": model.model_dump(mode="json"), "statistics": statistics}
-    return document | ({"reasons": dict(reasons)} if reasons else {})
+    return document | {key: dict(own) for key, own in (("reasons", reasons), ("reachable", reachable)) if own}
 
 
 def model_from_document(document: Any, source: str) -> Model:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from monitoring.intake.private_labels import NOT_SHOWN, key_of, private_keys
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, key_sql
 from monitoring.portfolio.profile import Profile, bin_label, count_cells
 from monitoring.portfolio.samples.sample import Sample
@@ -10,6 +11,7 @@ from monitoring.portfolio.samples.steps import position_sql
 from monitoring.warehouse.sqltext import stored_column
 
 MAX_GROUPS = 60
+MIN_NAMED = 30
 REST = "all others"
 
 
@@ -39,6 +41,14 @@ def grouping(name: str, profile: Profile | None, samples: Sequence[Sample]) -> G
     binning = Binning(
         name=name, numeric=False, bins=(*(Bin(categories=(key,)) for key in keys), MISSING, OTHER)
     )
-    labels = [*(spellings[key] for key in keys), MISSING.label, REST]
+    private = private_keys(name, [(spellings[key], size) for key, size in sizes.items()])
+    # A large group's name is a dealer's or a branch's, and is what the lender asked to see.
+    named = [
+        f"value {number} ({NOT_SHOWN})"
+        if sizes[key] < MIN_NAMED and key_of(spellings[key]) in private
+        else spellings[key]
+        for number, key in enumerate(keys, start=1)
+    ]
+    labels = [*named, MISSING.label, REST]
     # The rest are different accounts each month, so they have no development figures.
     return Grouping(binning.position_sql(key_sql(column)), labels, [*keys, "", None])

@@ -20,6 +20,7 @@ MAX_PLACES = 14
 MAX_NAMED = 7
 NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
 INTERVAL = re.compile(rf"\[(-inf|{NUMBER}), ?(inf|{NUMBER})\)")
+ANY_INTERVAL = re.compile(rf"[\[(](-inf|{NUMBER}), ?(inf|{NUMBER})[\])]")
 # A long edge is cut to this many significant digits or decimal places, whichever keeps more.
 EDGE_DIGITS, EDGE_PLACES = 4, 2
 # Not calendar.month_name, which follows the locale.
@@ -212,13 +213,16 @@ def short_label(label: str) -> str:
 
 def bin_name(label: str) -> str:
     """A bin in words: "[580,600)" is "580 to under 600"."""
-    if not (found := INTERVAL.fullmatch(label)):
+    if not (found := ANY_INTERVAL.fullmatch(label)):
         return one_line(label.replace("|", " | "), 160)
     low, high = float(found[1]), float(found[2])
+    has_low, has_high = label[0] == "[", label[-1] == "]"
     first, last = edges(low, high)
     if math.isinf(low):
-        return "any value" if math.isinf(high) else f"under {last}"
-    return f"{first} or more" if math.isinf(high) else f"{first} to under {last}"
+        return "any value" if math.isinf(high) else f"up to {last}" if has_high else f"under {last}"
+    if math.isinf(high):
+        return f"{first} or more" if has_low else f"over {first}"
+    return f"{'' if has_low else 'over '}{first} to {'' if has_high else 'under '}{last}"
 
 
 def group_name(label: str, most: int = 40) -> str:

@@ -47,8 +47,9 @@ class Verdict:
 def verdict(result: MonthResult) -> Verdict:
     """Whether to act, why, and what to do."""
     writer, context = _VerdictWriter(result), result.context
+    checks = sorted(gini_first(), key=lambda check: check.key != writer.leading)
     findings = [
-        each for check, found in result.figures.each(gini_first()) for each in check.findings(found, context)
+        each for check, found in result.figures.each(checks) for each in check.findings(found, context)
     ]
     return Verdict(
         headline=f"{result.status.capitalize()}: {writer.conclusion()}.",
@@ -209,6 +210,9 @@ class _VerdictWriter:
         causes = [
             each for each in self.causes if each.priority != Priority.RANKING or self.advice != "promote"
         ]
+        # Other figures mean little while the model's inputs are in doubt.
+        if self.is_explained and self.causes[0].priority == Priority.INPUTS:
+            causes = self.causes[:1]
         # The advice on a shifted characteristic is to check its feed, which its likely cause has said.
         if self.is_explained and self.leading == "stability":
             causes = [

@@ -27,6 +27,8 @@ from monitoring.settings.modelling import ModelOptions
 from monitoring.warehouse.registry import versions
 from monitoring.workspace.workspace import PathLike, open_workspace
 
+REASON_OPTIONS = ("reasons", "reachable")
+
 
 @dataclass(frozen=True)
 class ResolvedModel:
@@ -42,6 +44,7 @@ class ResolvedModel:
     settings: Settings | None = None
     # By characteristic, what a reason says in place of its name.
     wording: Mapping[str, str] = field(default_factory=dict)
+    reachable: Mapping[str, Sequence[float]] = field(default_factory=dict)
     # What was assumed in reading it.
     notes: Sequence[str] = ()
     # What is known of its numbers at development: their ranges, and an external score's bands.
@@ -51,7 +54,9 @@ class ResolvedModel:
     @property
     def reasons(self) -> list[Reason]:
         special = self.settings.characteristics.special if self.settings else {}
-        return reasons_of(with_stored_spellings(self.model).points_table, self.wording, special)
+        return reasons_of(
+            with_stored_spellings(self.model).points_table, self.wording, special, self.reachable
+        )
 
     @property
     def takes_borrowers(self) -> bool:
@@ -67,21 +72,23 @@ def find_model(
 ) -> ResolvedModel:
     """A name such as v2 is always a version. A file of that name is ./v2. `options` reword its reasons."""
     found, given = _found(model, workspace, categories_of), dict(options or {})
-    if others := sorted(given.keys() - {"reasons"}):
+    if others := sorted(given.keys() - set(REASON_OPTIONS)):
         raise SettingsError(
-            f'The option "{others[0]}" does not apply to a finished model. Only reasons does.'
+            f'The option "{others[0]}" does not apply to a finished model. Only reasons and reachable do.'
         )
-    wording = _wording(given)
-    for name in sorted(wording.keys() - found.model.inputs.keys()):
+    own = _options(given)
+    for name in sorted(own.characteristics - found.model.inputs.keys()):
         raise SettingsError(
             f'The options name "{name}", which {found.name} does not use.{suggestion(name, found.model.inputs)}'
         )
-    return replace(found, wording={**found.wording, **wording})
+    return replace(
+        found, wording={**found.wording, **own.reasons}, reachable={**found.reachable, **own.reachable}
+    )
 
 
-def _wording(options: Mapping[str, Any]) -> dict[str, str]:
+def _options(options: Mapping[str, Any]) -> ModelOptions:
     try:
-        return ModelOptions.model_validate(options).reasons
+        return ModelOptions.model_validate(options)
     except ValidationError as error:
         faults = [dict(fault) | {"loc": ("model", *fault["loc"])} for fault in error.errors()]
         raise SettingsError("\n".join(map(explain, faults))) from None
@@ -98,9 +105,14 @@ def _found(model: PathLike, workspace: PathLike, categories_of: CategoriesOf) ->
     read = checked_model(document, path.name)
     if read.unfitted_reason is not None:
         raise SettingsError(f"{path.name} holds no fitted model.")
-    wording, statistics = _wording({"reasons": document.get("reasons", {})}), document.get("statistics")
+    own, statistics = (
+        _options({key: document.get(key, {}) for key in REASON_OPTIONS}),
+        document.get("statistics"),
+    )
     ranges = _ranges(statistics, path.name)
-    return ResolvedModel(path.name, read, statistics, path, wording=wording, ranges=ranges)
+    return ResolvedModel(
+        path.name, read, statistics, path, wording=own.reasons, reachable=own.reachable, ranges=ranges
+    )
 
 
 def _ranges(statistics: Any, source: str) -> dict[str, TrainingRange]:
@@ -152,6 +164,7 @@ def _version(name: str, folder: PathLike) -> ResolvedModel:
         folder=folder,
         settings=settings,
         wording=settings.model.reasons,
+        reachable=settings.model.reachable,
         ranges=version.statistics.ranges if version.statistics else {},
         bands=dict.fromkeys(model.inputs, bands) if model.is_external and not model.pd_column else {},
     )

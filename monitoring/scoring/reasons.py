@@ -35,12 +35,19 @@ class Reason:
 
 
 def reasons_of(
-    points_table: Sequence[Characteristic], wording: Mapping[str, str], special: Mapping[str, Sequence[float]]
+    points_table: Sequence[Characteristic],
+    wording: Mapping[str, str],
+    special: Mapping[str, Sequence[float]],
+    reachable: Mapping[str, Sequence[float]],
 ) -> list[Reason]:
-    """A characteristic with no `wording` goes by its name. `special` holds any declared special codes."""
+    """A characteristic with no `wording` goes by its name. `special` holds any declared special codes,
+    and `reachable` those that an applicant can reach.
+    """
     parts: dict[str, list[tuple[Characteristic, float]]] = {}
     for each in points_table:
         best = each.points_among(each.reachable(special.get(each.name, ())))[1]
+        if each.numeric and (codes := reachable.get(each.name)):
+            best = max(best, *each.points_for(np.array(codes, dtype=float)).tolist())
         parts.setdefault(wording.get(each.name, each.name), []).append((each, best))
     return [Reason(*each) for each in parts.items()]
 

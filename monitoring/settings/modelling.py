@@ -37,6 +37,8 @@ class ModelOptions(Section):
     groups: dict[str, list[Name]] = {}
     # What an applicant is told in place of a characteristic's name.
     reasons: dict[str, Name] = {}
+    # Special codes that an applicant can reach, such as one for "never in arrears". Reasons are measured from them too.
+    reachable: dict[str, list[float]] = {}
     tree_depth: int = Field(default=5, ge=1, le=8)
     # The share of the root's impurity that a split must remove. Left out, it depends on the sample's size.
     tree_pruning: float | None = Field(default=None, ge=0, lt=1)
@@ -45,7 +47,15 @@ class ModelOptions(Section):
     def characteristics(self) -> set[str]:
         """Every characteristic that these options name."""
         grouped = [name for names in self.groups.values() for name in names]
-        return {*self.bins, *self.trends, *self.force_in, *self.force_out, *grouped, *self.reasons}
+        return {
+            *self.bins,
+            *self.trends,
+            *self.force_in,
+            *self.force_out,
+            *grouped,
+            *self.reasons,
+            *self.reachable,
+        }
 
     @model_validator(mode="after")
     def _check(self) -> Self:

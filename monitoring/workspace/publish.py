@@ -13,6 +13,7 @@ from monitoring.reports.pages import comparison_page, monitoring_page
 from monitoring.reports.workbook import workbook
 from monitoring.results import Document, to_json
 from monitoring.warehouse import ledger
+from monitoring.warehouse.database import Database
 from monitoring.warehouse.registry import timeline, versions
 from monitoring.workspace.alerts import queue_alert, restore_alert
 from monitoring.workspace.index import INDEX_FILES, write_index
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
 def publish(job: MonthJob, server: MailServer | None) -> None:
     """Write the month's files and queue its alert. The alert waits while a refresh is pending."""
     result, pages = _write_month(job.workspace, job.month, job.document)
-    write_model_documents(job.workspace)
+    write_model_documents(job.workspace, again=result.champion)
     write_index(job.workspace)
     with job.database.transaction():
         queue_alert(job.workspace, result, pages, server)
@@ -50,7 +51,7 @@ def restore_reports(workspace: Workspace) -> None:
             in_words([each.month for each in lost]),
         )
     if entries:
-        write_model_documents(workspace, only_missing=True)
+        write_model_documents(workspace)
     if lost or not all((workspace.folder / "reports" / name).is_file() for name in INDEX_FILES):
         write_index(workspace)
 
@@ -82,19 +83,27 @@ def _write_month(
     return result, pages
 
 
-def write_model_documents(workspace: Workspace, only_missing: bool = False) -> None:
+def write_model_documents(workspace: Workspace, again: str | None = None) -> None:
+    """Those that are missing, and the champion's `again`: its baseline, or the way it is reviewed, may have changed."""
     database = workspace.database
     stored = versions(database)
     for name, as_of in stored.items():
         path = workspace.folder / "reports" / "models" / f"{name}.html"
-        # The first version is frozen again each month until its development sample matures.
-        if not path.is_file() or (
-            not only_missing and len(database.select("models", "as_of", version=name)) > 1
-        ):
+        if name == again or not path.is_file():
             rival = timeline(database).champion(as_of)
             champion = (
                 None
                 if rival == name or rival not in stored
                 else load_version(database, rival, stored[rival]).model
             )
-            write_whole(path, version_page(load_version(database, name, as_of), champion))
+            write_whole(
+                path, version_page(load_version(database, name, as_of), champion, _objection(database, name))
+            )
+
+
+def _objection(database: Database, version: str) -> str | None:
+    """Why a challenger was not recommended when it was built."""
+    for entry in ledger.revisions(database):
+        if (refresh := entry.summary.refresh) and refresh.challenger == version != refresh.recommended:
+            return str(ledger.document(database, entry.month, entry.revision)["refresh"]["reason"])
+    return None

@@ -14,6 +14,7 @@ from monitoring.checks.colours import FIRST_RULES, RULES
 from monitoring.checks.first_release import FIRST_CHECKS, upgraded
 from monitoring.checks.first_rules import as_first_judged
 from monitoring.errors import SourceError
+from monitoring.intake.private_labels import NOT_SHOWN
 from monitoring.month_result import MonthProvenance, MonthResult
 from monitoring.months import Month
 from monitoring.results import Document, to_document
@@ -29,6 +30,8 @@ from monitoring.workspace.workspace import MACHINE_FAULTS, Workspace
 
 # Pointers for a reader, which decide no colour. Their rules may improve, so they are sealed but not replayed.
 HINTS = ("suspects", "dominant", "fault", "faults", "leavers")
+# A label that is withheld today was shown by the first release.
+WITHHELD = f"({NOT_SHOWN})"
 
 
 def broken_seals(entries: list[Row], found: Seals) -> Iterator[str]:
@@ -123,7 +126,7 @@ def _differences(stored: Any, again: Any, path: str) -> Iterator[str]:
     elif isinstance(stored, list) and isinstance(again, list) and len(stored) == len(again):
         for position, pair in enumerate(zip(stored, again, strict=True)):
             yield from _differences(*pair, f"{path}[{position}]")
-    elif stored != again and not _close(stored, again):
+    elif stored != again and not _close(stored, again) and not str(again).endswith(WITHHELD):
         yield f"{path} = {_brief(stored)}, but the data give {_brief(again)}"
 
 

@@ -16,6 +16,7 @@ from monitoring.models.training import Recipe
 from monitoring.scoring.reasons import reason_codes, reasons_of
 from monitoring.settings.modelling import ModelOptions
 from tests import kit
+from tests.checks import books
 from tests.jobs.applicants import workspace_with
 from tests.models.binning.test_thin import bureau, flagged
 from tests.reports.reading import section, words
@@ -165,7 +166,7 @@ def test_a_thin_interval_level_with_the_best_is_no_finding_and_no_reason():
     assert (thin.bin, thin.points, report.findings(found)) == ("[2.5,inf)", thin.best_points, [])
     rows = training.rows[training.rows.income >= 2.5]
     assert not any(
-        "income" in each for each in reason_codes(reasons_of(fit.model.points_table, {}, {}), rows, 3)
+        "income" in each for each in reason_codes(reasons_of(fit.model.points_table, {}, {}, {}), rows, 3)
     )
 
 
@@ -177,3 +178,20 @@ def test_flat_points_are_a_warning_and_a_finding(tmp_path):
     )
     assert any(each.startswith('"flag" is forced in with flat points') for each in fitted["warnings"])
     assert "the points are flat in flag" in words(section(page.read_text(encoding="utf-8"), "review"))
+
+
+@pytest.mark.parametrize(("blanks", "is_said"), [(29, True), (200, False)])
+def test_the_pack_warns_of_a_champion_that_rewards_a_blank_on_few_accounts(tmp_path, blanks, is_said):
+    (tmp_path / "card.csv").write_text(
+        'characteristic,bin,points\nx,"[-inf,0)",60\nx,"[0,inf)",20\nx,missing,90\n'
+    )
+    then = books.cohort(books.DEVELOPMENT, 2000)
+    then.loc[then.index[then.defaulted.isna()][:blanks], "x"] = np.nan
+    cohorts = [then, books.cohort(books.JUDGED, 2000), books.cohort(books.NEWEST, 2000)]
+    result = books.run(tmp_path, cohorts, champion={"pd": None, "points": "card.csv"})
+    assert (
+        any("A missing x gets its best points, though only 29" in each for each in result["warnings"])
+        == is_said
+    )
+    first_screen = words((tmp_path / "reports/models/v1.html").read_text().split("<nav")[0])
+    assert "missing value has the best points of x" in first_screen

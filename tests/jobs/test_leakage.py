@@ -171,7 +171,7 @@ def test_a_gini_above_the_ceiling_is_amber_and_names_its_suspects(tmp_path, loan
     email = render("alert.txt", MonthResult.from_document(result), attached=[], restated="")
     for text in (page.split("<nav")[0], email, str(list(book["Summary"].values))):
         assert all(
-            words in text for words in ("too good to be true", "The suspect is x1.", "model.force_out")
+            words in text for words in ("too good to be true", "Suspect in the model: x1.", "model.force_out")
         )
     assert "x1" in str(list(book["Suspects"].values))
 
@@ -210,7 +210,7 @@ def test_a_challenger_above_the_ceiling_is_not_recommended(tmp_path, loans):
     assert refresh["criteria"] == {"gain": True, "significant": True, "floor": True, "ceiling": False}
     assert (refresh["recommendation"] != "promote", names(refresh["suspects"])) == (True, ["x1"])
     page = (tmp_path / "reports" / MONTH / "comparison.html").read_text("utf-8")
-    assert "The suspect is x1." in page.split("<nav")[0]
+    assert "Suspect in the model: x1." in page.split("<nav")[0]
     assert "all four criteria. Challenger v2 meets three." in page
 
     stored_before = json.loads(json.dumps(result))

@@ -119,3 +119,12 @@ def test_the_command_takes_wording(table, capsys):
 def test_what_cannot_apply_is_refused(table, arguments, message):
     with pytest.raises(SettingsError, match=message):
         monitoring.export(table, **{"format": "sql"} | arguments)
+
+
+def test_a_special_code_that_can_be_reached_sets_the_mark_and_goes_with_the_model(tmp_path, table):
+    assert told(tmp_path, ROWS, table)[0] == []
+    monitoring.export(
+        table, format="json", out=tmp_path / "m.json", options={"reachable": {"enquiries": [-1]}}
+    )
+    found = told(tmp_path, ROWS, tmp_path / "m.json")
+    assert (found[0], "enquiries" in found[4]) == (["enquiries"], False)

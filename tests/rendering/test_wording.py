@@ -81,3 +81,8 @@ def test_a_short_edge_is_the_start_of_the_true_one_and_unlike_its_neighbour(low,
     assert Decimal(shown[0].rstrip("…")) < Decimal(shown[1].rstrip("…"))
     for text, edge in zip(shown, (Decimal(repr(low)), Decimal(repr(high))), strict=True):
         assert f"{edge:f}".startswith(text[:-1]) if text.endswith("…") else Decimal(text) == edge
+
+
+def test_a_bin_says_which_of_its_ends_it_holds():
+    labels = ["(25,40]", "(-inf,25]", "(40,inf)", "[1,3]"]
+    assert list(map(w.bin_name, labels)) == ["over 25 to 40", "up to 25", "over 40", "1 to 3"]

@@ -43,7 +43,9 @@ def sentence(found: Calibration, policy: Policy) -> str:
         limit = ", and beyond the 99.9% limit" if overall.status == "red" else ""
         text = f"The PDs are too {'low' if overall.excess > 0 else 'high'}: {figures}{limit}. {_year(overall, policy)}"
     elif not is_tolerated(overall, policy):
-        text = f"Overall, {figures}: outside the tolerance, but not significant. {w.sentence(overall.way_to_settle)}"
+        how = " with correlated defaults" * overall.is_by_first_rules
+        text = f"Overall, {figures}: outside the tolerance, but not significant{how}. "
+        text += w.sentence(overall.way_to_settle)
     else:
         text = f"{'They' if _grades_sentence(found) else 'The PDs'} hold overall: {figures}."
     parts = [text.strip(), _grades_sentence(found)]
@@ -91,12 +93,13 @@ def causes(found: CalibrationResult, context: ReportContext) -> Iterator[Cause]:
             action=f"Recalibrate the PDs{', which scorewatch refresh tests' * bool(context.month)}, and review the "
             "prices, provisions and cut-offs that rely on them.",
         )
-    elif found.is_inconclusive and not grades_off(found):
+    elif overall and found.is_inconclusive and not grades_off(found):
         yield Cause(
             status="grey",
             priority=Priority.OUTCOMES,
             conclusion="calibration is inconclusive",
-            sentence=sentence(found, context.policy),
+            sentence=f"The bad rate is {w.rate(overall.bad_rate)}, against a mean probability of default (PD) "
+            f"of {w.rate(overall.mean_pd)}, but that could be chance.",
             action="",
         )
     elif off := [w.one_line(w.bin_name(each.grade), 60) for each in grades_off(found)]:

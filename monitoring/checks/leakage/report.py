@@ -26,7 +26,7 @@ def doubt(found: LeakageResult) -> str:
 def suspects_sentence(suspects: Sequence[Suspect]) -> str:
     used = [each for each in suspects if each.in_model]
     unused = [each for each in suspects if not each.in_model]
-    parts = [f"The {'suspect is' if len(used) == 1 else 'suspects are'} {_names(used)}."] if used else []
+    parts = [f"{'Suspect' if len(used) == 1 else 'Suspects'} in the model: {_names(used)}."] if used else []
     return " ".join(parts + [f"Not in the model, but also suspect: {_names(unused)}."] * bool(unused))
 
 

@@ -15,6 +15,7 @@ CHECK = Check[StabilityResult](
         Colour("score", "Score stability", lambda found: found.score.status, report.index_figure),
         Colour("characteristics", "Characteristics", lambda found: found.characteristics_status),
     ],
+    warnings=likely_causes.warnings,
     report=report,
     findings=report.findings,
     causes=report.causes,

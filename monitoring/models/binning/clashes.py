@@ -9,14 +9,14 @@ from monitoring.models.binning.bins import Bin, number_text
 from monitoring.names import category_key
 
 
-class Clash(NamedTuple):
+class BinClash(NamedTuple):
     later: int
     earlier: int
     # To be followed by where the earlier bin is.
     words: str
 
 
-def first_clash(bins: Sequence[Bin]) -> Clash | None:
+def first_clash(bins: Sequence[Bin]) -> BinClash | None:
     """A special code may lie inside an interval."""
     owners: dict[object, int] = {}
     for position, bin in enumerate(bins):
@@ -26,7 +26,7 @@ def first_clash(bins: Sequence[Bin]) -> Clash | None:
         taken |= {bin: "other"} if bin.kind == "other" else {}
         for key, words in taken.items():
             if owners.setdefault(key, position) != position:
-                return Clash(position, owners[key], f"{words} is also")
+                return BinClash(position, owners[key], f"{words} is also")
     spans = sorted(
         (-math.inf if bin.low is None else bin.low, math.inf if bin.high is None else bin.high, position)
         for position, bin in enumerate(bins)
@@ -35,5 +35,5 @@ def first_clash(bins: Sequence[Bin]) -> Clash | None:
     for (_, high, one), (low, _, other) in itertools.pairwise(spans):
         if low < high:
             earlier, later = sorted((one, other))
-            return Clash(later, earlier, f"{bins[later].label} overlaps {bins[earlier].label}")
+            return BinClash(later, earlier, f"{bins[later].label} overlaps {bins[earlier].label}")
     return None

@@ -13,10 +13,10 @@ from monitoring.models.validation import FOLDS
 from monitoring.months import in_words
 from monitoring.portfolio.baseline import Baseline, Performance
 from monitoring.portfolio.profile import Profile
+from monitoring.portfolio.pseudonyms import Pseudonyms
 from monitoring.portfolio.version import Version
 from monitoring.rendering.templates import environment
 from monitoring.reports.model_document import figures, trees
-from monitoring.reports.model_document.pseudonyms import Pseudonyms
 from monitoring.settings.modelling import ModelOptions
 from monitoring.version import VERSION
 from monitoring.warehouse.registry import FIRST_VERSION
@@ -52,6 +52,8 @@ class Described:
     profiles: Mapping[str, Profile] = field(default_factory=dict)
     # The model in force when this one was built.
     champion: Model | None = None
+    # Why it was not recommended then.
+    objection: str | None = None
 
 
 def model_page(described: Described) -> str:
@@ -89,7 +91,7 @@ def _without_names(described: Described) -> Described:
     )
 
 
-def version_page(version: Version, champion: Model | None = None) -> str:
+def version_page(version: Version, champion: Model | None = None, objection: str | None = None) -> str:
     """From what was stored with the version, so that later settings do not change it."""
     settings, baseline = version.settings, version.baseline
     is_external = version.statistics is None
@@ -119,6 +121,7 @@ def version_page(version: Version, champion: Model | None = None) -> str:
             bands=baseline.score,
             profiles=baseline.characteristics,
             champion=champion,
+            objection=objection,
         )
     )
 

@@ -28,13 +28,18 @@ def test_a_raw_number_scores_by_the_unit_within_its_range():
 
 
 def test_reasons_are_the_characteristics_that_cost_most():
-    assert reason_codes(reasons_of(CARD.points_table, {}, {}), ROWS, 3) == [
+    assert reason_codes(reasons_of(CARD.points_table, {}, {}, {}), ROWS, 3) == [
         ["age", "home"],
         ["home", "age"],
         [],
         ["age"],
     ]
-    assert reason_codes(reasons_of(CARD.points_table, {}, {}), ROWS, 1) == [["age"], ["home"], [], ["age"]]
+    assert reason_codes(reasons_of(CARD.points_table, {}, {}, {}), ROWS, 1) == [
+        ["age"],
+        ["home"],
+        [],
+        ["age"],
+    ]
 
 
 @pytest.mark.parametrize("link", ["logit", "probit"])

@@ -9,6 +9,7 @@ from monitoring.intake.private_labels import NOT_SHOWN, key_of, parts_of, privat
 from monitoring.models.fit_statistics import FitStatistics, read_statistics
 from monitoring.models.model import Model
 from monitoring.portfolio.profile import Profile
+from monitoring.portfolio.version import Version
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,19 @@ class Pseudonyms:
         keys = sorted({key for name, bins in labelled for key in private_keys(name, bins)})
         return cls({key: f"value {number} ({NOT_SHOWN})" for number, key in enumerate(keys, start=1)})
 
+    @classmethod
+    def for_version(cls, version: Version) -> Self:
+        return cls.of(version.statistics, version.baseline.characteristics)
+
     def model(self, model: Model) -> Model:
+        if not self.by_key:
+            return model
         return model.with_spellings(
             lambda _, categories: tuple(self.by_key.get(value_key(each), each) for each in categories)
         )
 
     def statistics(self, statistics: FitStatistics) -> FitStatistics:
-        return read_statistics(self._within(statistics.document()))
+        return read_statistics(self._within(statistics.document())) if self.by_key else statistics
 
     def profile(self, profile: Profile) -> Profile:
         cells = {
