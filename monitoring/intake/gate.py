@@ -89,6 +89,6 @@ def _unique_rule(staged: Staged) -> Rule:
         raise InputError(
             f'{staged.name}: account "{clash.account}" appears twice with different values{where}{others}.\n'
             "A snapshot has one row an account. Remove one, or name the month column under columns.month if the "
-            f"{staged.noun} holds several months."
+            f"{staged.noun} holds several months. If they are two loans, give the later one a number of its own."
         )
     return copy_rule(staged.fields, is_copy)
