@@ -13,6 +13,7 @@ from monitoring.intake.companions import is_marker, is_paper, is_unfinished
 from monitoring.intake.dating import month_in_name
 from monitoring.intake.folders import is_being_written
 from monitoring.months import Month
+from monitoring.names import heading_key
 
 log = logging.getLogger(__name__)
 
@@ -31,13 +32,16 @@ class Stamp(NamedTuple):
     modified: int
 
 
-def inbox_sources(inbox: Path, *, announce: bool = False) -> list[Path]:
-    """Its files and its folders of Parquet parts, oldest month first. `announce` says what else it holds."""
+def inbox_sources(inbox: Path, account: str | None = None, *, announce: bool = False) -> list[Path]:
+    """Its files and its folders of Parquet parts, oldest month first. `announce` says what else it holds.
+
+    A folder that names no month is a snapshot only if it has the `account` column.
+    """
     found = []
     for path in sorted(inbox.glob("*")):
         if _is_litter(path):
             continue
-        if not (reason := _why_not_data(path)):
+        if not (reason := _why_not_data(path, account)):
             found.append(path)
         elif announce:
             log.warning("%s in the inbox was passed over: %s.", path.name, reason)
@@ -50,7 +54,7 @@ def _is_litter(path: Path) -> bool:
     return not path.is_file() or is_marker(path) or is_unfinished(path)
 
 
-def _why_not_data(path: Path) -> str | None:
+def _why_not_data(path: Path, account: str | None) -> str | None:
     if not path.is_dir():
         return "it does not look like data. If it is, ingest it by name" if is_paper(path) else None
     parts = [each for each in files_in(path) if _is_part(each)]
@@ -63,7 +67,19 @@ def _why_not_data(path: Path) -> str | None:
         return (
             "it looks like a folder of earlier files. If they are the parts of one table, ingest it by name"
         )
+    if account and not month_in_name(path) and _lacks(parts[0], account):
+        return f'it names no month, and has no column "{account}"'
     return None
+
+
+def _lacks(part: Path, column: str) -> bool:
+    import pyarrow.parquet as pq
+
+    try:
+        return heading_key(column) not in map(heading_key, pq.read_schema(part).names)
+    except (OSError, ValueError):
+        # The reader says what is wrong with it.
+        return False
 
 
 def _is_part(path: Path) -> bool:

@@ -183,5 +183,5 @@ def _reasons(left_out: dict[Role, list[str]]) -> Iterator[str]:
         if role is Role.EMPTY:
             yield "Left out as empty: " + ", ".join(f'"{name}"' for name in names) + "."
         else:
-            keep = "" if role is Role.FREE_TEXT else " To keep it, give --categorical or --numeric."
+            keep = f" To keep it, give --categorical{' or --numeric' * (role is not Role.FREE_TEXT)}."
             yield from (f'"{name}" was left out: {role.value}.{keep}' for name in names)

@@ -25,6 +25,8 @@ LONGEST_LABEL = 60
 MIN_EXPECTED_REPEATS = 10
 # A value that fewer accounts share can point to one of them.
 MIN_SHARED = 5
+# Even among free text or identifiers, one that so many share is an occupation's or a dealer's.
+MIN_NAMED = 20
 
 _MISSING = frozenset((*NEVER_NAMES, *MAYBE_NAMES))
 _WHOLE = re.compile(r"(-?\d{1,40})(\.0)?")
@@ -120,9 +122,10 @@ def is_phrase(value: str) -> bool:
 
 
 def private_values(heading: str, values: Tally) -> set[str]:
-    """The categories that no report may quote: all those of a column of names, and stray ones in any other."""
+    """The categories that no report may quote: people's names, and values that could point to an account."""
     if judge_column(heading, Kind.TEXT, values).role in NOT_DESCRIPTIVE:
-        return set(values)
+        is_of_people = suggests(heading, "person")
+        return {value for value, rows in values.items() if is_of_people or rows < MIN_NAMED}
     rare = [value for value, rows in values.items() if rows < MIN_SHARED]
     # Many rare words or long numbers may be surnames or telephones. Short codes are neither.
     bare = [value for value in rare if _WORD_OR_LONG_NUMBER.fullmatch(value)]
@@ -140,9 +143,12 @@ def _of_numbers(heading: str, values: Tally) -> Role:
     if not numbers:
         return Role.NUMBER
     if is_named_as_label(heading):
-        if len(values) > MAX_CODES or (filled >= MIN_ROWS and len(values) > 0.9 * filled):
+        is_issued = len(values) > MAX_CODES and suggests(
+            heading, "label ending", "listed number", "account", "borrower"
+        )
+        if is_issued or (filled >= MIN_ROWS and len(values) > 0.9 * filled):
             return Role.IDENTIFIER
-        if suggests(heading, "code", "label ending"):
+        if len(values) <= MAX_CODES and suggests(heading, "code", "label ending"):
             return Role.CODE
     if len(values) < max(filled, MIN_ROWS) or suggests(heading, "amount") or math.gcd(*numbers) > 1:
         return Role.NUMBER

@@ -67,8 +67,13 @@ _PATTERNS = {
     "period": r"^(year|yr|quarter|qtr)$|^(fy|vintage|cohort)( year)?$"
     r"|(orig\w*|open\w*|approval|application|issue|booking|disburs\w+|fiscal|report\w*) ?(year|yr|quarter|qtr|fy)$",
     "label ending": r"(id|uuid|guid|code|cd)$",
+    # Numbers under these are labels even where they repeat.
+    "listed number": r"(zip|postcode|sic|naics|nace|ssn|phone|mobile|telephone)( (no|number|\d+))?$",
+    "person": r"(?<!company )(?<!business )(?<!firm )(?<!employer )(name|nm|nom|nombre)$"
+    r"|surname|(vor|nach)name|фио|姓名",
     "amount": r"amount|amt|amnt|bal|balance|upb|income|inc|salary|limit|lim|value|price|debt|principal|payments?|sum"
-    r"|total|tot|rate|ratio|\w*score|age|term|days|months?|mths|years?|count|cnt|(n|num|number|no|nr) of|^(n|num) \w+",
+    r"|total|tot|rate|ratio|\w*score|age|term|days|months?|mths|years?|count|cnt|(n|num|number|no|nr) of|^(n|num) \w+"
+    r"|time|tenure|duration|length|distance|since|share|size",
     "running": r"months? on books?|mob|remaining|outstanding(?! (debts?|loans|credits?))|accrued|to date|ytd"
     r"|last payment|arrears|current (balance|ltv|rate)|out (prncp|principal)|restschuld|restant du",
     "since opening": rf"(?<!monthly )(total|tot|cum|cumulative) {_PAYMENT}(?! (monthly|per))"

@@ -9,6 +9,7 @@ from typing import Any
 from monitoring.errors import SettingsError
 from monitoring.intake.conditions import as_query
 from monitoring.intake.reader import Field, Headings, Kind
+from monitoring.months import Month
 from monitoring.names import heading_key, suggestion
 from monitoring.settings.operations import Expectation
 from monitoring.warehouse.sqltext import quote
@@ -21,6 +22,7 @@ _OF_HEADINGS = re.compile(r"expect_(table_column|column_to_exist)")
 _OF_TEXT = re.compile(r"regex|like_pattern|value_lengths|strftime|parseable|json_schema")
 _OF_AMOUNTS = re.compile(r"_(mean|median|stdev|sum|quantile|z_scores|outliers)(_|$)")
 _OF_VALUES = re.compile(r"_(values|min|max)_to_be_between")
+_NUMBER = re.compile(r"[-+]?\d*\.?\d+")
 _NAMES = (Kind.TEXT, Kind.IDENTIFIER)
 
 
@@ -81,6 +83,12 @@ class Planner:
 
         def in_condition(name: str, value: Any, is_ordered: bool) -> str:
             heading = self._heading(name)
+            is_quoted = isinstance(value, str) and _NUMBER.fullmatch(value) and (is_ordered or "." in value)
+            if is_quoted and self._usual_kind(heading) is Kind.NUMBER:
+                raise SettingsError(
+                    f'quality.expectations: a row_condition holds the number "{heading}" against the text "{value}". '
+                    "Leave out the quotes."
+                )
             wanted = Field(heading, self._kind_to_compare(heading, value))
             return self._column(check, wanted, None if is_ordered else value)
 
@@ -162,6 +170,13 @@ def _as_in_columns(check: OwnCheck, example: Any) -> dict[str, Any]:
     changed: dict[str, Any] = {}
     if kinds[0] is Kind.DATE and _OF_VALUES.search(check.type):
         changed |= {key: _day(given[key], check.type) for key in _LIMITS if key in given}
+        # A limit that is a month takes in, or leaves out, all of it.
+        for key, is_last in (
+            ("max_value", not given.get("strict_max")),
+            ("min_value", given.get("strict_min")),
+        ):
+            if is_last and key in given and _date_format(given[key]) == "%Y-%m":
+                changed[key] = _day(Month.parse(given[key]) + 1, check.type) - datetime.timedelta(days=1)
     if isinstance(values := given.get("value_set"), list):
         if kinds[0] is Kind.DATE:
             changed["value_set"] = [_day(each, check.type).strftime(_date_format(example)) for each in values]

@@ -1,5 +1,6 @@
 """Which values of a file's target mark a bad."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -14,6 +15,7 @@ from monitoring.results import Note
 
 GLANCE_ROWS = 300
 MAX_LISTED = 10
+_ZERO_OR_ONE = re.compile(r"[01][.,]0+")
 
 
 def bad_values(roles: Roles, readers: Sequence[SampleReader]) -> tuple[list[str], list[Note]]:
@@ -57,7 +59,11 @@ def _require_yes_for_bad(reader: SampleReader, heading: str) -> None:
     if not is_doubted and first and is_flag(first):
         return
     values, where = whole_tally(reader, heading), f'{reader.source.name}, column "{heading}"'
-    others = sum(rows for value, rows in values.items() if value not in (*YES, *NO, "o"))
+    others = sum(
+        rows
+        for value, rows in values.items()
+        if value not in (*YES, *NO, "o") and not _ZERO_OR_ONE.fullmatch(value)
+    )
     # A few stray values are the gate's to set aside.
     if 10 * others > sum(values.values()):
         example = next(filter(means_default, values), None)

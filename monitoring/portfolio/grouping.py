@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from monitoring.intake.column_roles import MIN_NAMED
 from monitoring.intake.private_labels import NOT_SHOWN, key_of, private_keys
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, key_sql
 from monitoring.portfolio.profile import Profile, bin_label, count_cells
@@ -11,7 +12,6 @@ from monitoring.portfolio.samples.steps import position_sql
 from monitoring.warehouse.sqltext import stored_column
 
 MAX_GROUPS = 60
-MIN_NAMED = 30
 REST = "all others"
 
 

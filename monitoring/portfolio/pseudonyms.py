@@ -16,7 +16,8 @@ from monitoring.portfolio.version import Version
 class Pseudonyms:
     """One for each value, so that every bin keeps a label of its own."""
 
-    by_key: Mapping[str, str]
+    # By characteristic, and the key of a value.
+    by_key: Mapping[tuple[str, str], str]
 
     @classmethod
     def of(cls, statistics: FitStatistics | None, profiles: Mapping[str, Profile]) -> Self:
@@ -28,7 +29,7 @@ class Pseudonyms:
                 for name, each in profiles.items()
             ),
         ]
-        keys = sorted({key for name, bins in labelled for key in private_keys(name, bins)})
+        keys = sorted({(name, key) for name, bins in labelled for key in private_keys(name, bins)})
         return cls({key: f"value {number} ({NOT_SHOWN})" for number, key in enumerate(keys, start=1)})
 
     @classmethod
@@ -39,35 +40,40 @@ class Pseudonyms:
         if not self.by_key:
             return model
         return model.with_spellings(
-            lambda _, categories: tuple(self.by_key.get(value_key(each), each) for each in categories)
+            lambda name, categories: tuple(
+                self.by_key.get((name, value_key(each)), each) for each in categories
+            )
         )
 
     def statistics(self, statistics: FitStatistics) -> FitStatistics:
-        return read_statistics(self._within(statistics.document())) if self.by_key else statistics
+        return read_statistics(self._within(statistics.document(), "")) if self.by_key else statistics
 
     def profile(self, profile: Profile) -> Profile:
         cells = {
-            key: cell.model_copy(update={"label": self._label(cell.label)})
+            key: cell.model_copy(update={"label": self._label(profile.binning.name, cell.label)})
             for key, cell in profile.cells.items()
         }
         return profile.model_copy(update={"cells": cells})
 
-    def _label(self, label: str) -> str:
-        return "|".join(self.by_key.get(key_of(part), part) for part in parts_of(label))
+    def _label(self, name: str, label: str) -> str:
+        return "|".join(self.by_key.get((name, key_of(part)), part) for part in parts_of(label))
 
-    def _within(self, part: Any) -> Any:
+    def _within(self, part: Any, name: str) -> Any:
+        """`name` is the characteristic that this part of the statistics is about."""
         if isinstance(part, list):
-            return [self._within(each) for each in part]
+            return [self._within(each, name) for each in part]
         if not isinstance(part, dict):
             return part
+        own = part.get("characteristic")
+        name, names = own if isinstance(own, str) else name, {each for each, _ in self.by_key}
         return {
-            self._term(key): self._label(each)
+            self._term(key): self._label(name, each)
             if key == "bin" and isinstance(each, str)
-            else self._within(each)
+            else self._within(each, key if key in names else name)
             for key, each in part.items()
         }
 
     def _term(self, key: str) -> str:
         """A coefficient of one bin is called "characteristic: bin"."""
         name, colon, label = key.partition(": ")
-        return name + colon + self._label(label)
+        return name + colon + self._label(name, label)

@@ -1,19 +1,20 @@
 """What MODEL means on a command line: a version of the workspace, a JSON file or a points table."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from monitoring.errors import SettingsError
+from monitoring.errors import InputError, SettingsError
 from monitoring.files import require_file
 from monitoring.models.documents import checked_model
 from monitoring.models.fit_statistics import TrainingRange
 from monitoring.models.json_files import is_json, read_json, unusable
 from monitoring.models.model import Model
+from monitoring.models.scorecard.model import Characteristic
 from monitoring.models.scorecard.points_table import CategoriesOf, read_points_table
 from monitoring.models.scorecard.table_rows import is_points_by_bin
 from monitoring.names import suggestion
@@ -100,7 +101,15 @@ def _found(model: PathLike, workspace: PathLike, categories_of: CategoriesOf) ->
     path = require_file(Path(model))
     if not is_json(path) or is_points_by_bin(document := read_json(path)):
         notes: list[str] = []
-        table = read_points_table(path, categories_of=categories_of, warn=notes.append)
+        asked: list[str] = []
+
+        def noting(name: str) -> Collection[str] | None:
+            found = categories_of(name)
+            asked.extend([name] * (found is not None))
+            return found
+
+        table = read_points_table(path, categories_of=noting, warn=notes.append)
+        notes += _settled_by_accounts(table, path) if asked else []
         return ResolvedModel(path.name, table, path=path, notes=[f"{path.name}: {note}" for note in notes])
     read = checked_model(document, path.name)
     if read.unfitted_reason is not None:
@@ -113,6 +122,30 @@ def _found(model: PathLike, workspace: PathLike, categories_of: CategoriesOf) ->
     return ResolvedModel(
         path.name, read, statistics, path, wording=own.reasons, reachable=own.reachable, ranges=ranges
     )
+
+
+def _settled_by_accounts(table: Model, path: Path) -> list[str]:
+    """Where this file's values gave a bin another meaning than the table has alone."""
+    try:
+        alone = {each.name: each for each in read_points_table(path).points_table}
+    except InputError:
+        return []
+
+    def is_alike(own: Characteristic, other: Characteristic) -> bool:
+        if own.numeric or other.numeric:
+            return own.numeric == other.numeric
+        # A list that is also taken whole scores the same.
+        return all(
+            {*a.categories} <= {*b.categories} and (len(a.categories) > 1) == (len(b.categories) > 1)
+            for a, b in zip(own.bins, other.bins, strict=True)
+        )
+
+    return [
+        f'this file\'s values settled what the bins of "{each.name}" mean, so exported SQL or another file could be '
+        "scored otherwise. Write ranges as intervals, part lists with |, and put other categories in single quotes."
+        for each in table.points_table
+        if not is_alike(each, alone[each.name])
+    ]
 
 
 def _ranges(statistics: Any, source: str) -> dict[str, TrainingRange]:

@@ -36,7 +36,9 @@ def ingest_extract(
 
 def ingest_inbox(workspace: Workspace) -> None:
     """Sources stay in the inbox. One that has been stored is passed over, even if it was corrected since."""
-    for path in progress(inbox_sources(workspace.inbox, announce=True), "Ingesting"):
+    for path in progress(
+        inbox_sources(workspace.inbox, workspace.settings.columns.account, announce=True), "Ingesting"
+    ):
         _ingest_if_new(workspace, path)
 
 
@@ -70,7 +72,7 @@ def unread_in_inbox(workspace: Workspace) -> list[str]:
     """The sources that have not been stored. A copy of a file that has is not among them. No engine is started."""
     stored, unread = snapshot_loads(workspace.database), []
     is_in_place = bool(workspace.settings.spark.master) or any(load.is_registered for load in stored)
-    for path in inbox_sources(workspace.inbox):
+    for path in inbox_sources(workspace.inbox, workspace.settings.columns.account):
         with contextlib.suppress(FileNotFoundError):
             if any(_is_untouched(path, load) for load in stored):
                 continue

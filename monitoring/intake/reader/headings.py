@@ -67,7 +67,7 @@ def table_header(sample: list[RawRow], name: str, formats: InputFormat, place: s
         # Where nothing looks like headings, a title may have been taken for them.
         row = row if len(row.cells) >= width - 1 and len(row.filled) > 1 else first
     alike, unlike = _likeness(row, [each for each in rows if each.line > row.line])
-    is_data = alike >= max(1, 4 * unlike) and not _is_series(row)
+    is_data = alike >= max(1, 4 * unlike) and not _is_series(row) and not (unlike and _is_rising(row))
     if not given:
         if is_data and not formats.header_line:
             raise InputError(
@@ -130,6 +130,12 @@ def _is_series(row: RawRow) -> bool:
     are_periods = all(re.fullmatch(r"(19|20)\d\d([-/]?\d\d){0,2}", each) for each in figures)
     is_rising = figures == sorted(set(figures)) and len(set(map(len, figures))) == 1
     return len(figures) > 1 and are_periods and is_rising
+
+
+def _is_rising(row: RawRow) -> bool:
+    """Such as 30, 60 and 90 days."""
+    figures = [cell for cell in row.filled if is_figure(cell)]
+    return all(map(str.isdecimal, figures)) and figures == sorted(set(figures), key=int)
 
 
 def _is_legend(row: RawRow, below: list[RawRow]) -> bool:

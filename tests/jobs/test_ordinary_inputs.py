@@ -1,0 +1,102 @@
+"""Inputs that only look like a misreading, and must be taken as they are. All are simulated."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import monitoring
+from monitoring.intake.column_roles import Role, judge_column, private_values
+from monitoring.intake.reader import Kind
+from monitoring.models.scorecard.points_table import read_points_table
+from monitoring.portfolio.pseudonyms import Pseudonyms
+from tests import kit
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "role"),
+    [
+        ("time_at_current_address", 300, Role.NUMBER),
+        ("distance_to_branch", 200, Role.NUMBER),
+        ("transactions_number", 200, Role.NUMBER),
+        ("time_in_industry", 40, Role.NUMBER),
+        ("industry", 40, Role.CODE),
+        ("customer_number", 200, Role.IDENTIFIER),
+        ("zip", 200, Role.IDENTIFIER),
+    ],
+)
+def test_whole_numbers_that_repeat_are_amounts_unless_their_heading_is_plainly_a_label(heading, values, role):
+    assert judge_column(heading, Kind.NUMBER, dict.fromkeys(map(str, range(values)), 10)).role is role
+
+
+def test_free_text_that_many_share_is_shown_but_a_persons_name_is_not():
+    values = {f"trade group {n}": 25 for n in range(120)} | {"lion tamer": 2}
+    assert private_values("occupation", values) == {"lion tamer"}
+    assert private_values("contact_name", values) == set(values)
+
+
+def test_one_columns_withheld_values_are_shown_in_another(tmp_path):
+    (tmp_path / "card.csv").write_text(
+        "characteristic,bin,points\ngrade,1,5\ngrade,2,9\ndealer,1,3\ndealer,2,4\n"
+    )
+    hidden = Pseudonyms({("dealer", "1"): "value 1"}).model(read_points_table(tmp_path / "card.csv"))
+    assert [[bin.label for bin in each.bins] for each in hidden.points_table] == [
+        ["1", "2"],
+        ["value 1", "2"],
+    ]
+
+
+def test_a_target_with_decimals_and_headings_that_count_days_are_read(tmp_path):
+    rows = np.random.default_rng(0).integers(0, 200, (200, 6))
+    frame = pd.DataFrame(rows, columns=["score", "30", "60", "90", "120", "150"])
+    file = kit.save(frame.assign(bad=np.where(frame.index % 4, "0.00", "1.00")), tmp_path / "a.csv")
+    found = monitoring.compare(file, file, score="score", higher_is="safer", target="bad")
+    assert found["discrimination"]["bads"] == 50
+    file = kit.save(frame, tmp_path / "b.csv")
+    assert (
+        "150"
+        in monitoring.compare(file, file, score="score", higher_is="safer")["stability"]["characteristics"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("bins", "values", "is_settled"),
+    [
+        (["own/mortgage", "rent"], ["own", "rent"], True),
+        (["own, mortgage", "rent"], ["own", "rent"], False),
+        (["1", "2+"], ["1", "9"], True),
+    ],
+)
+def test_a_bin_with_two_meanings_is_never_taken_silently(tmp_path, caplog, bins, values, is_settled):
+    card = kit.save(
+        pd.DataFrame({"characteristic": "x", "bin": bins, "points": [30, 10]}), tmp_path / "card.csv"
+    )
+    accounts = kit.save(pd.DataFrame({"x": values}), tmp_path / "accounts.csv")
+    said = monitoring.score(accounts, model=card, out=tmp_path / "out.csv")["warnings"]
+    assert pd.read_csv(tmp_path / "out.csv").score.tolist() == [30, 10]
+    assert any("settled what the bins" in each for each in said) == is_settled
+    monitoring.export(card, format="sql")
+    assert '"x"' in caplog.text
+
+
+def snapshot(folder, **expectation):
+    kit.workspace(folder, kit.TINY, quality={"expectations": [expectation] * bool(expectation)})
+    return kit.save(kit.lives(("a", "2020-01", 500, [0]), ("b", "2020-01", 90, [0])), folder / "2020-01.csv")
+
+
+def test_a_month_as_a_limit_holds_all_its_days_and_a_quoted_number_is_refused(tmp_path):
+    between = {"type": "expect_column_values_to_be_between"}
+    file = snapshot(tmp_path, **between, column="score", max_value=99, row_condition='score > "99"')
+    with pytest.raises(monitoring.ScorewatchError, match="Leave out the quotes"):
+        monitoring.ingest(tmp_path, file)
+    file = snapshot(tmp_path, **between, column="opened", min_value="2020-01", strict_min=True)
+    with pytest.raises(monitoring.ScorewatchError, match="fails"):
+        monitoring.ingest(tmp_path, file)
+    assert monitoring.ingest(tmp_path, snapshot(tmp_path, **between, column="opened", max_value="2020-01"))
+
+
+def test_a_folder_of_other_parquet_files_does_not_hold_up_the_month(tmp_path, caplog):
+    monitoring.ingest(tmp_path, snapshot(tmp_path))
+    (tmp_path / "inbox/lookups").mkdir()
+    kit.save(pd.DataFrame({"branch": [1]}), tmp_path / "inbox/lookups/branches.parquet")
+    assert monitoring.run(tmp_path, until="ingest") == [{"month": "2020-01"}]
+    assert 'lookups in the inbox was passed over: it names no month, and has no column "id"' in caplog.text
