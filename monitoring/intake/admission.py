@@ -17,10 +17,12 @@ from monitoring.intake.identity import series_with
 from monitoring.intake.layout import development_layout, reading, snapshot_layout
 from monitoring.intake.local.staged import stage_development
 from monitoring.intake.renumbering import Renumbering, store_renumbering
+from monitoring.intake.respelling import find_respellings, respellings_in
 from monitoring.intake.staging import Staged
 from monitoring.intake.store import AccountStore, Extract
 from monitoring.intake.turnover import STAGED
 from monitoring.months import Month
+from monitoring.results import Note
 from monitoring.settings import Settings
 from monitoring.warehouse.database import Database, Row, now
 from monitoring.warehouse.renumberings import tables_behind
@@ -124,6 +126,13 @@ class Admission:
             redates = any(each.redated for each in series.turnover(months)) or (
                 series.snapshots[0] in new and len(series.snapshots) > len(new)
             )
+            respelt = find_respellings(staged, series.snapshots, respellings_in(self.loads))
+            staged.notes += [
+                Note.plain(
+                    f'"{staged.fields[alias].heading}" has spelt yes and no in several ways, which are read alike.'
+                )
+                for alias in respelt
+            ]
             return _record(
                 self.database,
                 staged,
@@ -132,7 +141,7 @@ class Admission:
                 new,
                 replaced,
                 self.tables,
-                redates,
+                {"redates": redates} | ({"respelt": respelt} if respelt else {}),
             )
 
     @functools.cached_property
@@ -198,8 +207,9 @@ def _record(
     new: Sequence[Snapshot] = (),
     replaced: Sequence[Snapshot] = (),
     tables: Sequence[Renumbering] = (),
-    redates: bool = False,
+    against_others: Row | None = None,
 ) -> int:
+    """`against_others` is what the rows showed beside those already stored."""
     with database.transaction():
         load_id = max(loads(database), default=0) + 1
         kept = staged.store(load_id, [each.month for each in new])
@@ -207,7 +217,7 @@ def _record(
         summary = stored_summary(
             LoadSummary(rows=kept.rows, set_aside=set_aside, assumed=staged.notes, checks=findings)
         )
-        summary["redates"] = redates
+        summary |= against_others or {}
         if kept.source:
             summary["source"] = kept.source
         database.insert("loads", load_id=load_id, name=staged.name, stored_at=now(), summary=summary, **load)

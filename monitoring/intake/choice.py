@@ -13,16 +13,15 @@ from monitoring.intake.column_roles import (
     JudgedColumn,
     Role,
     Tally,
-    is_flag,
     is_named_as_label,
     judge_column,
+    one_spelling,
     tally,
     whole_numbers,
 )
 from monitoring.intake.headings import suggests
 from monitoring.intake.limits import MAX_CATEGORIES
 from monitoring.intake.reader import Headings, Kind
-from monitoring.intake.reader.words import NO, YES
 from monitoring.intake.roles import Choice, Roles
 from monitoring.intake.target import bad_values
 from monitoring.names import suggestion
@@ -157,16 +156,7 @@ def _one_spelling(files: Sequence[ColumnValues], name: str, kind: Kind) -> dict[
         source = files[1].reader.source
         if Kind.TEXT not in source.kinds([str(source.find(name))]).values():
             return {}
-    said: list[str] = []
-    for file in files:
-        values = file.of(name)
-        words = [value for value in values if value in YES or value in NO]
-        # One other value may stand for "unknown".
-        if not is_flag(words) or len(values) > len(words) + 1:
-            return {}
-        said += words
-    usual = {word: next(each for each in said if (each in YES) == (word in YES)) for word in said}
-    return {word: first for word, first in usual.items() if word != first}
+    return one_spelling(file.of(name) for file in files)
 
 
 def _limit_categories(files: Sequence[ColumnValues], name: str) -> None:

@@ -32,6 +32,7 @@ _MISSING = frozenset((*NEVER_NAMES, *MAYBE_NAMES))
 _WHOLE = re.compile(r"(-?\d{1,40})(\.0)?")
 _PHRASE = re.compile(r"[^\W\d_]{2}.*[\s,]\S|\s[^\W\d_]{2}|\w@\w|://")
 _WORD_OR_LONG_NUMBER = re.compile(r"\D{3,}|(\D*\d){7}.*")
+_NUMBERED = re.compile(r"[^\W\d]+ \d+")
 _QUARTER = re.compile(r"q[1-4]\W?(19|20)\d\d|(19|20)\d\d\W?q[1-4]")
 _YEAR = re.compile(rf"(fy ?)?(19|20)\d\d\w?|{_QUARTER.pattern}")
 # S and T may be regions, so a letter is a yes or a no only beside its usual partner.
@@ -103,6 +104,19 @@ def is_flag(values: Collection[str]) -> bool:
     return _LETTERS.isdisjoint(values) or any(pair.issuperset(values) for pair in _PAIRS)
 
 
+def one_spelling(columns: Iterable[Collection[str]]) -> dict[str, str]:
+    """If each holds a flag: every further spelling of yes or no, with the first. Other values stay as they are."""
+    said: list[str] = []
+    for values in columns:
+        words = [value for value in values if value in YES or value in NO]
+        # One other value may stand for "unknown".
+        if not is_flag(words) or len(values) > len(words) + 1:
+            return {}
+        said += words
+    usual = {word: next(each for each in said if (each in YES) == (word in YES)) for word in said}
+    return {word: first for word, first in usual.items() if word != first}
+
+
 def whole_numbers(values: Collection[str]) -> list[int]:
     """Empty unless nearly all are whole."""
     found = [int(whole[1]) for whole in map(_WHOLE.fullmatch, values) if whole]
@@ -143,6 +157,8 @@ def _of_numbers(heading: str, values: Tally) -> Role:
     if not numbers:
         return Role.NUMBER
     if is_named_as_label(heading):
+        if suggests(heading, "outlet") and len(values) <= min(0.9 * filled, MAX_CATEGORIES):
+            return Role.CODE
         is_issued = len(values) > MAX_CODES and suggests(
             heading, "label ending", "listed number", "account", "borrower"
         )
@@ -165,9 +181,13 @@ def _of_text(heading: str, values: Tally) -> Role:
     once = sum(rows == 1 for rows in values.values())
     # What people type has a long tail, where a list to choose from has none.
     has_tail = once > MAX_CODES and once > max(different / 2, filled / 10)
+    is_varied = is_varied or different > max(10 * MAX_CODES, filled / 4)
     is_open = (is_varied and filled >= MIN_ROWS) or has_tail or different > MAX_CATEGORIES
-    if (is_open or different > MAX_CODES) and 2 * sum(map(is_phrase, values)) > different:
+    phrases = sum(is_phrase(value) and not _NUMBERED.fullmatch(value) for value in values)
+    if (is_open or different > MAX_CODES) and 2 * phrases > different:
         return Role.FREE_TEXT
+    if suggests(heading, "outlet") and different <= min(0.9 * filled, MAX_CATEGORIES):
+        return Role.CATEGORY
     if is_open or (different > MAX_CODES and suggests(heading, "identifier", "account", "borrower")):
         return Role.IDENTIFIER
     return Role.CATEGORY

@@ -11,6 +11,7 @@ from monitoring.intake.rules import Rule, type_rule
 from monitoring.intake.staging import FailedMonth, Staged
 from monitoring.intake.validator import looks_across_rows, names_failing_rows, validate
 from monitoring.results import Note
+from monitoring.settings.operations import Expectation
 
 # What these observe is no row's value, as a minimum or a median may be.
 _AGGREGATES = re.compile(r"_(mean|stdev|sum|count|proportion)_")
@@ -29,12 +30,27 @@ def own_checks(staged: Staged) -> tuple[list[Rule], list[GateFinding]]:
             for alias, field in check.extra.items()
             if alias in staged.unread
         ]
+        findings += _unused_condition(staged, check)
         is_by_row = names_failing_rows((check.type, check.arguments))
         if is_by_row and (action == "set aside" or not looks_across_rows(check.type)):
             rules.append(_rule(check))
         else:
             findings += _on_whole_columns(staged, check)
     return rules, findings
+
+
+def _unused_condition(staged: Staged, check: OwnCheck) -> Iterator[GateFinding]:
+    """A condition that selects no row passes anything, as when a value in it is misspelt."""
+    if "row_condition" not in check.arguments or not staged.engine.is_local:
+        return
+    selects = replace(
+        check,
+        expectation=Expectation(type="expect_table_row_count_to_be_between"),
+        arguments={"min_value": 1, "row_condition": check.arguments["row_condition"]},
+    )
+    for failed in staged.failed_months(selects):
+        said = Note.plain(f"{_in_words(check, ['row_condition'])} selects no row, so it checks nothing")
+        yield GateFinding.failure("row_condition", "warn", said, month=failed.month)
 
 
 def _rule(check: OwnCheck) -> Rule:

@@ -58,7 +58,7 @@ _PATTERNS = {
     "protected": r"gender|sex|race|ethnic\w*|religio\w+|nationality|national origin|citizenship|foreign|disab\w+"
     r"|marital|marriage|(family|civil|personal) status|pregnan\w+|sexual|geschlecht|familienstand|sexe|sexo|genero",
     "age": r"^((applicant|borrower|customer) )?(age|alter|edad)( years)?$",
-    "personal": r"(first|last|middle|full|given|family|customer|cust|borrower|borr|client|applicant|holder|contact"
+    "personal": r"(first|last|middle|full|given|family|customer|cust|borrower|borr|client|applicant|holder|contact|user"
     r"|company|business|firm|employer) ?(name|nm)$|^(name|nom|nombre|employer|url|фио|адрес|姓名|地址)$|surname"
     r"|(vor|nach)name|e ?mail$|(?<!at )(address|addr|adresse)( ?line)? ?\d?$|street( name)?$"
     r"|(phone|mobile|telephone)( (no|number))?$|(comments?|notes?|remarks?|memo)$|^(desc|description)$|(emp|job) title",
@@ -69,17 +69,21 @@ _PATTERNS = {
     "label ending": r"(id|uuid|guid|code|cd)$",
     # Numbers under these are labels even where they repeat.
     "listed number": r"(zip|postcode|sic|naics|nace|ssn|phone|mobile|telephone)( (no|number|\d+))?$",
+    # Many accounts share one, whatever is said of its number.
+    "outlet": r"dealer(ship)?|broker|branch|merchant|store|shop|outlet|agent|agency|partner|introducer|servicer|seller",
     "person": r"(?<!company )(?<!business )(?<!firm )(?<!employer )(name|nm|nom|nombre)$"
     r"|surname|(vor|nach)name|фио|姓名",
     "amount": r"amount|amt|amnt|bal|balance|upb|income|inc|salary|limit|lim|value|price|debt|principal|payments?|sum"
     r"|total|tot|rate|ratio|\w*score|age|term|days|months?|mths|years?|count|cnt|(n|num|number|no|nr) of|^(n|num) \w+"
     r"|time|tenure|duration|length|distance|since|share|size",
-    "running": r"months? on books?|mob|remaining|outstanding(?! (debts?|loans|credits?))|accrued|to date|ytd"
+    "running": r"(months?|days) since (orig\w+|open\w+|disburs\w+|booking)"
+    r"|months? on books?|mob|remaining|outstanding(?! (debts?|loans|credits?))|accrued|to date|ytd"
     r"|last payment|arrears|current (balance|ltv|rate)|out (prncp|principal)|restschuld|restant du",
     "since opening": rf"(?<!monthly )(total|tot|cum|cumulative) {_PAYMENT}(?! (monthly|per))"
     r"|(total|tot|cum|cumulative|principal|prncp|interest) rec"
     rf"|(total|amount|amt|principal|interest|fees?|instal+ments?|{_PAYMENT}) (paid|repaid|received|collected|made)"
-    rf"|(paid|repaid|received) (amount|principal|interest)|(last|latest|next) {_PAYMENT}"
+    rf"|(paid|repaid|received) (amount|principal|interest|total)|servic(e|ing) fees"
+    rf"|(last|latest|next) {_PAYMENT}"
     r"|(last|latest|refreshed|updated) (fico|credit pull|(bureau|credit) score)|late fees?|pymnt plan|hardship"
     r"|settlement(?! (type|size))|deferral|restructured|getilgt|rembourse|(total|capital|importe) pagado",
     # Of other debts, or of the time before the application.

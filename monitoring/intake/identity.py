@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from monitoring.errors import InputError
-from monitoring.intake.renumbering import FLAGS, Renumbering
+from monitoring.intake.renumbering import FLAGS, Renumbering, pairs_for, retired
 from monitoring.intake.staging import Staged
 from monitoring.intake.store import AccountStore
 from monitoring.intake.turnover import STAGED, SnapshotSeries
@@ -13,6 +13,7 @@ from monitoring.months import Month, in_words
 from monitoring.settings import Settings
 from monitoring.warehouse.renumberings import unit_of
 from monitoring.warehouse.snapshots import Snapshot
+from monitoring.warehouse.sqltext import literal
 
 
 def series_with(
@@ -75,10 +76,26 @@ def _refuse_new_numbers(series: SnapshotSeries, months: list[Month], name: str) 
             which = "this file" if month in months else f"the file for {month} again, before this one,"
             way = f"Ingest {which} with {flag} TABLE, a file that has each old number beside its new one."
             for table in (each for each in series.tables if each.unit == sign.unit and month in months):
-                way = (
-                    f"{table.name} does not account for that. It needs every old number, beside its new one."
-                )
+                way = f"{table.name} does not account for that. {_matches(series, table, month)}"
             raise InputError(
                 f"{name}: in {month}, {sign.detail}. The {sign.unit}s look renumbered, and would be counted twice.\n"
                 f'{way} If the {sign.unit}s have their right numbers, add "identity" to quality.allow.'
             )
+
+
+def _matches(series: SnapshotSeries, table: Renumbering, month: Month) -> str:
+    rows = f"select {table.unit} as number from staged where month = date '{month}-01'"
+    pairs = pairs_for(series.database, series.engine, [table])
+    listed = (
+        f"select number from {pairs} where table_id = {literal(table.table_id)} "
+        f"and former <> number || {literal(retired(table.table_id))}"
+    )
+    [(found, every, example)] = series.engine.fetch(
+        f"select count(listed.number), count(*), min(case when listed.number is null then own.number end) "
+        f"from ({rows}) as own left join ({listed}) as listed on own.number = listed.number"
+    )
+    lacking = f', and lacks "{example}", for one' if example else ""
+    return (
+        f"Its column of new numbers has {found:,} of the file's {every:,}{lacking}. Check that old and new are the "
+        "right way round, and that leading zeros are kept."
+    )

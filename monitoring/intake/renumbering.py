@@ -55,15 +55,19 @@ def read_renumbering(database: Database, unit: str, path: Path) -> Renumbering:
                 f'{path.name}: the {side} number "{number}" has more than one {other} number. '
                 f"Keep the row of the {unit} that carries on."
             )
-    # An old number that is issued again must not be taken for the account that used to have it.
     database.keep(
         table.relation,
         f"select {literal(table.table_id)} as table_id, * from ("
         'select "new" as number, "old" as former from pairs union all '
-        f'select "old", "old" || {literal(f" after {table.table_id}")} from pairs anti join pairs as issued '
+        f'select "old", "old" || {literal(retired(table.table_id))} from pairs anti join pairs as issued '
         'on pairs."old" = issued."new")',
     )
     return table
+
+
+def retired(table_id: str) -> str:
+    """What is added to an old number that is issued again, so that it is not taken for the account that had it."""
+    return f" after {table_id}"
 
 
 def store_renumbering(database: Database, table: Renumbering) -> None:

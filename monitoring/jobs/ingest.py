@@ -9,7 +9,7 @@ from monitoring.months import Month
 from monitoring.progress import progress
 from monitoring.workspace.index import write_index
 from monitoring.workspace.ingest import ingest_extract
-from monitoring.workspace.receipt import Receipt
+from monitoring.workspace.receipt import Receipt, warn_of_stale_results
 from monitoring.workspace.settings_changes import accept_settings
 from monitoring.workspace.workspace import PathLike, after, open_accounts
 
@@ -54,6 +54,8 @@ def ingest(
         tables = [read_renumbering(opened.database, unit, Path(path)) for unit, path in paths.items()]
         extracts = progress([opened.store.locate(file) for file in files], "Ingesting")
         receipts = [ingest_extract(opened, extract, given, history, replace, tables) for extract in extracts]
+        if stored := [Month.parse(month) for each in receipts if each["stored"] for month in each["months"]]:
+            warn_of_stale_results(opened.database, since=min(stored))
         with after("Every file is stored"):
             write_index(opened)
         return receipts

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitoring.engines.engine import Engine
+from monitoring.intake.respelling import Respellings, as_first_spelt, respellings_in
 from monitoring.months import Month
 from monitoring.portfolio.identity import Identities
 from monitoring.settings import Settings
@@ -14,7 +15,7 @@ from monitoring.warehouse.cache import Cache
 from monitoring.warehouse.database import Database, render
 from monitoring.warehouse.seals import digest
 from monitoring.warehouse.snapshots import Snapshot, loads
-from monitoring.warehouse.sqltext import stored_column, stored_name
+from monitoring.warehouse.sqltext import quote, stored_column, stored_name
 
 LARGE_BOOK = 200_000
 
@@ -63,7 +64,10 @@ class Book:
 
     @functools.cached_property
     def columns(self) -> list[str]:
-        return lender_columns(self.engine, self.settings)
+        stored = loads(self.database)
+        return lender_columns(
+            self.engine, self.settings, respellings_in(stored[each.load_id] for each in self.snapshots)
+        )
 
     @functools.cached_property
     def _loads(self) -> dict[int, str]:
@@ -77,14 +81,17 @@ class Book:
         return [rules, self.settings.derived, self.columns]
 
 
-def lender_columns(engine: Engine, settings: Settings) -> list[str]:
+def lender_columns(engine: Engine, settings: Settings, respelt: Respellings | None = None) -> list[str]:
     """The SQL that selects them. A segment that was added after every stored file is missing throughout."""
     stored = {name.lower() for name in engine.columns("snapshot_rows")}
-    columns = [
-        ("" if stored_name(name, numeric).lower() in stored else "cast(null as varchar) as ")
-        + stored_column(name, numeric)
-        for name, numeric in settings.lender_columns
-    ]
+
+    def selected(alias: str) -> str:
+        if alias.lower() not in stored:
+            return f"cast(null as varchar) as {quote(alias)}"
+        own = (respelt or {}).get(alias)
+        return f"{as_first_spelt(quote(alias), own)} as {quote(alias)}" if own else quote(alias)
+
+    columns = [selected(stored_name(name, numeric)) for name, numeric in settings.lender_columns]
     return columns + [f"product as {column}" for column in _product_apart(settings)]
 
 

@@ -61,8 +61,6 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Receipt:
             log.warning("  Rows set aside: %s, listed with reasons in %s", f"{summary.set_aside:,}", aside)
         elif summary.set_aside:
             log.warning("  Rows set aside: %s.", f"{summary.set_aside:,}")
-        if months:
-            warn_of_stale_results(workspace.database, since=months[0], indent="  ")
     return {
         "file": load.name,
         "months": list(map(str, months)),
@@ -74,14 +72,12 @@ def receipt(workspace: Workspace, load_id: int, is_new: bool) -> Receipt:
     }
 
 
-def warn_of_stale_results(database: Database, since: Month | None = None, indent: str = "") -> None:
+def warn_of_stale_results(database: Database, since: Month | None = None) -> None:
     if stale := ledger.stale_months(database):
         # A late month has never been run, so the range starts with it.
         first = max(min(since or stale[0], stale[0]), min(ledger.entries(database)))
         command = f"scorewatch run --from {first} --to {stale[-1]}"
-        log.warning(
-            "%sThe results for %s are now out of date. Restate them: %s", indent, in_words(stale), command
-        )
+        log.warning("The results for %s are now out of date. Restate them: %s", in_words(stale), command)
 
 
 def _listed(finding: GateFinding) -> ReceiptCheck:

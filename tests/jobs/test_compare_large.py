@@ -61,7 +61,11 @@ def files(tmp_path):
 @pytest.mark.parametrize("weight", [None, "weight"])
 def test_every_path_gives_the_same_result(files, weight, monkeypatch):
     def figures(**limits):
-        return flat(compare(*files, pd="pd", target="bad", weight=weight, special=[-999], **limits))
+        return flat(
+            compare(
+                *files, pd="pd", target="bad", weight=weight, special=[-999], categorical=["opened"], **limits
+            )
+        )
 
     with monkeypatch.context() as copied:
         copied.setattr("monitoring.portfolio.pair.FileReader", lambda *given, in_place: FileReader(*given))
@@ -83,7 +87,11 @@ def test_every_path_gives_the_same_result(files, weight, monkeypatch):
     ("column", "values", "said"),
     [
         ("pd", np.full(ROWS, -np.inf), 'row 1, column "pd": "-inf" is not a number'),
-        ("bad", np.arange(ROWS) % 3, 'row 3, column "bad": "2" is not a yes or a no'),
+        (
+            "bad",
+            np.where(np.arange(ROWS) % 20 == 2, 2, np.arange(ROWS) % 2),
+            'row 3, column "bad": "2" is not a yes or a no',
+        ),
         ("grade", ["A1"] * (ROWS - 1) + ["x" * 10_001], 'row 3,000, column "grade"'),
     ],
 )

@@ -233,7 +233,10 @@ def test_months_from_before_a_migration_cannot_be_added_unseen(tmp_path):
         ("old,new\na10,x\na10,y\n", 'the old number "a10" has more than one new number'),
         ("one,two,three\na,b,c\n", 'needs two columns, headed "old" and "new"'),
         ("old,new\na10,1.23E+15\n", r'line 2: the new number "1.23E\+15" cannot be read'),
-        ("old,new\na10,na10\n", "table.csv does not account for that"),
+        (
+            "old,new\na10,na10\n",
+            "table.csv does not account for that. Its column of new numbers has 1 of the file's 100",
+        ),
     ],
 )
 def test_a_table_that_cannot_serve_says_why(tmp_path, text, words):

@@ -10,6 +10,7 @@ from monitoring.intake.reader import Kind
 from monitoring.models.scorecard.points_table import read_points_table
 from monitoring.portfolio.pseudonyms import Pseudonyms
 from tests import kit
+from tests.slips import BOOK, SETTINGS
 
 
 @pytest.mark.parametrize(
@@ -21,6 +22,7 @@ from tests import kit
         ("time_in_industry", 40, Role.NUMBER),
         ("industry", 40, Role.CODE),
         ("customer_number", 200, Role.IDENTIFIER),
+        ("dealer_id", 200, Role.CODE),
         ("zip", 200, Role.IDENTIFIER),
     ],
 )
@@ -100,3 +102,51 @@ def test_a_folder_of_other_parquet_files_does_not_hold_up_the_month(tmp_path, ca
     kit.save(pd.DataFrame({"branch": [1]}), tmp_path / "inbox/lookups/branches.parquet")
     assert monitoring.run(tmp_path, until="ingest") == [{"month": "2020-01"}]
     assert 'lookups in the inbox was passed over: it names no month, and has no column "id"' in caplog.text
+
+
+def test_a_row_condition_that_selects_nothing_warns(tmp_path):
+    for condition, is_said in (("score > 600", True), ("score > 100", False)):
+        folder = tmp_path / str(is_said)
+        file = snapshot(
+            folder, type="expect_column_values_to_not_be_null", column="dpd", row_condition=condition
+        )
+        [receipt] = monitoring.ingest(folder, file)
+        assert any("selects no row" in (each["detail"] or "") for each in receipt["checks"]) == is_said
+
+
+@pytest.mark.parametrize("is_one_file", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_flag_that_a_later_month_spells_another_way_gives_the_same_figures(tmp_path, is_one_file):
+    book = BOOK[BOOK.month <= "2020-04"].assign(owner=lambda rows: np.where(rows.score % 3, "Y", "N"))
+    respelt = book.assign(
+        owner=book.owner.mask(book.month == "2020-04", book.owner.map({"Y": "True", "N": "False"}))
+    )
+    found = []
+    for name, rows in (("plain", book), ("respelt", respelt)):
+        champion = {"score": None, "higher_is": None, "points": "card.csv"}
+        folder = kit.workspace(
+            tmp_path / name,
+            SETTINGS,
+            characteristics={"numeric": ["score"], "categorical": ["owner"]},
+            champion=champion,
+        )
+        (folder / "card.csv").write_text(
+            "characteristic,bin,points\nowner,Y,9\nowner,N,1\nscore,<600,1\nscore,>=600,50\n"
+        )
+        parts = [rows] if is_one_file else [rows[rows.month < "2020-04"], rows[rows.month == "2020-04"]]
+        monitoring.ingest(
+            folder, *(kit.save(each, folder / f"part_{'x' * n}.csv") for n, each in enumerate(parts))
+        )
+        found.append(monitoring.run(folder, month="2020-04", until="measure"))
+    assert kit.figures(found[0]) == kit.figures(found[1])
+    assert "read alike" in " ".join(found[1]["data"]["assumed"])
+
+
+def test_a_loans_own_balance_is_suspect_beside_its_payments(tmp_path):
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame({"balance": random.random(600), "bad": random.random(600) < 0.2})
+    frame["balance"] += frame.bad * 0.3
+    for more, is_said in (({}, False), ({"paid_total": random.random(600)}, True)):
+        found = monitoring.fit(
+            kit.save(frame.assign(**more), tmp_path / "a.csv"), target="bad", out=tmp_path / "m.json"
+        )
+        assert ("own balance" in " ".join(found["warnings"])) == is_said

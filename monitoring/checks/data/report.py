@@ -29,7 +29,7 @@ GATE_CHECKS = {
     "repeat": "The file is not a copy of last month's",
     "returned": "No absent account has come back",
     "reused": "No number has passed to a new loan",
-    "renumbered": "Accounts and borrowers keep their numbers",
+    "renumbered": "The book has not been renumbered",
     "missing_share": "Missing shares are near last month's",
     "constant": "No column has become constant",
     "rescaled": "No column has changed scale",

@@ -19,6 +19,9 @@ def judge(found: EarlyWarningResult, significance: Significance, policy: Policy)
         rate = significance.colour(
             read.bad_rate, "amber" if is_material_rise(read.bad_rate, policy) else None
         )
+        if rate.bad_rate == rate.development_bad_rate == 0 and rate.status == "green":
+            # The definition of bad, or estimated dates of default, may not allow one so soon.
+            rate = replace(rate, status="grey", reason="there are no bads at this age, now or at development")
         reads.append(replace(read, gini=gini, bad_rate=rate, status=combined([gini, rate])))
     found = replace(found, reads=reads)
     return replace(found, status=combined(found.tests))

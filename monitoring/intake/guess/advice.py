@@ -49,6 +49,11 @@ def required_edits(
             "columns.opened: none found. Name the column with each account's opening date"
             + (f" (the file's dates are {dates})" if dates else "")
             + '. If every open account is scored each month, remove the line and set kind = "behavioural".'
+            + (
+                ""
+                if dates
+                else " A file with no dates cannot be monitored, but scorewatch fit and compare take it."
+            )
         )
     if roles.lacks_default_dates and timeline.shape == "history":
         yield (
@@ -80,7 +85,7 @@ def file_doubts(roles: GuessedRoles, timeline: FileTimeline, path: Path) -> Iter
     if (named := month_in_name(path)) and timeline.months != [named]:
         yield f"The file's name says {named}, but its month column does not. Rename it before you ingest it."
     if "account" not in roles.columns and timeline.shape == "history":
-        yield "No column identifies an account, so the rows are numbered. Monthly snapshots will need one."
+        yield "No column can serve to identify an account, so the rows are numbered. Monthly snapshots will need one."
     if roles.lacks_default_dates and timeline.shape == "snapshot":
         yield "No default date was found. With one, a single extract of every loan gives a Gini at once."
 

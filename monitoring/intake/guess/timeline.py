@@ -151,4 +151,6 @@ def _without_outcomes(cohorts: list[Month], roles: GuessedRoles, timeline: FileT
         "development range is a baseline for stability only, and Gini starts grey. If you have earlier "
         "snapshots, ingest them too and move [development] back before the first run."
     )
+    if not has_champion:
+        doubt += f" Until {chosen[-1] + WINDOW_MONTHS} no model can be fitted, unless you lower outcome.window_months."
     return DevelopmentRange(chosen[0], chosen[-1], [doubt])

@@ -41,6 +41,7 @@ def settle_account(cells: ScannedFile, roles: GuessedRoles, timeline: FileTimeli
             "columns.month if the file holds several months, or correct the file."
         )
     del roles.columns["account"]
+    roles.doubts[:] = [each for each in roles.doubts if not each.startswith(f'"{account.heading}" was taken')]
     roles.doubts.append(
         f"{fault}, which ingest would refuse. So it is not used, and each row counts as a loan of its own."
     )

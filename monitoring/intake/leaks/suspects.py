@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from monitoring.intake.headings import suggests
 from monitoring.intake.leaks.ageing import depends_on_months_on_book, follows_the_opening_date
 from monitoring.intake.leaks.by_heading import names_a_later_event, names_a_running_figure, names_an_outcome
 from monitoring.intake.leaks.changes import SnapshotChanges
@@ -42,6 +43,13 @@ def find_suspects(
     for name in rows.columns:
         found[name] = _of_behaviour(name, rows) if is_behavioural else _of_application(name, rows, changes_of)
     if not is_behavioural:
+        if any(map(names_a_later_event, rows.columns)):
+            said = "beside payments since opening, it is likely the loan's own balance"
+            found |= {
+                name: Suspect(name, "moves", said)
+                for name in found
+                if not found[name] and suggests(name, "balance") and changes_of(name) is None
+            }
         unsuspected = [name for name, suspect in found.items() if not suspect]
         found |= {name: Suspect(name, "outcome", reason) for name, reason in shortfalls(rows, unsuspected)}
     return list(filter(None, found.values()))

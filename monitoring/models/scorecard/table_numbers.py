@@ -113,14 +113,14 @@ def _refuse_gaps(
     # An overlap is refused later, and would make a false gap here.
     if any(_span(lower)[1] > _span(upper)[0] for (_, lower), (_, upper) in itertools.pairwise(ranges)):
         return
-    for (_, lower), (line, upper) in itertools.pairwise(ranges):
+    for (other, lower), (line, upper) in itertools.pairwise(ranges):
         start, end = _span(lower)[1], _span(upper)[0]
         if start == end or (lower.may_leave_a_gap and upper.may_leave_a_gap):
             continue
         # Counts may be listed one by one between two ranges.
         inside = {code for code in codes if start <= code < end}
         if not inside or sum(code.is_integer() for code in inside) < math.ceil(end) - math.ceil(start):
-            with table.at(line):
+            with table.at(max(line, other)):
                 raise InputError(
                     f'in "{name}", no row takes the values between {lower.text} and {upper.text}. '
                     "Close the gap, or add a row for other."
