@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Each worker has a core to itself, and OpenBLAS's idle threads would spin on the other's.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 .PHONY: demo demo-bureau airflow test test-slow lint bench chromium postgresql java
 
@@ -16,10 +18,10 @@ airflow: .venv/airflow
 	@exec $(BIN)/python -m deploy $(OPTIONS)
 
 test: .venv/dev
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+	$(PYTEST) -m "not slow"
 
 test-slow: .venv/dev chromium postgresql java
-	$(BIN)/pytest -n 2 --dist loadfile -m slow
+	$(PYTEST) -m slow
 
 lint: .venv/dev
 	$(BIN)/ruff check .

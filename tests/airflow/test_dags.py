@@ -200,6 +200,7 @@ def test_a_behavioural_score_goes_through_both_dags(airflow, tmp_path):
     assert result["migration"]["totals"]["end"] == (loans[loans.month == "2021-10"].days_past_due < 90).sum()
 
 
+@pytest.mark.slow
 def test_missed_months_are_caught_up_in_order_and_a_repeat_changes_nothing(airflow, tmp_path):
     folder = tiny(tmp_path / "missed")
     drop(folder, "2020-05")

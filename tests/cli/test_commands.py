@@ -62,6 +62,7 @@ def test_faults_are_told_in_plain_words(crisis, arguments, status, words):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_on_a_terminal(crisis):
     ours, theirs = pty.openpty()
     fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))

@@ -162,6 +162,7 @@ def test_a_short_history_is_counted_and_never_modelled(tmp_path):
     assert "history_months" in result["stability"]["characteristics"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["account", "borrower"])
 def test_later_months_and_earlier_runs_change_no_figure(tmp_path, unit):
     options = {"unit": unit, "champion": None, "policy": {"gini_cohorts": 2}}

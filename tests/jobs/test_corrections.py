@@ -72,6 +72,7 @@ def test_a_correction_leaves_the_baseline_frozen_and_says_so(reported, tmp_path)
     assert any("frozen before 2020-03 was corrected" in warning for warning in result["warnings"])
 
 
+@pytest.mark.slow
 def test_months_in_any_order_give_the_same_figures(reported, tmp_path):
     other = kit.workspace(tmp_path / "other", kit.TINY)
     monitoring.ingest(
@@ -164,6 +165,7 @@ def test_a_column_added_before_the_first_run_needs_the_files_again(tmp_path):
     assert monitoring.run(tmp_path)[0]["stability"]["characteristics"]["age"]["bins"][0]["bin"] == "40"
 
 
+@pytest.mark.slow
 def test_a_file_that_is_open_for_writing_is_a_passing_fault(reported, tmp_path, monkeypatch):
     monkeypatch.setattr(arrival, "PATIENCE_SECONDS", 0)
     lines = file(tmp_path, "2020-06").read_text().splitlines(keepends=True)
@@ -177,6 +179,7 @@ def test_a_file_that_is_open_for_writing_is_a_passing_fault(reported, tmp_path, 
     assert (result["data"]["rows"], result["restatement"]) == (60, None)
 
 
+@pytest.mark.slow
 def test_a_copy_that_stalled_unseen_is_completed_by_the_next_run(reported, tmp_path):
     lines = file(tmp_path, "2020-06").read_text().splitlines(keepends=True)
     for part in (lines[:30], lines):

@@ -28,6 +28,7 @@ def challenged(tmp_path, _challenged):
     return shutil.copytree(_challenged, tmp_path / "loans")
 
 
+@pytest.mark.slow
 def test_promote_roll_back_and_promote_again(challenged):
     results = []
     for month, decide in (

@@ -125,6 +125,7 @@ def test_a_healthy_month_has_no_alert_and_a_requested_challenger_is_not_recommen
     assert monitoring.promote(crisis, "v2", by="Reviewer", reason="Simpler")["override"]
 
 
+@pytest.mark.slow
 def test_the_hold_out_widens_until_it_holds_enough_bads(crisis):
     kit.workspace(crisis, kit.SIMULATED, policy={"holdout_cohorts": 1, "min_bads": 150})
     refresh = monitoring.run(crisis, month=RED)["refresh"]
@@ -174,6 +175,7 @@ def test_when_a_refresh_fails_the_pack_and_the_alert_go_out_and_say_so(tmp_path)
     assert (copy / "reports/2020-04/alert.eml").exists()
 
 
+@pytest.mark.slow
 def test_a_restatement_that_changes_the_recommendation_alerts_again(crisis):
     with kit.mail_server() as mailbox:
         monitoring.run(crisis, month=RED, smtp_url=mailbox.url)

@@ -82,6 +82,7 @@ def test_a_champion_that_ranks_well_with_wrong_pds_is_recalibrated(tmp_path, cha
     ]
 
 
+@pytest.mark.slow
 def test_a_standing_challenger_comes_round_whatever_the_gini(extract, tmp_path):
     ingested(tmp_path, extract, "2022-06", policy={"challenge_every_months": 3})
     results = monitoring.run(tmp_path, first="2020-04", last="2020-10")
@@ -89,6 +90,7 @@ def test_a_standing_challenger_comes_round_whatever_the_gini(extract, tmp_path):
     assert results[-1]["trigger"]["cause"] == "schedule"
 
 
+@pytest.mark.slow
 def test_settings_narrow_the_search_and_a_prior_can_come_from_a_file(extract, tmp_path):
     outside = loan_book.applications(
         loan_book.Scenario(new_accounts=5000, seed=9, crisis=Month.of(2018, 1)), Month.of(2018, 1)
