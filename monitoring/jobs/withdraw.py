@@ -13,6 +13,7 @@ from monitoring.warehouse.snapshots import Snapshot, current_snapshots
 from monitoring.warehouse.withdrawals import Withdrawal, withdraw_snapshot, withdrawals
 from monitoring.workspace.decisions import signed
 from monitoring.workspace.index import write_index
+from monitoring.workspace.publish import write_model_documents
 from monitoring.workspace.receipt import warn_of_stale_results
 from monitoring.workspace.workspace import PathLike, Workspace, after, open_workspace
 
@@ -38,6 +39,7 @@ def withdraw(workspace: PathLike, *, month: str, by: str, reason: str) -> Docume
             raise InputError(_nothing_stored(wanted, stored))
         with after(f"{wanted} is withdrawn"):
             _move_reports(opened, own[-1])
+            write_model_documents(opened)
             write_index(opened)
         _warn(opened)
     return to_document(own[-1])
@@ -73,7 +75,7 @@ def _move_reports(workspace: Workspace, withdrawal: Withdrawal) -> None:
             kept.mkdir(exist_ok=True)
             names = itertools.chain([str(month)], (f"{month}_{number}" for number in itertools.count(2)))
             workspace.reports(month).rename(next(kept / name for name in names if not (kept / name).exists()))
-    # It may describe a baseline that has gone. The next run writes it again.
+    # It may describe a baseline that has gone.
     (workspace.folder / "reports" / "models" / f"{registry.FIRST_VERSION}.html").unlink(missing_ok=True)
 
 

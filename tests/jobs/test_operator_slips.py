@@ -56,6 +56,7 @@ def test_a_withdrawn_month_leaves_no_trace_in_any_figure_and_keeps_its_record(tm
     assert "2030-03 (loans_2030-03.csv) was withdrawn by Ops" in capsys.readouterr().out
     assert json.loads((wrong / "withdrawn/2030-03/result.json").read_text())["month"] == "2030-03"
     assert not (wrong / "reports/2030-03").exists()
+    assert "as known in February 2020" in (wrong / "reports/models/v1.html").read_text()
     assert "A &lt;slip&gt;" in (wrong / "reports/index.html").read_text()
     assert kit.query(wrong, "select month from bi.months") == [("2020-02",)]
     assert [each["month"] for each in monitoring.status(wrong)["withdrawals"]] == ["2030-03"]
