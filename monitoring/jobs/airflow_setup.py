@@ -8,7 +8,8 @@ from pathlib import Path
 
 from monitoring.errors import SettingsError
 from monitoring.files import write_whole
-from monitoring.workspace.workspace import PathLike, plain_faults
+from monitoring.workspace.faults import plain_faults
+from monitoring.workspace.workspace import PathLike
 
 FILES = {"dags": "scorewatch_dags.py", "plugins": "scorewatch_plugin.py"}
 # Later releases know their own files by this line, so it never changes.

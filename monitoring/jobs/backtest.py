@@ -10,10 +10,11 @@ from monitoring.months import Month, span
 from monitoring.results import Document, rounded, to_document
 from monitoring.warehouse.registry import FIRST_VERSION
 from monitoring.workspace.due import runnable_months
+from monitoring.workspace.faults import plain_faults
 from monitoring.workspace.index import write_index
 from monitoring.workspace.month import MonthJob
 from monitoring.workspace.replay import replay, working_copy
-from monitoring.workspace.workspace import PathLike, open_workspace, plain_faults
+from monitoring.workspace.workspace import PathLike, open_workspace
 
 
 def backtest(workspace: PathLike, *, first: str, last: str, spark: Any = None) -> Document:

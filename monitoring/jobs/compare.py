@@ -20,7 +20,8 @@ from monitoring.portfolio.pair import open_pair
 from monitoring.results import Document, Note, rounded, to_json
 from monitoring.settings.load import input_format
 from monitoring.settings.operations import MAX_MEMORY_MB, MAX_THREADS
-from monitoring.workspace.workspace import PathLike, plain_faults
+from monitoring.workspace.faults import plain_faults
+from monitoring.workspace.workspace import PathLike
 
 MEMORY_MB, MIN_MEMORY_MB = 1024, 128
 

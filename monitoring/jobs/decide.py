@@ -5,8 +5,9 @@ from collections.abc import Callable
 from monitoring.results import Document, to_document
 from monitoring.warehouse.registry import Decision
 from monitoring.workspace.decisions import Decider, signed
+from monitoring.workspace.faults import after
 from monitoring.workspace.index import write_index
-from monitoring.workspace.workspace import PathLike, after, open_workspace
+from monitoring.workspace.workspace import PathLike, open_workspace
 
 
 def promote(

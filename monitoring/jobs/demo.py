@@ -15,7 +15,8 @@ from monitoring.progress import progress
 from monitoring.results import Document
 from monitoring.settings import SETTINGS_FILE
 from monitoring.simulation import bureau_demo, credit_bureau, crisis_demo, loan_book
-from monitoring.workspace.workspace import PathLike, plain_faults
+from monitoring.workspace.faults import plain_faults
+from monitoring.workspace.workspace import PathLike
 
 LOANS = "simulated_loans.parquet"
 

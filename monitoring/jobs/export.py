@@ -20,7 +20,8 @@ from monitoring.scoring.model_files import (
     require_scorecard,
 )
 from monitoring.scoring.sql import select_sql
-from monitoring.workspace.workspace import PathLike, plain_faults
+from monitoring.workspace.faults import plain_faults
+from monitoring.workspace.workspace import PathLike
 
 log = logging.getLogger(__name__)
 

@@ -31,7 +31,8 @@ from monitoring.settings.load import explain, input_format
 from monitoring.settings.modelling import TWO_STAGE, ModelOptions
 from monitoring.settings.schema import GINI_CEILING, Characteristics
 from monitoring.warehouse.database import Database, scratch_database
-from monitoring.workspace.workspace import PathLike, plain_faults
+from monitoring.workspace.faults import plain_faults
+from monitoring.workspace.workspace import PathLike
 
 
 class FitResult(TypedDict):

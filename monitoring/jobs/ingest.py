@@ -7,11 +7,12 @@ from monitoring.errors import SettingsError
 from monitoring.intake.renumbering import read_renumbering
 from monitoring.months import Month
 from monitoring.progress import progress
+from monitoring.workspace.faults import after
 from monitoring.workspace.index import write_index
 from monitoring.workspace.ingest import ingest_extract
 from monitoring.workspace.receipt import Receipt, warn_of_stale_results
 from monitoring.workspace.settings_changes import accept_settings
-from monitoring.workspace.workspace import PathLike, after, open_accounts
+from monitoring.workspace.workspace import PathLike, open_accounts
 
 
 def ingest(

@@ -17,7 +17,8 @@ from monitoring.intake.guess.settings_text import settings_text
 from monitoring.intake.reader import open_source
 from monitoring.settings.load import SETTINGS_FILE, input_format
 from monitoring.warehouse.database import scratch_database
-from monitoring.workspace.workspace import PathLike, plain_faults
+from monitoring.workspace.faults import plain_faults
+from monitoring.workspace.workspace import PathLike
 
 
 def init(folder: PathLike, file: PathLike, *, input: Mapping[str, Any] | None = None) -> InitReport:

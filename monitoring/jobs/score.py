@@ -35,7 +35,8 @@ from monitoring.settings import InputFormat
 from monitoring.settings.load import input_format
 from monitoring.warehouse.database import Database, scratch_database
 from monitoring.warehouse.sqltext import quote, stored_column, stored_name
-from monitoring.workspace.workspace import PathLike, plain_faults
+from monitoring.workspace.faults import plain_faults
+from monitoring.workspace.workspace import PathLike
 
 MEMORY_MB = 1024
 BATCH_ROWS = 100_000

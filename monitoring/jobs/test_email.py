@@ -8,7 +8,8 @@ from monitoring.errors import ScorewatchError, SettingsError, TemporaryError
 from monitoring.reports.alert import notice_message
 from monitoring.settings import load_settings
 from monitoring.workspace.alerts import mail_server
-from monitoring.workspace.workspace import PathLike, plain_faults
+from monitoring.workspace.faults import plain_faults
+from monitoring.workspace.workspace import PathLike
 
 COLOURS = ("red", "amber", "green", "grey")
 

@@ -12,10 +12,11 @@ from monitoring.warehouse.renumberings import tables_behind, unit_of
 from monitoring.warehouse.snapshots import Snapshot, current_snapshots
 from monitoring.warehouse.withdrawals import Withdrawal, withdraw_snapshot, withdrawals
 from monitoring.workspace.decisions import signed
+from monitoring.workspace.faults import after
 from monitoring.workspace.index import write_index
 from monitoring.workspace.publish import write_model_documents
 from monitoring.workspace.receipt import warn_of_stale_results
-from monitoring.workspace.workspace import PathLike, Workspace, after, open_workspace
+from monitoring.workspace.workspace import PathLike, Workspace, open_workspace
 
 log = logging.getLogger(__name__)
 

@@ -1,6 +1,6 @@
 """Which files are stored, and which of them stands for each month."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -94,6 +94,11 @@ def visible_at(snapshots: list[Snapshot], month: Month) -> list[Snapshot]:
 def signature(snapshots: Sequence[Snapshot]) -> list[str]:
     """Tells one set of snapshots from another."""
     return [f"{each.month}:{each.load_id}" for each in snapshots]
+
+
+def months_in(parts: Iterable[str]) -> list[Month]:
+    """Those of a signature, or of some of its parts."""
+    return sorted({Month.parse(part.partition(":")[0]) for part in parts})
 
 
 def loads(database: Database) -> dict[int, Load]:

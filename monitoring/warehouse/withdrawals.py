@@ -13,6 +13,7 @@ from monitoring.warehouse.snapshots import (
     Snapshot,
     current_snapshots,
     loads,
+    months_in,
     signature,
     visible_at,
 )
@@ -93,8 +94,8 @@ def _months_resting_on(database: Database, snapshot: Snapshot) -> list[str]:
         )
         if frozen_by.get(row["as_of"]) == snapshot.month > Month.parse(row["as_of"])
         and row["snapshots"]
-        and _months_in(row["snapshots"])
-        < _months_in(signature(visible_at(stored, Month.parse(row["as_of"]))))
+        and set(months_in(row["snapshots"]))
+        < {each.month for each in visible_at(stored, Month.parse(row["as_of"]))}
     }
     return sorted(
         {
@@ -103,10 +104,6 @@ def _months_resting_on(database: Database, snapshot: Snapshot) -> list[str]:
             if snapshot.covers(Month.parse(row["month"])) or row["as_of"] in spoilt
         }
     )
-
-
-def _months_in(signed: list[str]) -> set[str]:
-    return {part.partition(":")[0] for part in signed}
 
 
 def _take_results(database: Database, months: list[str], gone: Seals) -> list[Row]:

@@ -2,7 +2,7 @@
 
 from monitoring.months import Month, holes
 from monitoring.warehouse import ledger
-from monitoring.warehouse.snapshots import current_snapshots, loads
+from monitoring.warehouse.snapshots import current_snapshots, loads, months_in
 from monitoring.warehouse.withdrawals import withdrawals
 from monitoring.workspace.workspace import Workspace
 
@@ -37,8 +37,7 @@ def due_months(workspace: Workspace, defer_refresh: bool) -> list[Month]:
 def late_months(workspace: Workspace) -> list[Month]:
     """Those with no result that were missing when a later month was run, or whose result was withdrawn."""
     revisions, withdrawn = ledger.revisions(workspace.database), withdrawals(workspace.database)
-    read = [[Month.parse(part.partition(":")[0]) for part in entry.loads] for entry in revisions]
-    missed = {month for months in read for month in holes(months)}
+    missed = {month for entry in revisions for month in holes(months_in(entry.loads))}
     missed |= {month for each in withdrawn for month in each.results}
     run = {entry.month for entry in revisions}
     return [month for month in runnable_months(workspace) if str(month) in missed and month not in run]

@@ -25,10 +25,11 @@ from monitoring.warehouse.ledger import Trigger
 from monitoring.warehouse.snapshots import current_snapshots, signature
 from monitoring.workspace.champion import version_at
 from monitoring.workspace.due import runnable_months
+from monitoring.workspace.faults import MACHINE_FAULTS
 from monitoring.workspace.provenance import provenance, reading_warnings, require_columns
 from monitoring.workspace.restatement import baseline_warnings, restatement
 from monitoring.workspace.settings_changes import changed_settings
-from monitoring.workspace.workspace import MACHINE_FAULTS, Workspace
+from monitoring.workspace.workspace import Workspace
 
 log = logging.getLogger(__name__)
 

@@ -1,14 +1,14 @@
 """A month measured again, beside what was first reported."""
 
 from monitoring.month_result import FirstReported, MonthResult, Restatement
-from monitoring.months import Month, in_words
+from monitoring.months import in_words
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.version import Version
 from monitoring.settings import Settings
 from monitoring.warehouse import ledger
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.registry import FIRST_VERSION
-from monitoring.warehouse.snapshots import signature
+from monitoring.warehouse.snapshots import months_in, signature
 from monitoring.workspace.settings_changes import changed_settings
 
 
@@ -19,7 +19,7 @@ def restatement(database: Database, entry: ledger.Entry, loads: list[str], setti
     ranking, refresh = first.discrimination, first.refresh
     return Restatement(
         revision=entry.revision + 1,
-        changed_months=[str(month) for month in _months(set(loads) ^ set(original.loads))],
+        changed_months=[str(month) for month in months_in(set(loads) ^ set(original.loads))],
         changed_settings=changed_settings(first.provenance.settings, settings),
         first_reported=FirstReported(
             rules=first.rules,
@@ -41,12 +41,12 @@ def baseline_warnings(champion: Version, portfolio: Portfolio) -> list[str]:
     first = min(champion.development_cohorts, default=champion.as_of)
     gone = set(champion.snapshots) - set(signature(list(calendar.snapshots)))
     said = []
-    if replaced := [month for month in _months(gone) if first <= month <= portfolio.month]:
+    if replaced := [month for month in months_in(gone) if first <= month <= portfolio.month]:
         said.append(
             f"The baseline of {name} was frozen before {in_words(replaced)} was corrected or withdrawn, "
             "and is unchanged."
         )
-    used = _months(set(champion.snapshots))
+    used = months_in(champion.snapshots)
     if used and (
         late := [
             each.month
@@ -63,7 +63,3 @@ def baseline_warnings(champion: Version, portfolio: Portfolio) -> list[str]:
                 "To use them, ingest the same files into a new workspace."
             )
     return said
-
-
-def _months(signature: set[str]) -> list[Month]:
-    return sorted({Month.parse(part.partition(":")[0]) for part in signature})

@@ -25,8 +25,9 @@ from monitoring.warehouse.registry import FIRST_VERSION
 from monitoring.warehouse.seals import Seals
 from monitoring.warehouse.snapshots import as_they_were
 from monitoring.workspace.champion import first_version_then
+from monitoring.workspace.faults import MACHINE_FAULTS
 from monitoring.workspace.month import MonthJob
-from monitoring.workspace.workspace import MACHINE_FAULTS, Workspace
+from monitoring.workspace.workspace import Workspace
 
 # Pointers for a reader, which decide no colour. Their rules may improve, so they are sealed but not replayed.
 HINTS = ("suspects", "dominant", "fault", "faults", "leavers")

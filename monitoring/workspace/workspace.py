@@ -1,6 +1,5 @@
 """An open workspace: its folder, settings and locked warehouse."""
 
-import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,10 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import duckdb
-
 from monitoring.engines.engine import Engine
-from monitoring.errors import EngineError, ScorewatchError, TemporaryError
+from monitoring.errors import EngineError
 from monitoring.intake.local.store import LocalStore
 from monitoring.intake.store import AccountStore
 from monitoring.months import Month
@@ -20,22 +17,12 @@ from monitoring.warehouse.cache import CACHE_FOLDER, Cache
 from monitoring.warehouse.connect import open_warehouse
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.snapshots import Load, current_snapshots, snapshot_loads, visible_at
+from monitoring.workspace.faults import plain_faults
 
 if TYPE_CHECKING:
     from monitoring.portfolio.portfolio import Portfolio
 
 PathLike = str | os.PathLike[str]
-
-# Faults of the machine rather than of the work, which a retry may get past.
-MACHINE_FAULTS = (
-    EngineError,
-    OSError,
-    MemoryError,
-    duckdb.IOException,
-    duckdb.FatalException,
-    duckdb.TransactionException,
-    duckdb.OutOfMemoryException,
-)
 
 
 @dataclass(frozen=True)
@@ -124,52 +111,3 @@ def _wrong_engine(load: Load) -> str:
         f"This is a DuckDB workspace: the rows of {load.name} are stored in the warehouse, where Spark cannot "
         "read them. Leave out spark.master and spark=. To use Spark, ingest the snapshots in a new workspace."
     )
-
-
-@contextmanager
-def plain_faults() -> Iterator[None]:
-    """Turn the machine's faults into plain words."""
-    try:
-        yield
-    except EngineError:
-        raise
-    except MACHINE_FAULTS as error:
-        lasting = (
-            errno.EACCES,
-            errno.EPERM,
-            errno.EROFS,
-            errno.ENOENT,
-            errno.EISDIR,
-            errno.ENOTDIR,
-            errno.EEXIST,
-        )
-        if isinstance(error, OSError) and error.errno in lasting:
-            raise ScorewatchError(f"{error.filename}: {error.strerror}.") from error
-        # DuckDB can fail in tidying its log after a commit, and then says so.
-        what = (
-            "was recorded, but the command stopped"
-            if "is durable" in str(error)
-            else "could not be finished, and was undone"
-        )
-        raise TemporaryError(
-            f"The step {what} ({_cause(error)}). "
-            "Check the disk space and memory (warehouse.memory_mb), then run the same command again."
-        ) from error
-
-
-@contextmanager
-def after(done: str) -> Iterator[None]:
-    """For writing reports once something has been committed, which a fault then does not undo."""
-    try:
-        with plain_faults():
-            yield
-    except ScorewatchError as error:
-        cause = _cause(error.__cause__ or error)
-        raise type(error)(
-            f"{done}, but the reports could not be brought up to date ({cause}). Check the disk space, and that "
-            "reports/ can be written to. Running the same command again then writes them, and records nothing twice."
-        ) from error
-
-
-def _cause(error: BaseException) -> str:
-    return str(error).partition("\n")[0] or "out of memory"
