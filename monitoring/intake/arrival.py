@@ -19,8 +19,10 @@ log = logging.getLogger(__name__)
 
 QUIET_SECONDS = 2
 PATIENCE_SECONDS = 10
+# The short ones count only as whole words: "gold" and "temple" are not among them.
 _KEPT_ASIDE = re.compile(
-    r"archived?s?|backups?|old|done|processed|rejected|failed|te?mp|staging", re.IGNORECASE
+    r"archiv|back[-_ ]?up|rejected|failed|staging|superseded"
+    r"|(?<![a-z])(old|bak|bkp|copy|done|processed|te?mp)(?![a-z])"
 )
 # As Spark, Arrow, Dask and DuckDB name them. The rest of such a name is random, and may look like a month.
 _PART = re.compile(r"(part|data)[-_.]\d|[0-9a-f-]{32}")
@@ -37,15 +39,23 @@ def inbox_sources(inbox: Path, account: str | None = None, *, announce: bool = F
 
     A folder that names no month is a snapshot only if it has the `account` column.
     """
+    reasons = {path: _why_not_data(path, account) for path in sorted(inbox.glob("*")) if not _is_litter(path)}
+    files = {month_in_name(path): path for path, reason in reasons.items() if not (reason or path.is_dir())}
     found = []
-    for path in sorted(inbox.glob("*")):
-        if _is_litter(path):
-            continue
-        if not (reason := _why_not_data(path, account)):
+    for path, reason in reasons.items():
+        if not reason and path.is_dir() and (month := month_in_name(path)) and month in files:
+            reason = f"{files[month].name} is for the same month. To use the folder, ingest it with --replace"
+        if not reason:
             found.append(path)
         elif announce:
             log.warning("%s in the inbox was passed over: %s.", path.name, reason)
-    return sorted(found, key=lambda path: (month_in_name(path) or Month(0), path.name))
+    return sorted(found, key=_turn)
+
+
+def _turn(path: Path) -> tuple[bool, Month, str]:
+    """A folder that names no month comes last, so that it cannot take one before the month's file is read."""
+    month = month_in_name(path)
+    return path.is_dir() and not month, month or Month(0), path.name
 
 
 def _is_litter(path: Path) -> bool:
@@ -63,7 +73,8 @@ def _why_not_data(path: Path, account: str | None) -> str | None:
     are_snapshots = all(
         month_in_name(each) and not _PART.match(each.name) and "=" not in each.parent.name for each in parts
     )
-    if _KEPT_ASIDE.fullmatch(path.name) or (are_snapshots and not month_in_name(path)):
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", path.name).lower()
+    if _KEPT_ASIDE.search(words) or (are_snapshots and not month_in_name(path)):
         return (
             "it looks like a folder of earlier files. If they are the parts of one table, ingest it by name"
         )

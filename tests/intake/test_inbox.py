@@ -65,6 +65,14 @@ def test_what_is_not_data_is_passed_over_and_only_markers_in_silence(tmp_path, c
     assert {each.args[0] for each in caplog.records} == {*papers, "csv", "earlier", "archive"}
 
 
+def test_a_folder_never_takes_a_month_from_a_file(tmp_path, caplog):
+    aside = ["backup_2020-01", "2020-02 old", "LoansOld_2020-03", "dbarchive_2020-04", "extract_2020-05"]
+    parts = {f"{name}/part-0.parquet": loans() for name in [*aside, "gold_2020-06", "a_lake"]}
+    found = inbox_sources(write(tmp_path, parts | {"loans_2020-05.csv": TABLE}), announce=True)
+    assert [path.name for path in found] == ["loans_2020-05.csv", "gold_2020-06", "a_lake"]
+    assert {each.args[0] for each in caplog.records} == set(aside)
+
+
 def test_a_folder_of_parts_is_one_snapshot_and_is_known_again_under_new_part_names(folder):
     rows = loans()
     parts = {
