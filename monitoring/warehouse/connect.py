@@ -1,6 +1,5 @@
 """Opening a warehouse: one process at a time, at the current schema version."""
 
-import logging
 import re
 import time
 from collections.abc import Iterator
@@ -15,17 +14,17 @@ from monitoring.files import bundled
 from monitoring.warehouse.database import OFFLINE, Database
 
 WAREHOUSE_FILE = "warehouse.duckdb"
-MISSING = (
-    "%s is missing, though there are reports, so an empty one is made. Its models and decisions are not in it: "
-    "if they are still wanted, restore the workspace from a backup."
-)
-
-log = logging.getLogger(__name__)
+_REPORTS = ("reports/index.html", "reports/[12]???-??/result.json")
 
 
 @contextmanager
 def open_warehouse(folder: Path, wait_seconds: float) -> Iterator[Database]:
     path = folder / WAREHOUSE_FILE
+    if not path.exists() and any(any(folder.glob(pattern)) for pattern in _REPORTS):
+        raise ScorewatchError(
+            f"{path} is missing, though its reports are there. Nothing was changed. Restore the workspace from a "
+            "backup. To start again without its results, models and decisions, move reports/ away."
+        )
     deadline = time.monotonic() + wait_seconds
     busy = TemporaryError(
         f"{path} is in use by another process, and still was after {wait_seconds:g} seconds. "
@@ -38,8 +37,6 @@ def open_warehouse(folder: Path, wait_seconds: float) -> Iterator[Database]:
         raise busy from None
     with lock, _damage_told(path):
         if not path.exists():
-            if (folder / "reports" / "index.html").exists():
-                log.warning(MISSING, path)
             _create(path)
         while (connection := _try_connect(path)) is None:
             if time.monotonic() >= deadline:

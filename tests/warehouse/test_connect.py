@@ -3,6 +3,7 @@ import threading
 import duckdb
 import pytest
 
+from monitoring import cli
 from monitoring.errors import ScorewatchError, TemporaryError
 from monitoring.warehouse import connect
 from monitoring.warehouse.connect import open_warehouse
@@ -67,3 +68,13 @@ def test_a_damaged_warehouse_is_named(tmp_path):
     (tmp_path / "warehouse.duckdb").write_bytes(b"not a database" * 2000)
     with pytest.raises(ScorewatchError, match="damaged"), open_warehouse(tmp_path, 1):
         pass
+
+
+@pytest.mark.parametrize("report", ["index.html", "2020-01/result.json"])
+def test_a_deleted_warehouse_is_not_made_anew_beside_its_reports(tmp_path, capsys, report):
+    (kit.workspace(tmp_path, kit.TINY) / "reports/2020-01").mkdir(parents=True)
+    (tmp_path / "reports" / report).touch()
+    before = set(tmp_path.iterdir())
+    assert cli.main(["verify", "-w", str(tmp_path)]) == 1
+    assert "move reports/ away" in capsys.readouterr().err
+    assert set(tmp_path.iterdir()) == before
