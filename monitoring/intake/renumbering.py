@@ -57,10 +57,7 @@ def read_renumbering(database: Database, unit: str, path: Path) -> Renumbering:
             )
     database.keep(
         table.relation,
-        f"select {literal(table.table_id)} as table_id, * from ("
-        'select "new" as number, "old" as former from pairs union all '
-        f'select "old", "old" || {literal(retired(table.table_id))} from pairs anti join pairs as issued '
-        'on pairs."old" = issued."new")',
+        f'select {literal(table.table_id)} as table_id, "new" as number, "old" as former from pairs',
     )
     return table
 

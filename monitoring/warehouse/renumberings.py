@@ -34,5 +34,6 @@ def under_first_numbers(
             }
             if not tables:
                 break
-            rows = subquery("warehouse/renumbered", rows=rows, column=unit, pairs=pairs, tables=tables)
+            meant = subquery("warehouse/renumbering_pairs", pairs=pairs, tables=behind[snapshots[-1].month])
+            rows = subquery("warehouse/renumbered", rows=rows, column=unit, pairs=meant, tables=tables)
     return rows

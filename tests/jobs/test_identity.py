@@ -203,6 +203,22 @@ def test_a_table_carries_loans_through_a_reset_of_their_opening_dates(tmp_path):
     assert cohort_sizes(tmp_path, renamed(RESET), renumber=table) == [100, 2, 2, 2]
 
 
+@pytest.mark.slow
+def test_a_cumulative_table_applies_each_pair_once(tmp_path):
+    book, folder = steady(), kit.workspace(tmp_path, kit.TINY)
+    number = book.id.str[1:].astype(int)
+    moved = {"2020-03": number < 14, "2020-04": number < 104}
+    monitoring.ingest(folder, kit.save(book[book.month < "2020-03"], folder / "book.csv"))
+    for month, chosen in moved.items():
+        old = book.id[chosen].drop_duplicates()
+        table = kit.save(pd.DataFrame({"old": old, "new": "n" + old}), folder / "table.csv")
+        rows = book.assign(id=book.id.mask(chosen, "n" + book.id))[book.month == month]
+        [receipt] = monitoring.ingest(folder, kit.save(rows, folder / "book.csv"), renumber=table)
+        assert ("renumbered", month) not in failed([receipt])
+    result = monitoring.run(folder, month="2020-04", until="measure")
+    assert [each["accounts"] for each in result["data"]["cohorts"]] == [100, 2, 2, 2]
+
+
 def test_a_row_that_was_set_aside_was_not_absent(tmp_path):
     book = steady()
     book.loc[(book.id == "a50") & (book.month == "2020-03"), "dpd"] = -1

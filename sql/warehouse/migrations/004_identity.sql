@@ -3,7 +3,7 @@
 -- The tables of old and new numbers that a snapshot is the first to use.
 alter table snapshots add column renumbered_by json default '[]';
 
--- One row for each number that a table gives another meaning.
+-- One row for each pair of a table: the new number, and the one before it.
 create table renumberings (
     table_id varchar not null,      -- account or borrower, a colon, and the start of its file's SHA-256
     number varchar not null,
