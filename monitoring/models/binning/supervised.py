@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.merging import best_merges
 from monitoring.models.binning.screening import difference_test, trend_test
-from monitoring.models.binning.thin import Outcomes, is_thin
+from monitoring.models.binning.thin import Mask, Outcomes, is_thin
 from monitoring.models.binning.woe import Counts, Floats, is_unweighted, weight_of_evidence
 from monitoring.names import category_key
 
@@ -37,6 +37,8 @@ class Binned:
     p_value: float
     trend: str | None = None
     degrees_of_freedom: int = 1
+    # The position of the bin that thin categories share.
+    pool: int | None = None
 
 
 def bin_numbers(
@@ -78,7 +80,7 @@ def bin_numbers(
 def bin_categories(name: str, values: Any, outcomes: Outcomes) -> Binned:
     """Groups of categories, riskiest first, then `missing` and `other`. `values` is a pandas categorical.
 
-    Categories too thin to judge alone share a class. If that is thin too, it is a last group of its own.
+    Those too thin to judge alone are a last group, which joins no other lest they take a safer one's points.
     """
     totals, names = outcomes.totals, list(values.cat.categories)
     positions = values.cat.codes.to_numpy().astype(np.intp) + 1
@@ -86,36 +88,32 @@ def bin_categories(name: str, values: Any, outcomes: Outcomes) -> Binned:
     in_order = sorted(range(1, len(names) + 1), key=lambda i: category_key(names[i - 1]))
     p_value = difference_test(counts.take([0, *in_order]), totals)
     seen = np.array([i for i in in_order if counts.rows[i] and category_key(names[i - 1])], dtype=np.intp)
-    class_of = _pool_rare(outcomes.once_each(counts, positions).take(seen), outcomes.whole)
-    size = class_of.max(initial=-1) + 1
-    # Blanks take the place after the last class.
-    places = np.full(len(names) + 1, size)
-    places[seen] = class_of
-    positions = places[positions]
-    classes = outcomes.once_each(counts.pooled(places), positions).take(slice(size))
-    thin = is_thin(classes, outcomes.whole)
-    order = np.argsort(weight_of_evidence(classes, totals, steady=True).round(9), kind="stable")
-    order, members = order[~thin[order]], [np.flatnonzero(thin)]
+    evidence = outcomes.once_each(counts, positions)
+    alone = stands_alone(evidence.take(seen), outcomes.whole)
+    order, rare = seen[alone], seen[~alone]
+    woe = weight_of_evidence(evidence.take(order), totals, steady=True)
+    order, members = order[np.argsort(woe.round(9), kind="stable")], [rare]
     if len(order):
-        ranks = np.full(size + 1, len(order))
+        ranks = np.full(len(names) + 1, len(order))
         ranks[order] = np.arange(len(order))
-        runs = outcomes.runs(classes.take(order), ranks[positions])
+        runs = outcomes.runs(evidence.take(order), ranks[positions])
         (merge,) = best_merges(runs, outcomes.whole, totals, ["falling"], CUT_COST)
-        members = [*np.split(order, merge.cuts), *members]
+        members = [*np.split(order, merge.cuts), rare]
     groups = [
-        Bin(categories=tuple(names[i - 1] for i in seen[np.isin(class_of, each)]))
+        Bin(categories=tuple(names[i - 1] for i in seen[np.isin(seen, each)]))
         for each in members
         if len(each)
     ]
     freedom = len(order) - 1 if len(order) > MANY_CATEGORIES else 1
-    return Binned(Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER)), p_value, None, freedom)
+    binning = Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER))
+    return Binned(binning, p_value, None, freedom, len(groups) - 1 if len(rare) else None)
 
 
-def _pool_rare(counts: Counts, whole: Counts) -> NDArray[np.intp]:
-    """The fine class of each category: its own, or one shared by all that are too thin to judge alone."""
+def stands_alone(counts: Counts, whole: Counts) -> Mask:
+    """The categories that are judged on their own accounts."""
     alone = ~is_thin(counts, whole)
     alone[np.argsort(-counts.rows, kind="stable")[MAX_CLASSES:]] = False
-    return np.where(alone, alone.cumsum() - 1, alone.sum())
+    return alone
 
 
 def fine_edges(values: Floats, weight: Floats) -> list[float]:

@@ -99,15 +99,18 @@ def is_small(counts: Counts, whole: Counts) -> Mask:
     return (counts.rows < accounts) | (np.minimum(counts.good_rows, counts.bad_rows) < events)
 
 
-def is_thin(counts: Counts, whole: Counts, apart: Any = False, trusted: Any = False) -> Mask:
+def is_thin(
+    counts: Counts, whole: Counts, apart: Any = False, trusted: Any = False, pooled: Any = False
+) -> Mask:
     """Small, and not shown by an exact test to differ from the rest. A few accounts can prove only a higher risk.
 
     A failed feed can send everyone to a bin that stands `apart`, so a small sample does not lower the bar for it.
     One that is `trusted` may prove a lower risk with any number of accounts.
+    One that is `pooled` counts as a few accounts, however many it has.
     """
     from scipy.special import betainc
 
-    thin = is_small(counts, whole) | (apart & (counts.rows < ENOUGH_ACCOUNTS))
+    thin = is_small(counts, whole) | (apart & (counts.rows < ENOUGH_ACCOUNTS)) | pooled
     tested = thin & (counts.rows > 0)
     good, bad, goods, bads = counts.take(tested).columns
     # The odds of bad that the rest would give the bin's rows, had they the weights that they have.
@@ -118,10 +121,22 @@ def is_thin(counts: Counts, whole: Counts, apart: Any = False, trusted: Any = Fa
     odds = weight_ratio * (whole.bad * (1 + half) - bad) / (whole.good * (1 + half) - good)
     rate = odds / (1 + odds)
     riskier = (bads >= MIN_EVENTS) & (betainc(np.maximum(bads, 1), goods + 1, rate) < PROOF_LEVEL)
-    is_enough = ((counts.rows >= ENOUGH_ACCOUNTS) | trusted)[tested]
+    is_enough = (((counts.rows >= ENOUGH_ACCOUNTS) | trusted) & np.logical_not(pooled))[tested]
     safer = is_enough & (betainc(np.maximum(goods, 1), bads + 1, 1 - rate) < PROOF_LEVEL)
     thin[tested] = ~(riskier | (safer & (goods > 0)))
     return thin
+
+
+def thin_among(binning: Binning, counts: Counts, whole: Counts, pool: int | None) -> Mask:
+    """The thin bins. The one at `pool` holds thin categories, and its safety may be no single member's.
+
+    But where it has most of the accounts and every other category is riskier than average, only it can be the norm.
+    """
+    apart, pooled = stands_apart(binning), np.arange(len(binning.bins)) == pool
+    thin = is_thin(counts, whole, apart, pooled=pooled)
+    is_safer = counts.good * whole.bad > counts.bad * whole.good
+    is_most = (counts.good + counts.bad)[pooled].sum() > (whole.good + whole.bad)[0] / 2
+    return is_thin(counts, whole, apart) if is_most and not (is_safer & ~thin & ~apart).any() else thin
 
 
 def stands_apart(binning: Binning) -> Mask:

@@ -134,12 +134,8 @@ def _feature(coded: Coded, training: TrainingSet, options: ModelOptions) -> Feat
             rare = [code for i in np.flatnonzero(coded.thin) for code in binning.bins[i].codes]
             codes = sorted({*codes, *rare})
         return Feature(name=name, numeric=True, bins=tuple(Bin(codes=(code,)) for code in codes))
-    binning = category_bins(name, training)
-    positions = binning.positions(training.rows[name])
-    counts = training.outcomes.counts(positions, len(binning.bins))
-    # A benchmark should show what a scorecard gives up, its rare categories included.
-    apart = stands_apart(binning)
-    thin = is_thin(counts, training.outcomes.whole, apart) & apart
+    binning, counts, thin = category_bins(name, training)
+    thin &= stands_apart(binning)
     woe = sound_woe(binning, counts, coded.totals, thin, steady=True)
     return Feature(name=name, numeric=False, bins=binning.bins, codes=tuple(woe.tolist()))
 

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from monitoring.errors import FitError
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
-from monitoring.models.binning.supervised import MAX_CLASSES
-from monitoring.models.binning.thin import following_neighbours, is_thin, stands_apart
+from monitoring.models.binning.supervised import stands_alone
+from monitoring.models.binning.thin import following_neighbours, thin_among
 from monitoring.models.binning.woe import Counts, Floats
 from monitoring.models.scorecard.coding import Coded, code_training_set, coding_key, why_uninformative
 from monitoring.models.scorecard.terms import REDUNDANT, Inputs, Term
@@ -60,9 +60,8 @@ def _term(coded: Coded, training: TrainingSet, options: ModelOptions) -> Term:
 
 
 def _categories(name: str, training: TrainingSet) -> Term:
-    binning = category_bins(name, training)
-    counts, readable = _counted(binning, training)
-    return _dummies(binning, counts, ~readable, readable)
+    binning, counts, thin = category_bins(name, training)
+    return _dummies(binning, counts, thin, ~thin)
 
 
 def _number(coded: Coded, training: TrainingSet) -> Term:
@@ -86,16 +85,18 @@ def _number(coded: Coded, training: TrainingSet) -> Term:
     return Term(Binning(name=name, numeric=True, bins=bins), labels, by_bin, per_unit, evidence, thin)
 
 
-def category_bins(name: str, training: TrainingSet) -> Binning:
-    """A bin for each category that can be judged alone, and one for the rest."""
-    values = training.rows[name]
+def category_bins(name: str, training: TrainingSet) -> tuple[Binning, Counts, NDArray[np.bool_]]:
+    """A bin for each category that can be judged alone and one for the rest, their counts, and which are thin."""
+    values, whole = training.rows[name], training.outcomes.whole
     names = sorted((each for each in values.dropna().unique() if category_key(each)), key=category_key)
     singles = tuple(Bin(categories=(each,)) for each in names)
-    counts, readable = _counted(Binning(name=name, numeric=False, bins=(*singles, OTHER)), training)
-    readable[np.argsort(-counts.rows, kind="stable")[MAX_CLASSES:]] = False
-    rare = tuple(each for i, each in enumerate(names) if not readable[i])
-    bins = [bin for i, bin in enumerate(singles) if readable[i]] + [Bin(categories=rare)] * bool(rare)
-    return Binning(name=name, numeric=False, bins=(*bins, MISSING, OTHER))
+    counts = _counted(Binning(name=name, numeric=False, bins=(*singles, OTHER)), training)
+    alone = stands_alone(counts.take(slice(-1)), whole)
+    rare = tuple(each for i, each in enumerate(names) if not alone[i])
+    bins = [bin for i, bin in enumerate(singles) if alone[i]] + [Bin(categories=rare)] * bool(rare)
+    binning = Binning(name=name, numeric=False, bins=(*bins, MISSING, OTHER))
+    counts, pool = _counted(binning, training), len(bins) - 1 if rare else None
+    return binning, counts, thin_among(binning, counts, whole, pool)
 
 
 def _dummies(binning: Binning, counts: Counts, thin: NDArray[np.bool_], readable: NDArray[np.bool_]) -> Term:
@@ -110,10 +111,8 @@ def _dummies(binning: Binning, counts: Counts, thin: NDArray[np.bool_], readable
     return Term(binning, labels, by_bin, np.zeros_like(by_bin), counts, thin)
 
 
-def _counted(binning: Binning, training: TrainingSet) -> tuple[Counts, NDArray[np.bool_]]:
-    positions = binning.positions(training.rows[binning.name])
-    counts = training.outcomes.counts(positions, len(binning.bins))
-    return counts, ~is_thin(counts, training.outcomes.whole, stands_apart(binning))
+def _counted(binning: Binning, training: TrainingSet) -> Counts:
+    return training.outcomes.counts(binning.positions(training.rows[binning.name]), len(binning.bins))
 
 
 def _independent(columns: Floats, weight: Floats) -> NDArray[np.bool_]:

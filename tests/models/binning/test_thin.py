@@ -242,3 +242,30 @@ def test_of_two_fixed_bins_a_small_one_with_no_bads_can_prove_itself(kind):
     (found,) = (each for each in model.points_table if each.name == "flag")
     yes, no, blank = found.points_for(values)
     assert yes > max(no, blank)
+
+
+def occupations(**counts):
+    """Accounts and bads for each."""
+    names = np.repeat(list(counts), [accounts for accounts, _ in counts.values()]).astype(object)
+    is_bad = np.concatenate([np.arange(accounts) < bads for accounts, bads in counts.values()])
+    x = np.random.default_rng(0).normal(size=len(names)) + is_bad
+    x[-1] = 1
+    return training_set({"x": x, "job": names}, is_bad)
+
+
+@every_scorecard
+@pytest.mark.parametrize("others", [10, 50])
+def test_a_thin_category_gains_nothing_from_the_others_in_its_pool(family, inputs, others):
+    safe = {f"safe {i}": (45, 0) for i in range(others)}
+    training = occupations(private=(1000, 25), public=(500, 40), own=(500, 90), unemployed=(26, 4), **safe)
+    model = fit(training, family, inputs)
+    thin, unseen, best = scores(model, training, "job", ["unemployed", "never seen", "private"])
+    assert thin == unseen < best
+
+
+@pytest.mark.parametrize("inputs", ["woe", "raw"])
+@pytest.mark.parametrize(("large", "small"), [((200, 80), (15, 1)), ((4000, 100), (8, 2))])
+def test_small_dealers_count_together_if_they_are_most_of_the_book_or_riskier(inputs, large, small):
+    training = occupations(large=large, **{f"dealer {i}": small for i in range(200)})
+    found = scores(fit(training, inputs=inputs), training, "job", ["large", "dealer 7"])
+    assert np.diff(found) * np.sign(large[1] / large[0] - small[1] / small[0]) > 40

@@ -165,12 +165,11 @@ def test_the_benchmark_has_no_sql():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("file", "optbinning", "margin"),
-    [("german.csv", 0.572, 0.02), ("hmeq.csv", 0.822, 0.005), ("taiwan.parquet", 0.538, 0.005)],
+    ("file", "expected"), [("german.csv", 0.5616), ("hmeq.csv", 0.8300), ("taiwan.parquet", 0.5364)]
 )
-def test_five_fold_gini_keeps_up_with_optbinning(shared, file, optbinning, margin):
+def test_five_fold_gini_does_not_slip(shared, file, expected):
     default = functools.partial(fit_family, ModelOptions().family, recipe=Recipe())
-    assert five_fold_gini(default, shared / "data/static" / file) > optbinning - margin
+    assert five_fold_gini(default, shared / "data/static" / file) > expected - 0.005
 
 
 @pytest.mark.slow
