@@ -166,6 +166,8 @@ def _withdrawal(outcome: Document, options: Options) -> Iterator[str]:
 
     done = from_document(Withdrawal, outcome)
     yield f"{done.month} ({done.file}) was withdrawn by {done.by}. Its rows and its record are kept."
+    if done.restored:
+        yield f"The snapshots that it displaced, for {_listed(done.restored)}, are in use again."
     if done.results:
         yield f"The reports for {_listed(done.results)} are now in {Path(options['workspace']) / 'withdrawn'}."
     if done.told:

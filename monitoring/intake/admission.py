@@ -107,8 +107,7 @@ class Admission:
                 completes=completes,
             )
             replaced = displaced(self.stored, months, self.is_history)
-            if not self.is_history:
-                check_leap(staged.name, months, self.stored, may_leap)
+            check_leap(staged.name, months, self.stored, may_leap)
             series = series_with(
                 self.store,
                 self.settings,

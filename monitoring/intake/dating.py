@@ -70,8 +70,7 @@ def check_months(name: str, declared: Month | None, in_column: list[Month], is_h
 
 def check_leap(name: str, months: list[Month], stored: list[Snapshot], is_confirmed: bool) -> None:
     """A month far from all others is most likely a slip in a year, and every later month would seem to be late."""
-    known = {each.month for each in stored} or set(months[:1])
-    reached = known | {month for month in months if any(each.covers(month) for each in stored)}
+    reached = {each.month for each in stored} or set(months[:1])
     left = set(months) - reached
     while near := {month for month in left if any(abs(month - each) <= MAX_LEAP for each in reached)}:
         reached, left = reached | near, left - near

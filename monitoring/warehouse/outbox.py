@@ -15,9 +15,14 @@ def alerts_of(database: Database, month: str) -> list[Row]:
     )
 
 
-def take_alerts(database: Database, months: list[str]) -> list[Row]:
-    """Those of months that no longer stand, so that none is sent and the month's next is not taken for a repeat."""
-    taken = [mail for month in months for mail in alerts_of(database, month)]
+def take_alerts(database: Database, revisions: dict[str, int]) -> list[Row]:
+    """Each month's from that revision on, so that none is sent and the month's next is not taken for a repeat."""
+    taken = [
+        mail
+        for month, first in revisions.items()
+        for mail in alerts_of(database, month)
+        if int(mail["key"].split()[-1]) >= first
+    ]
     for mail in taken:
         database.execute("delete from outbox where key = ?", [mail["key"]])
     return [mail | {"sent_at": mail["sent_at"] and str(mail["sent_at"])} for mail in taken]

@@ -76,8 +76,13 @@ class Snapshot:
 
 def current_snapshots(database: Database) -> list[Snapshot]:
     """Those that have not been replaced or withdrawn, oldest first."""
+    return replaced_by(database, None)
+
+
+def replaced_by(database: Database, load_id: int | None) -> list[Snapshot]:
+    """Those whose place a load took, oldest first."""
     columns = "load_id, month, is_history, accounts, set_aside, renumbered_by"
-    rows = database.select("snapshots", columns, replaced_by=None)
+    rows = database.select("snapshots", columns, replaced_by=load_id)
     stored: list[Snapshot] = []
     for row in sorted(rows, key=lambda row: row["month"]):
         month, tables = Month.parse(row.pop("month")), tuple(row.pop("renumbered_by"))
@@ -177,7 +182,10 @@ def audit_load(database: Database, load_id: int, replaced: Sequence[Snapshot], t
 
 def wrongly_current(database: Database) -> list[str]:
     """Months whose snapshot in use is not the one that the audit trail leaves in place."""
-    replaced = {part for entry in audit.trail(database) for part in entry["detail"].get("replaced", [])}
+    replaced: set[str] = set()
+    for entry in audit.trail(database):
+        replaced.update(entry["detail"].get("replaced", []))
+        replaced.difference_update(entry["detail"].get("restored", []))
     stored = database.select("snapshots", "month, load_id, replaced_by")
     wrong = (
         row

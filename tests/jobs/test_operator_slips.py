@@ -12,7 +12,7 @@ import monitoring
 from monitoring import ScorewatchError, cli
 from monitoring.workspace import index
 from tests import kit
-from tests.slips import SETTINGS, SIGNED, dropped, month_file
+from tests.slips import BOOK, SETTINGS, SIGNED, dropped, month_file
 
 
 @pytest.fixture(scope="module")
@@ -89,6 +89,36 @@ def test_results_judged_by_a_baseline_that_a_wrong_month_froze_are_made_afresh(t
     monitoring.ingest(fresh, month_file(fresh, "2020-01", "2020-02", "2020-03", "2020-04"))
     assert kit.figures(monitoring.run(wrong)[-1]) == kit.figures(monitoring.run(fresh)[0])
     assert monitoring.verify(wrong)["faults"] == []
+
+
+def history(folder, month, called, rows=None):
+    book = BOOK.assign(defaulted=BOOK.month.where(BOOK.dpd >= 90).groupby(BOOK.id).transform("first"))
+    file = kit.save(book[book.month == month].drop(columns="month")[:rows], folder / f"loans_{called}.csv")
+    kit.workspace(folder, SETTINGS, outcome={"days_past_due": None, "default_date": "defaulted"})
+    monitoring.ingest(folder, file, history=True, replace=True)
+
+
+def test_withdrawing_a_history_brings_back_what_it_displaced(tmp_path, caplog):
+    history(tmp_path, "2020-03", called="2020-03")
+    history(tmp_path, "2020-04", called="2030-04")
+    assert "scorewatch withdraw --month 2030-04" in caplog.text
+    assert monitoring.withdraw(tmp_path, month="2030-04", **SIGNED)["restored"] == ["2020-03"]
+    assert monitoring.status(tmp_path)["snapshots"] == ["2020-03", "2020-03"]
+    assert monitoring.verify(tmp_path)["faults"] == []
+
+
+@pytest.mark.slow
+def test_withdrawing_a_history_takes_only_the_results_that_were_made_from_it(tmp_path):
+    history(tmp_path, "2020-05", called="2020-05")
+    first = monitoring.run(tmp_path, first="2020-04", last="2020-05")
+    history(tmp_path, "2020-05", called="2020-05", rows=200)
+    assert monitoring.run(tmp_path, month="2020-05")["restatement"]
+    for _ in range(2):
+        assert monitoring.withdraw(tmp_path, month="2020-05", **SIGNED)["results"] == ["2020-05"]
+    assert [each.name for each in (tmp_path / "withdrawn").iterdir()] == ["2020-05"]
+    assert json.loads((tmp_path / "reports/2020-05/result.json").read_text()) == first[-1]
+    assert monitoring.run(tmp_path, first="2020-04", last="2020-05") == first
+    assert monitoring.verify(tmp_path)["faults"] == []
 
 
 def test_a_few_rows_with_a_slip_in_their_year_are_a_leap_too(folder):
