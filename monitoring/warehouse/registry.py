@@ -9,7 +9,7 @@ from monitoring.months import Month
 from monitoring.results import to_document
 from monitoring.warehouse import audit
 from monitoring.warehouse.database import Database, now
-from monitoring.warehouse.ledger import Entry, Undecided
+from monitoring.warehouse.ledger import Entry, Undecided, revisions
 from monitoring.warehouse.seals import decision_seals
 
 FIRST_VERSION = "v1"
@@ -122,6 +122,11 @@ def next_versions(database: Database) -> Iterator[str]:
     return (f"v{number}" for number in itertools.count(len(versions(database).keys() | {FIRST_VERSION}) + 1))
 
 
+def challenged_months(database: Database) -> set[Month]:
+    """Those whose challenger supersedes earlier ones: even if a restatement dropped it, but not if it was withdrawn."""
+    return {entry.month for entry in revisions(database) if entry.summary.refresh}
+
+
 def undecided(database: Database, entries: Collection[Entry]) -> Undecided | None:
     """The newest challenger of these months, unless it was decided or superseded, or its champion has gone."""
     newest = max(
@@ -134,10 +139,7 @@ def undecided(database: Database, entries: Collection[Entry]) -> Undecided | Non
     ):
         return None
     last = max(entry.month for entry in entries)
-    # One that a restatement withdrew still supersedes those before it.
-    is_superseded = any(
-        newest.month < as_of <= last for name, as_of in versions(database).items() if name != FIRST_VERSION
-    )
+    is_superseded = any(newest.month < month <= last for month in challenged_months(database))
     is_decided = any(
         each.version in (refresh.challenger, refresh.recalibrated) for each in decisions(database)
     )
