@@ -160,6 +160,8 @@ class MonthJob:
         assessed = self.assess(all_checks(), undecided.challenger if undecided else None)
         gini = assessed.results.required(discrimination.CHECK).gini
         refreshed = [entry.month for entry in earlier if entry.refresh_state in ("pending", "done")]
+        # A challenger built now would be superseded by a later month's, and could never be decided.
+        refreshed += [month for month in registry.challenged_months(self.database) if month > self.month]
         since = earlier[0].month if earlier else self.month
         due = trigger(self.month, gini, max(refreshed, default=None), since, self.settings.policy)
         warnings = reading_warnings(self.workspace, self.month) + baseline_warnings(champion, self.portfolio)

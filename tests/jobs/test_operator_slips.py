@@ -168,6 +168,15 @@ def test_a_late_month_is_judged_and_the_next_drops_the_warnings_that_it_caused(f
     }
 
 
+@pytest.mark.slow
+def test_a_month_builds_no_challenger_that_a_later_one_has_superseded(crisis):
+    later = monitoring.refresh(crisis, month="2021-09")["refresh"]["challenger"]
+    late = monitoring.run(crisis, month="2021-07")
+    assert (late["status"], late["trigger"]["state"], late["refresh"]) == ("red", "waiting", None)
+    assert monitoring.status(crisis)["undecided"]["challenger"] == later
+    assert monitoring.verify(crisis)["faults"] == []
+
+
 def test_a_correction_can_bring_a_warning_to_the_month_after_it(folder):
     copy = pd.read_csv(month_file(folder, "2020-05")).assign(month="2020-04")
     monitoring.ingest(
