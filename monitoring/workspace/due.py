@@ -1,7 +1,7 @@
 """Which stored months still have to be run."""
 
 from monitoring.months import Month, holes
-from monitoring.warehouse import ledger
+from monitoring.warehouse import audit, ledger
 from monitoring.warehouse.snapshots import current_snapshots, loads, months_in
 from monitoring.warehouse.withdrawals import withdrawals
 from monitoring.workspace.workspace import Workspace
@@ -47,5 +47,8 @@ def months_not_run(workspace: Workspace) -> list[Month]:
     """The snapshots since monitoring began that have no result. A history's earlier months are run only on request."""
     entries, runnable = ledger.entries(workspace.database), set(runnable_months(workspace))
     stored = [each.month for each in current_snapshots(workspace.database) if each.month in runnable]
-    since = [month for month in stored if month > min(entries)] if entries else stored[-1:]
+    # Not the oldest result, which may be of a gap from before then that has since been filled.
+    runs = (Month.parse(each["detail"]["month"]) for each in audit.trail(workspace.database, event="run"))
+    began = next((month for month in runs if month in entries), None)
+    since = [month for month in stored if month > began] if began else stored[-1:]
     return sorted({*since, *late_months(workspace)} - entries.keys())

@@ -196,6 +196,14 @@ def test_a_month_that_was_skipped_by_hand_is_named_until_it_is_run(folder, caplo
     assert monitoring.status(folder)["not_run"] == ["2020-06"]
 
 
+def test_filling_a_gap_from_before_monitoring_began_leaves_no_month_waiting(tmp_path):
+    folder = kit.workspace(tmp_path, SETTINGS)
+    for stored in (["2020-01", "2020-03", "2020-04"], ["2020-02"]):
+        monitoring.ingest(folder, month_file(folder, *stored))
+        assert months(monitoring.run(folder, until="measure"))[0] == stored[-1]
+    assert monitoring.status(folder)["not_run"] == []
+
+
 def reports(folder):
     return {path: path.read_bytes() for path in (folder / "reports").rglob("*") if path.is_file()}
 
