@@ -10,6 +10,7 @@ from typing import Any
 import monitoring
 from monitoring.cli.arguments import parse
 from monitoring.errors import ScorewatchError
+from monitoring.months import Month, in_words
 from monitoring.results import to_json
 
 THRESHOLD_MET = 3
@@ -26,6 +27,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         leading = [options.pop("workspace"), *options.pop("files")] if "files" in options else []
         outcome = _verb(command)(*leading, **options)
+        # A run of named months answers for those alone.
+        is_catch_up = command == "run" and not (options["month"] or options["first"])
+        is_behind = bool(fail_on) and is_catch_up and _is_behind(options["workspace"])
     except ScorewatchError as error:
         print(error, file=sys.stderr)
         return error.exit_status
@@ -44,7 +48,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         return NOT_VERIFIED
     failing = {"amber": ("amber", "red"), "red": ("red",), None: ()}[fail_on]
     results = outcome if isinstance(outcome, list) else [outcome]
-    return THRESHOLD_MET if failing and any(result["status"] in failing for result in results) else 0
+    is_met = failing and any(result["status"] in failing for result in results)
+    return THRESHOLD_MET if is_met or is_behind else 0
+
+
+def _is_behind(workspace: str) -> bool:
+    """A month with no result, or one that is out of date, may be of any colour."""
+    status = monitoring.status(workspace)
+    if months := [Month.parse(each) for each in (*status["not_run"], *status["out_of_date"])]:
+        print(f"--fail-on is met until these are judged: {in_words(months)}.", file=sys.stderr)
+    return bool(months)
 
 
 def _verb(command: str) -> Callable[..., Any]:

@@ -161,7 +161,10 @@ def test_a_late_month_is_judged_and_the_next_drops_the_warnings_that_it_caused(f
     caplog.clear()
     assert monitoring.run(folder) == []
     assert "The results for 2020-07 are now out of date" in caplog.text
+    command = ["run", "-w", str(folder), "--fail-on", "red"]
+    assert cli.main(command) == 3
     again = monitoring.run(folder, month="2020-07")
+    assert cli.main(command) == 0
     assert again["warnings"] == []
     assert {each["check"] for each in again["data"]["checks"]} == {
         each["check"] for each in first["data"]["checks"]
@@ -194,6 +197,9 @@ def test_a_month_that_was_skipped_by_hand_is_named_until_it_is_run(folder, caplo
     assert monitoring.run(folder) == []
     assert "Stored, but never run: 2020-06" in caplog.text
     assert monitoring.status(folder)["not_run"] == ["2020-06"]
+    command = ["run", "-w", str(folder)]
+    assert cli.main([*command, "--fail-on", "red"]) == 3
+    assert cli.main(command) == cli.main([*command, "--fail-on", "red", "--month", "2020-07"]) == 0
 
 
 def test_filling_a_gap_from_before_monitoring_began_leaves_no_month_waiting(tmp_path):
