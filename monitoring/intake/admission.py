@@ -17,12 +17,11 @@ from monitoring.intake.identity import series_with
 from monitoring.intake.layout import development_layout, reading, snapshot_layout
 from monitoring.intake.local.staged import stage_development
 from monitoring.intake.renumbering import Renumbering, store_renumbering
-from monitoring.intake.respelling import find_respellings, respellings_in
+from monitoring.intake.respelling import find_respellings
 from monitoring.intake.staging import Staged
 from monitoring.intake.store import AccountStore, Extract
 from monitoring.intake.turnover import STAGED
 from monitoring.months import Month
-from monitoring.results import Note
 from monitoring.settings import Settings
 from monitoring.warehouse.database import Database, Row, now
 from monitoring.warehouse.renumberings import tables_behind
@@ -125,13 +124,7 @@ class Admission:
             redates = any(each.redated for each in series.turnover(months)) or (
                 series.snapshots[0] in new and len(series.snapshots) > len(new)
             )
-            respelt = find_respellings(staged, series.snapshots, respellings_in(self.loads))
-            staged.notes += [
-                Note.plain(
-                    f'"{staged.fields[alias].heading}" has spelt yes and no in several ways, which are read alike.'
-                )
-                for alias in respelt
-            ]
+            respelt = find_respellings(self.store, self.settings, staged, series.snapshots)
             return _record(
                 self.database,
                 staged,
@@ -186,16 +179,18 @@ class Admission:
             raise InputError(f"{error}\nNothing from {self.extract.name} was {kept}.") from None
 
 
-def admit_development(database: Database, settings: Settings, path: Path) -> tuple[int, bool]:
+def admit_development(store: AccountStore, settings: Settings, path: Path) -> tuple[int, bool]:
     """The load that holds a development file, and whether it is new."""
-    how_read = reading(development_layout(settings), settings)
+    database, how_read = store.database, reading(development_layout(settings), settings)
     load = {"kind": "development", "sha256": sha256(path), "reading": how_read}
     for load_id, stored in loads(database).items():
         if all(getattr(stored, key) == value for key, value in load.items()):
             return load_id, False
     staged = stage_development(database, settings, path)
     findings = pass_gate(staged, settings, is_snapshot=False)
-    return _record(database, staged, findings, load | stamp(path)._asdict()), True
+    respelt = find_respellings(store, settings, staged, current_snapshots(database))
+    found = {"respelt": respelt} if respelt else {}
+    return _record(database, staged, findings, load | stamp(path)._asdict(), against_others=found), True
 
 
 def _record(

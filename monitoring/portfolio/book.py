@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitoring.engines.engine import Engine
-from monitoring.intake.respelling import Respellings, as_first_spelt, respellings_in
+from monitoring.intake.respelling import Respellings, as_usually_spelt, respellings_of
 from monitoring.months import Month
 from monitoring.portfolio.identity import Identities
 from monitoring.settings import Settings
@@ -64,10 +64,8 @@ class Book:
 
     @functools.cached_property
     def columns(self) -> list[str]:
-        stored = loads(self.database)
-        return lender_columns(
-            self.engine, self.settings, respellings_in(stored[each.load_id] for each in self.snapshots)
-        )
+        respelt = respellings_of(loads(self.database), self.snapshots, self.settings)
+        return lender_columns(self.engine, self.settings, respelt)
 
     @functools.cached_property
     def _loads(self) -> dict[int, str]:
@@ -89,7 +87,7 @@ def lender_columns(engine: Engine, settings: Settings, respelt: Respellings | No
         if alias.lower() not in stored:
             return f"cast(null as varchar) as {quote(alias)}"
         own = (respelt or {}).get(alias)
-        return f"{as_first_spelt(quote(alias), own)} as {quote(alias)}" if own else quote(alias)
+        return f"{as_usually_spelt(quote(alias), own)} as {quote(alias)}" if own else quote(alias)
 
     columns = [selected(stored_name(name, numeric)) for name, numeric in settings.lender_columns]
     return columns + [f"product as {column}" for column in _product_apart(settings)]
