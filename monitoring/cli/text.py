@@ -202,6 +202,8 @@ def _status(status: "StatusReport", options: Options) -> Iterator[str]:
     yield f"Snapshots:  {stored}" + (", and a history before" if status["history"] else "")
     if status["missing_months"]:
         yield f"Missing:    {_listed(status['missing_months'])}"
+    for notice in status["passed_over"]:
+        yield f"Inbox:      {notice}"
     if status["month"]:
         figures = f"Gini {_percent(status['gini'])}, score PSI {_index(status['psi'])}"
         yield f"Last run:   {status['month']}, {status['status']} ({figures})"

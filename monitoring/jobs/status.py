@@ -8,7 +8,7 @@ from monitoring.warehouse import ledger, outbox, registry
 from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.warehouse.withdrawals import withdrawals
 from monitoring.workspace.due import months_not_run
-from monitoring.workspace.ingest import unread_in_inbox
+from monitoring.workspace.ingest import survey_inbox, withdrawal_notice
 from monitoring.workspace.workspace import PathLike, open_workspace
 
 
@@ -17,6 +17,8 @@ class StatusReport(TypedDict):
     snapshots: Span | None
     # The sources in the inbox that have not been stored.
     inbox: list[str]
+    # A sentence on each source there that is passed over because its month was withdrawn.
+    passed_over: list[str]
     history: bool
     missing_months: list[str]
     # Of the latest month that was run.
@@ -43,10 +45,13 @@ def status(workspace: PathLike) -> StatusReport:
         months = [snapshot.month for snapshot in snapshots]
         latest = entries[max(entries)].summary if entries else None
         champion = registry.timeline(database).champion(max(entries) + 1) if entries else None
+        inbox = survey_inbox(opened)
+        notices = [withdrawal_notice(opened, path, load) for path, load in inbox.items() if load]
         return {
             "name": opened.settings.name,
             "snapshots": span(months),
-            "inbox": unread_in_inbox(opened),
+            "inbox": [path.name for path, load in inbox.items() if not load],
+            "passed_over": list(filter(None, notices)),
             "history": any(snapshot.is_history for snapshot in snapshots),
             "missing_months": holes(months),
             "month": latest.month if latest else None,

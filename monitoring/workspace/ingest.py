@@ -1,6 +1,8 @@
 """Taking sources into an open workspace: one that is named, the inbox, or a development file."""
 
 import contextlib
+import logging
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,11 +13,14 @@ from monitoring.intake.dating import month_in_name
 from monitoring.intake.layout import lacking
 from monitoring.intake.renumbering import Renumbering
 from monitoring.intake.store import Extract
-from monitoring.months import Month
+from monitoring.months import Month, in_words
 from monitoring.progress import progress
-from monitoring.warehouse.snapshots import Load, months_of, snapshot_loads
+from monitoring.warehouse.snapshots import Load, current_snapshots, months_of, snapshot_loads
+from monitoring.warehouse.withdrawals import withdrawals
 from monitoring.workspace.receipt import Receipt, receipt
 from monitoring.workspace.workspace import Workspace
+
+log = logging.getLogger(__name__)
 
 
 def ingest_extract(
@@ -58,6 +63,8 @@ def _ingest_if_new(workspace: Workspace, path: Path) -> None:
         or not (admission.in_use(earlier[-1]) and lacking(settings, earlier[-1]))
     ):
         receipt(workspace, earlier[-1].load_id, is_new=False)
+        if notice := withdrawal_notice(workspace, path, earlier[-1]):
+            log.warning("%s", notice)
         return
     part = admission.first_part()
     if part and part.kind == "history":
@@ -68,29 +75,45 @@ def _ingest_if_new(workspace: Workspace, path: Path) -> None:
     receipt(workspace, load_id, is_new=True)
 
 
-def unread_in_inbox(workspace: Workspace) -> list[str]:
-    """The sources that have not been stored. A copy of a file that has is not among them. No engine is started."""
-    stored, unread = snapshot_loads(workspace.database), []
+def survey_inbox(workspace: Workspace) -> dict[Path, Load | None]:
+    """Each source, with the load that stored it or a copy of it, if one has. No engine is started."""
+    stored, found = snapshot_loads(workspace.database), {}
+    # A registered source is known by its rows, so only its engine could tell a copy.
     is_in_place = bool(workspace.settings.spark.master) or any(load.is_registered for load in stored)
     for path in inbox_sources(workspace.inbox, workspace.settings.columns.account):
         with contextlib.suppress(FileNotFoundError):
-            if any(_is_untouched(path, load) for load in stored):
-                continue
-            # A registered source is known by its rows, so only its engine could tell a copy.
-            if is_in_place or not _is_copy(workspace, path, stored):
-                unread.append(path.name)
-    return unread
+            same = [load for load in stored if _is_untouched(path, load)]
+            same = same or ([] if is_in_place else _copies(workspace, path, stored))
+            found[path] = same[-1] if same else None
+    return found
 
 
-def _is_copy(workspace: Workspace, path: Path, stored: list[Load]) -> bool:
+def withdrawal_notice(workspace: Workspace, path: Path, load: Load) -> str | None:
+    """For a source in the inbox that is passed over as stored, though a month of it is withdrawn and still absent."""
+    database = workspace.database
+    own, stored = months_of(database, load.load_id), current_snapshots(database)
+    withdrawn = {Month.parse(each.month) for each in withdrawals(database)}.intersection(own)
+    if not (absent := [month for month in withdrawn if not any(each.covers(month) for each in stored)]):
+        return None
+    command = ["scorewatch", "ingest", str(path), "--replace"]
+    command += ["--history"] if load.kind == "history" else []
+    command += ["--month", str(own[0])] if len(own) == 1 and not month_in_name(path) else []
+    return (
+        f"{path.name} is passed over, since {in_words(absent)} was withdrawn. Remove it from the inbox or, "
+        f"if it is right after all, use: {shlex.join(command)}"
+    )
+
+
+def _copies(workspace: Workspace, path: Path, stored: list[Load]) -> list[Load]:
     # A folder's size changes with a marker that is none of its rows.
     if path.is_file() and all(load.size != stamp(path).size for load in stored):
-        return False
+        return []
     digest, month = sha256(path), month_in_name(path)
-    return any(
-        load.sha256 == digest and month in (None, *months_of(workspace.database, load.load_id))
+    return [
+        load
         for load in stored
-    )
+        if load.sha256 == digest and month in (None, *months_of(workspace.database, load.load_id))
+    ]
 
 
 def _is_untouched(path: Path, load: Load) -> bool:
@@ -99,7 +122,7 @@ def _is_untouched(path: Path, load: Load) -> bool:
 
 def development_load(workspace: Workspace, path: Path) -> int:
     """The stored copy of a development file."""
-    load_id, is_new = admit_development(workspace.database, workspace.settings, path)
+    load_id, is_new = admit_development(workspace.store, workspace.settings, path)
     if is_new:
         receipt(workspace, load_id, is_new=True)
     workspace.store.require_development(load_id)

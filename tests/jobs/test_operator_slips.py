@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import shlex
 import shutil
 
 import pandas as pd
@@ -139,6 +140,19 @@ def test_a_month_that_is_stored_again_is_judged_and_alerted_afresh(folder):
             assert monitoring.withdraw(folder, month="2020-06", **SIGNED)["told"] == mailbox.recipients[-1]
     assert len(mailbox.messages) == 2
     assert sorted(each.name for each in (folder / "withdrawn").iterdir()) == ["2020-06", "2020-06_2"]
+
+
+def test_a_withdrawn_file_that_is_delivered_again_is_named_with_the_way_to_store_it(folder, caplog, capsys):
+    monitoring.ingest(folder, dropped(folder, "2020-06"))
+    monitoring.withdraw(folder, month="2020-06", **SIGNED)
+    os.utime(dropped(folder, "2020-06"), (5, 5))
+    assert monitoring.run(folder) == []
+    [notice] = monitoring.status(folder)["passed_over"]
+    cli.main(["status", "-w", str(folder)])
+    assert notice in caplog.text and notice in capsys.readouterr().out
+    cli.main([*shlex.split(notice.partition("use: scorewatch")[2]), "-w", str(folder)])
+    status = monitoring.status(folder)
+    assert (status["passed_over"], status["not_run"]) == ([], ["2020-06"])
 
 
 def test_withdrawing_the_only_result_or_nothing(folder):
