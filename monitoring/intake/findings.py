@@ -15,7 +15,7 @@ class GateFinding:
     action: str
     passed: bool
     rows: int | None = None
-    # It may quote a row's value, so reports show `redacted` in its place.
+    # It may quote a row's value, so results and reports have `redacted` in its place.
     detail: str | None = None
     redacted: str | None = None
     column: str | None = None

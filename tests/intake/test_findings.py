@@ -56,3 +56,14 @@ def test_a_load_stored_as_english_alone_reads_back_the_same(ingested):
 def test_what_an_earlier_release_stored_is_redacted_under_either_engine(before, fault):
     said = f'{before}column "dpd": "{SECRET}" {fault} (1 row, 1% of the file)'
     assert redact_unmarked(said) == said.replace(f'"{SECRET}"', "a value")
+
+
+def test_a_months_result_quotes_no_value(tmp_path):
+    own = [{"type": "expect_column_distinct_values_to_be_in_set", "column": "who", "value_set": ["A"]}]
+    kit.workspace(tmp_path, kit.TINY, quality={"expectations": [own[0] | {"action": "warn"}]})
+    rows = pd.DataFrame({"id": range(200), "opened": "2020-01-15", "dpd": "0", "score": 1, "who": "A"})
+    rows.loc[9, "dpd"] = rows.loc[10, "who"] = SECRET
+    monitoring.ingest(tmp_path, kit.save(rows, tmp_path / "loans_2020-01.csv"))
+    result = monitoring.run(tmp_path, month="2020-01", until="measure")
+    assert len([each["detail"] for each in result["data"]["checks"] if each["detail"]]) == 2
+    assert SECRET not in json.dumps(result)

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from dataclasses import replace
 
 from monitoring.checks.data.result import Cohort, CohortState, DataResult
 from monitoring.checks.samples import MonthSamples
@@ -21,6 +22,8 @@ def of_month(samples: MonthSamples) -> DataResult:
         series = SnapshotSeries(book.database, book.engine, book.settings, book.snapshots, headings)
         own = [check for check in checks if check.check not in changes.CHECKS]
         checks = own + changes.check_again(series, snapshot, headings)
+    # A result is passed around, so a row's value stays with its load.
+    checks = [replace(check, detail=check.redacted) for check in checks]
     failed = {check.check for check in checks if not check.passed}
     return DataResult(
         file=load.name,

@@ -24,7 +24,7 @@ class DataResult:
     history: bool
     rows: int
     set_aside: int
-    # How the file was read. No note quotes a row's value.
+    # How the file was read. No note or check quotes a row's value.
     assumed: list[str]
     checks: list[GateFinding]
     cohorts: list[Cohort]
