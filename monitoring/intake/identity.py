@@ -10,6 +10,7 @@ from monitoring.intake.staging import Staged
 from monitoring.intake.store import AccountStore
 from monitoring.intake.turnover import STAGED, SnapshotSeries
 from monitoring.months import Month, in_words
+from monitoring.results import Note
 from monitoring.settings import Settings
 from monitoring.warehouse.renumberings import unit_of
 from monitoring.warehouse.snapshots import Snapshot
@@ -50,9 +51,35 @@ def series_with(
             for each in series.snapshots
         ]
         series = replace(series, snapshots=snapshots, tables=tables)
+    for unit in (unit for unit in FLAGS if unit not in given):
+        series = _rolled_back(series, unit, staged)
     if "identity" not in settings.quality.allow:
         _refuse_new_numbers(series, months, staged.name)
     return series
+
+
+def _rolled_back(series: SnapshotSeries, unit: str, staged: Staged) -> SnapshotSeries:
+    """Without the table that a corrected month kept, if the correction has the old numbers again."""
+    corrected = [each for each in series.snapshots if each.load_id == STAGED]
+    months = [each.month for each in corrected if unit in map(unit_of, each.renumbered_by)]
+
+    def looks_renumbered(tried: SnapshotSeries) -> bool:
+        signs = (sign for step in tried.turnover(months) for sign in tried.signs(step))
+        return any(sign.unit == unit and sign.is_certain for sign in signs)
+
+    if not looks_renumbered(series):
+        return series
+    snapshots = [
+        replace(each, renumbered_by=tuple(own for own in each.renumbered_by if unit_of(own) != unit))
+        if each.month in months
+        else each
+        for each in series.snapshots
+    ]
+    if looks_renumbered(without := replace(series, snapshots=snapshots)):
+        return series
+    said = f"The {unit}s of {in_words(months)} have their old numbers again, so the table of new ones is dropped."
+    staged.notes.append(Note.plain(said))
+    return without
 
 
 def _first_to_use(series: SnapshotSeries, table: Renumbering, months: list[Month], name: str) -> Month:
@@ -75,6 +102,8 @@ def _refuse_new_numbers(series: SnapshotSeries, months: list[Month], name: str) 
             month, flag = step.now.month, FLAGS[sign.unit]
             which = "this file" if month in months else f"the file for {month} again, before this one,"
             way = f"Ingest {which} with {flag} TABLE, a file that has each old number beside its new one."
+            if month not in months:
+                way += f" Or, if {month} is wrong too, first withdraw it and any later month, latest first."
             for table in (each for each in series.tables if each.unit == sign.unit and month in months):
                 way = f"{table.name} does not account for that. {_matches(series, table, month)}"
             raise InputError(
@@ -96,6 +125,6 @@ def _matches(series: SnapshotSeries, table: Renumbering, month: Month) -> str:
     )
     lacking = f', and lacks "{example}", for one' if example else ""
     return (
-        f"Its column of new numbers has {found:,} of the file's {every:,}{lacking}. Check that old and new are the "
-        "right way round, and that leading zeros are kept."
+        f"Its column of new numbers has {found:,} of the file's {every:,}{lacking}. Check that it lists every open "
+        f"{table.unit}, that old and new are the right way round, and that leading zeros are kept."
     )

@@ -261,3 +261,41 @@ def test_a_table_that_cannot_serve_says_why(tmp_path, text, words):
     with pytest.raises(ScorewatchError, match=words):
         monitoring.ingest(kit.workspace(tmp_path, kit.TINY), book, renumber=tmp_path / "table.csv")
     assert monitoring.status(tmp_path)["snapshots"] is None
+
+
+def test_a_table_that_lacks_the_last_months_loans_is_refused(tmp_path):
+    old = steady(size=200)
+    old.loc[old.id.isin([f"a{n}" for n in range(100, 110)]), "opened"] = "2020-03-20"
+    old = old[old.opened.str[:7] <= old.month]
+    book = old.assign(id=old.id.mask(old.month == "2020-04", "n" + old.id))
+    listed = old.id[old.opened < "2020-03"].unique()
+    table = kit.save(pd.DataFrame({"old": listed, "new": "n" + listed}), tmp_path / "table.csv")
+    with pytest.raises(ScorewatchError, match=r"(?s)12 accounts have gone.*table.csv does not account"):
+        cohort_sizes(tmp_path, book, renumber=table)
+
+
+@pytest.mark.parametrize("shift", [0, 1])
+def test_numbers_that_move_along_by_one_are_refused_but_a_return_is_not(tmp_path, shift):
+    book = steady(size=200).assign(number=lambda rows: rows.id.str[1:].astype(int))
+    is_last = book.month == "2020-04"
+    book = book.assign(id=book.number + shift * is_last, income=book.number * 7)
+    book = book[(book.number % 20 > 0) | (is_last if not shift else False)]
+    folder = kit.workspace(tmp_path, kit.TINY, characteristics={"numeric": ["income"]})
+    file = kit.save(book, tmp_path / "book.csv")
+    if shift:
+        with pytest.raises(ScorewatchError, match="characteristics that another number had in 2020-03"):
+            monitoring.ingest(folder, file)
+    else:
+        assert ("renumbered", "2020-04") not in failed(monitoring.ingest(folder, file))
+
+
+def test_a_correction_with_the_old_numbers_rolls_a_migration_back(tmp_path):
+    old = steady().query("month == '2020-03'").id
+    table = kit.save(pd.DataFrame({"old": old, "new": "n" + old}), tmp_path / "table.csv")
+    folder = kit.workspace(tmp_path, kit.TINY)
+    monitoring.ingest(folder, kit.save(renamed(steady()), tmp_path / "book.csv"), renumber=table)
+    again = kit.save(steady().query("month == '2020-04'"), tmp_path / "again.csv")
+    assert "old numbers again" in monitoring.ingest(folder, again, replace=True)[0]["assumed"][-1]
+    assert not failed(
+        monitoring.ingest(folder, kit.save(steady(5).query("month == '2020-05'"), tmp_path / "next.csv"))
+    )
