@@ -1,9 +1,19 @@
 """The quality gate: which rules a staged source must meet, and what follows from breaking them."""
 
+from collections.abc import Callable
+from typing import Any
+
 from monitoring.errors import InputError
+from monitoring.intake.column_roles import MIN_ROWS
 from monitoring.intake.expectations import own_checks
 from monitoring.intake.findings import GateFinding
-from monitoring.intake.limits import MAX_CATEGORIES
+from monitoring.intake.limits import (
+    EFFECTIVE_ROWS,
+    GREATEST_WEIGHT,
+    LEAST_WEIGHT,
+    MAX_CATEGORIES,
+    MIN_EFFECTIVE_SHARE,
+)
 from monitoring.intake.rules import (
     MAX_SET_ASIDE,
     BrokenRule,
@@ -33,6 +43,10 @@ def pass_gate(staged: Staged, settings: Settings, is_snapshot: bool) -> list[Gat
         if {"status", "default_date"} <= fields.keys():
             rules.append(undated_default_rule(fields, settings.outcome.bad_values))
     failed = judge_rows(staged.name, staged.place, staged.apply(rules), staged.rows)
+    if "weight" in fields:
+        require_spread_weights(
+            staged.engine.fetch, "select weight from staged", staged.name, fields["weight"].heading
+        )
     passed: dict[str, GateFinding] = {}
     for rule in reversed(rules):
         if not any(finding.check == rule.check for finding in failed):
@@ -60,6 +74,23 @@ def judge_rows(name: str, place: str, broken: list[BrokenRule], total: int) -> l
             f"{unusable:,} of {total:,} rows cannot be used; at most {MAX_SET_ASIDE:.0%} may be set aside."
         )
     raise InputError("\n".join([*lines, causes[0].rule.remedy]))
+
+
+def require_spread_weights(fetch: Callable[[str], list[Any]], rows: str, name: str, heading: str) -> None:
+    """By Kish's effective sample size, which a few absurd weights bring down to their own number."""
+    [(count, largest, total, squares)] = fetch(
+        f"select count(*), max(weight), sum(weight), sum(weight * weight) from ({rows}) "
+        f"where weight between {LEAST_WEIGHT!r} and {GREATEST_WEIGHT!r}"
+    )
+    least, most = EFFECTIVE_ROWS
+    if count >= MIN_ROWS and (effective := total**2 / squares) < min(
+        max(MIN_EFFECTIVE_SHARE * count, least), most
+    ):
+        raise InputError(
+            f'{name}, column "{heading}": a few rows hold most of the weight, so that {count:,} rows count as '
+            f"{effective:,.0f}, and every figure would be theirs. The largest weight is {largest:.15g}.\n"
+            "Correct them, or check that the column holds sampling weights."
+        )
 
 
 def _limit_categories(staged: Staged) -> None:

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
-from monitoring.errors import InputError
 from monitoring.intake.ad_hoc import SampleReader
-from monitoring.intake.column_roles import MIN_ROWS
+from monitoring.intake.gate import require_spread_weights
 from monitoring.intake.layout import Wanted, match_columns
 from monitoring.intake.reader import Field, Headings, Kind
 from monitoring.intake.reader.words import MAYBE_NAMES
@@ -89,7 +88,7 @@ def read_sample(reader: SampleReader, roles: Roles, choice: Choice, needs_target
     pd_alias = score_alias if roles.score_is_pd else None
     usable = reader.usable_rows(fields, pd_alias, roles.special.of(roles.score or ""))
     if "weight" in fields:
-        _require_spread_weights(reader, fields["weight"].heading, usable.only(["weight"]))
+        require_spread_weights(reader.fetch, usable.only(["weight"]), source.name, fields["weight"].heading)
     # Borrowers are numbered below zero, so that a loan with none can stand alone under its line.
     borrower = "case when borrower is not null then -dense_rank() over (order by borrower) end"
     cohort = f"dense_rank() over (order by {month_sql(fields)})" if roles.within else "0"
@@ -121,15 +120,6 @@ def _is_bad_sql(bad_values: list[str]) -> str:
     unknown = (word for word in MAYBE_NAMES if word not in ("none", "nil"))
     bad, blank = (", ".join(map(literal, words)) for words in (bad_values, unknown))
     return f"case when lower(target) in ({bad}) then true when lower(target) not in ({blank}) then false end"
-
-
-def _require_spread_weights(reader: SampleReader, heading: str, rows: str) -> None:
-    [(count, largest, total)] = reader.fetch(f"select count(*), max(weight), sum(weight) from ({rows})")
-    if count >= MIN_ROWS and largest > total / 2:
-        raise InputError(
-            f'{reader.source.name}, column "{heading}": one row of {count:,} holds {largest / total:.0%} of the '
-            "weight, so every figure would be that row's. Correct it, or check that --weight names sampling weights."
-        )
 
 
 def month_field(source: Headings, named: str | None, usual: str | None = None) -> dict[str, Field]:

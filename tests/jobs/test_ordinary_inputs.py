@@ -141,6 +141,23 @@ def test_a_flag_that_a_later_month_spells_another_way_gives_the_same_figures(tmp
     assert "read alike" in " ".join(found[1]["data"]["assumed"])
 
 
+@pytest.mark.parametrize("is_replaced", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_flag_is_read_as_a_development_file_or_a_frozen_baseline_spells_it(tmp_path, is_replaced):
+    book = BOOK[BOOK.month <= "2020-03"].assign(owner=lambda rows: np.where(rows.score % 3, "Y", "N"))
+    development = {} if is_replaced else {"file": "dev.csv", "target": "bad", "from": None}
+    kit.workspace(tmp_path, SETTINGS, characteristics={"categorical": ["owner"]}, development=development)
+    kit.save(book[book.month == "2020-03"].assign(bad=book.dpd >= 90), tmp_path / "dev.csv")
+    if is_replaced:
+        monitoring.ingest(tmp_path, kit.save(book, tmp_path / "first.csv"))
+        monitoring.run(tmp_path, month="2020-03")
+    monitoring.ingest(
+        tmp_path, kit.save(book.assign(owner=book.owner == "Y"), tmp_path / "a.csv"), replace=True
+    )
+    result = monitoring.run(tmp_path, month="2020-03", restate=True, until="measure")
+    assert result["stability"]["characteristics"]["owner"]["psi"] < 0.5
+    assert not is_replaced or monitoring.verify(tmp_path)["faults"] == []
+
+
 def test_a_loans_own_balance_is_suspect_beside_its_payments(tmp_path):
     random = np.random.default_rng(0)
     frame = pd.DataFrame({"balance": random.random(600), "bad": random.random(600) < 0.2})
@@ -150,3 +167,23 @@ def test_a_loans_own_balance_is_suspect_beside_its_payments(tmp_path):
             kit.save(frame.assign(**more), tmp_path / "a.csv"), target="bad", out=tmp_path / "m.json"
         )
         assert ("own balance" in " ".join(found["warnings"])) == is_said
+
+
+@pytest.mark.parametrize(("heavy", "weight"), [(1, 20211015), (3, 1e14), (60, 500)])
+def test_a_workspace_and_compare_refuse_the_same_weights(tmp_path, heavy, weight):
+    rows = BOOK[BOOK.month == "2020-03"].assign(
+        w=lambda rows: np.where(np.arange(len(rows)) < heavy, weight, 1)
+    )
+    file, folder = (
+        kit.save(rows, tmp_path / "a.csv"),
+        kit.workspace(tmp_path, SETTINGS, columns={"weight": "w"}),
+    )
+    for job in (
+        lambda: monitoring.ingest(folder, file),
+        lambda: monitoring.compare(file, file, score="score", higher_is="safer", weight="w"),
+    ):
+        if heavy == 60:
+            job()
+        else:
+            with pytest.raises(monitoring.ScorewatchError, match=f"180 rows count as {heavy},"):
+                job()

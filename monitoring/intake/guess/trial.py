@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from monitoring.errors import InputError
-from monitoring.intake.gate import judge_rows
+from monitoring.intake.gate import judge_rows, require_spread_weights
 from monitoring.intake.guess.characteristics import GuessedCharacteristics
 from monitoring.intake.guess.columns import ScannedColumn, ScannedFile, month_sql
 from monitoring.intake.guess.roles import NEARLY_ALL, GuessedRoles
@@ -62,7 +62,7 @@ def try_gate(
             worst = max(broken, key=lambda each: each.rows)
             alias = next(alias for alias, column in columns.items() if column.heading == worst.rule.heading)
             if alias in ESSENTIAL:
-                return f"Ingest would refuse the file as it stands. {' '.join(str(refusal).splitlines())}"
+                return _as_it_stands(refusal)
             del columns[alias]
             roles.columns.pop(alias, None)
             found.leave_out(worst.rule.heading, "too many of its values cannot be read")
@@ -72,7 +72,21 @@ def try_gate(
                 "under input.missing, or list the column under categorical."
             )
         else:
-            return None
+            return _weights_refusal(cells, roles)
+
+
+def _weights_refusal(cells: ScannedFile, roles: GuessedRoles) -> str | None:
+    try:
+        if weight := roles.columns.get("weight"):
+            rows = f"select {weight.sql} as weight from cells"
+            require_spread_weights(cells.database.fetch, rows, cells.name, weight.heading)
+    except InputError as refusal:
+        return _as_it_stands(refusal)
+    return None
+
+
+def _as_it_stands(refusal: InputError) -> str:
+    return f"Ingest would refuse the file as it stands. {' '.join(str(refusal).splitlines())}"
 
 
 def _broken_rules(
