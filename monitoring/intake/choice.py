@@ -8,6 +8,7 @@ from monitoring.errors import InputError, SettingsError
 from monitoring.intake.ad_hoc import SampleReader, whole_tally
 from monitoring.intake.column_roles import (
     FEW_VALUES,
+    MIN_ISSUED_DIGITS,
     MIN_ROWS,
     NOT_DESCRIPTIVE,
     JudgedColumn,
@@ -47,13 +48,17 @@ class ColumnValues:
         """As much as its role depends on. Most numbers are plainly amounts, and are not counted."""
         if is_named_as_label(name) or suggests(name, "period"):
             return self.of(name)
-        if not whole_numbers(tally(Counter(first[:MIN_ROWS]).items(), self.reader.missing)):
+        if not (numbers := whole_numbers(tally(Counter(first[:MIN_ROWS]).items(), self.reader.missing))):
             return {}
         seen = Counter(each for each in first if each is not None)
         if len(seen) == seen.total() and not suggests(name, "amount"):
             seen = Counter(self.reader.first_values([name], SERIAL_ROWS)[name])
             del seen[None]
-        could_be_either = len(seen) <= FEW_VALUES or len(seen) == seen.total()
+        could_be_either = (
+            len(seen) <= FEW_VALUES
+            or len(seen) == seen.total()
+            or max(numbers) >= 10 ** (MIN_ISSUED_DIGITS - 1)
+        )
         return tally(seen.items(), self.reader.missing) if could_be_either else {}
 
 

@@ -23,6 +23,8 @@ MAX_CODES = 100
 LONGEST_LABEL = 60
 # Numbers that never repeat were issued, if chance would have given this many repeats.
 MIN_EXPECTED_REPEATS = 10
+# So were numbers of one length, if it is at least this. Amounts so large are round, or differ in length.
+MIN_ISSUED_DIGITS = 9
 # A value that fewer accounts share can point to one of them.
 MIN_SHARED = 5
 # Even among free text or identifiers, one that so many share is an occupation's or a dealer's.
@@ -123,6 +125,12 @@ def whole_numbers(values: Collection[str]) -> list[int]:
     return found if len(found) >= 0.95 * len(values) else []
 
 
+def _are_long_and_even(numbers: Collection[int]) -> bool:
+    """As national or telephone numbers are. A tenth of them may have lost a leading zero."""
+    [(digits, count)] = Counter(len(str(each)) for each in numbers if each > 0).most_common(1) or [(0, 0)]
+    return digits >= MIN_ISSUED_DIGITS and count >= 0.85 * len(numbers)
+
+
 def is_named_as_label(heading: str) -> bool:
     """Whether a heading says that numbers under it stand for something, and measure nothing."""
     if suggests(heading, "label ending"):
@@ -166,7 +174,12 @@ def _of_numbers(heading: str, values: Tally) -> Role:
             return Role.IDENTIFIER
         if len(values) <= MAX_CODES and suggests(heading, "code", "label ending"):
             return Role.CODE
-    if len(values) < max(filled, MIN_ROWS) or suggests(heading, "amount") or math.gcd(*numbers) > 1:
+    if len(values) < MIN_ROWS or suggests(heading, "amount") or math.gcd(*numbers) > 1:
+        return Role.NUMBER
+    # A person's number repeats with each of their loans.
+    if _are_long_and_even(numbers):
+        return Role.IDENTIFIER
+    if len(values) < filled:
         return Role.NUMBER
     repeats = len(numbers) ** 2 / (2 * (max(numbers) - min(numbers) + 1))
     return Role.IDENTIFIER if repeats >= MIN_EXPECTED_REPEATS else Role.NUMBER

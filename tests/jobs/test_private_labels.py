@@ -1,6 +1,7 @@
 """A column of names that the user lists as a characteristic."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import monitoring
@@ -60,3 +61,12 @@ def test_the_pack_quotes_no_name_and_a_month_stored_with_names_still_verifies(tm
     assert (len(now["bins"]), now["psi"]) == (1, then["psi"])
     assert len(then["bins"]) > 200
     assert [monitoring.verify(tmp_path / name)["faults"] for name in ("now", "then")] == [[], []]
+
+
+def test_long_numbers_of_one_length_are_identifiers_under_any_heading(tmp_path):
+    random = np.random.default_rng(0)
+    issued = random.integers(10**10, 9 * 10**10, 200)
+    columns = {"nid": issued, "pnr": np.repeat(issued[:100], 2), "gaji": random.lognormal(21, 1, 200).round()}
+    file = kit.save(pd.DataFrame(columns | {"score": range(200)}), tmp_path / "a.csv")
+    result = monitoring.compare(file, file, score="score", higher_is="safer")
+    assert list(result["stability"]["characteristics"]) == ["gaji"]
