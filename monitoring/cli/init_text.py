@@ -20,7 +20,9 @@ def describe_init(outcome: InitReport, options: dict[str, Any]) -> Iterator[str]
     shape = _SHAPES[outcome["shape"]] + (f" ({months})" if months else "")
     yield printable(f"{outcome['file']} has {outcome['rows']:,} rows, and looks like {shape}.")
     yield printable(f"Wrote {outcome['settings_file']}.")
-    yield from _section("You must edit these before the next command will work:", outcome["must_edit"])
+    starts_again = outcome["next"][0].startswith("scorewatch init")
+    asked = "the file, and run init again" if starts_again else "these before the next command will work"
+    yield from _section(f"You must edit {asked}:", outcome["must_edit"])
     yield from _section("Check before the first run, which fixes the baseline:", outcome["check"])
     yield from _section(
         "Warning: these look like the outcome in disguise, and are not characteristics:", _leaks(outcome)

@@ -28,6 +28,7 @@ _PATTERNS = {
     # Second best: the days around the opening.
     "applied": r"approv\w+|application|listing|listed|first (payment|pay|instal+ment)",
     "last payment": rf"(last|latest|final) ({_PAYMENT}|paid)|paid (to|through)",
+    "scheduled": r"final|scheduled|expected|due|paid (to|through)",
     "closed": r"clos(ed|e|ing|ure)|zero balance|terminat\w+|status (change )?date",
     "other date": r"earliest|oldest|(cr|credit|trade) ?line$|pull(ed)?|hardship|settlement|plan|bidding|employ\w*"
     r"|birth\w*|dob|born|matur\w+|clos\w+|end|expir\w+|due|last|next|paid|geburt\w*|naissance",
@@ -56,7 +57,10 @@ _PATTERNS = {
     "bureau": r"bureau|fico|vantage\w*|experian|equifax|transunion|schufa|cibil|ext|external",
     "pd": r"pd(\d+m?)?|prob(ability)? (of )?(default|bad)|default prob(ability)?",
     "protected": r"gender|sex|race|ethnic\w*|religio\w+|nationality|national origin|citizenship|foreign|disab\w+"
-    r"|marital|marriage|(family|civil|personal) status|pregnan\w+|sexual|geschlecht|familienstand|sexe|sexo|genero",
+    r"|marital|marriage|(family|civil|personal) status|pregnan\w+|sexual|geschlecht|familienstand|sexe|sexo|genero"
+    r"|(fe)?male|(un)?married|divorced|widowed|hispan\w*|latin[oax]|caucasian|african american"
+    # Alone, since a black list and white goods are neither.
+    r"|^((is|non|applicant|borrower) )?(black|(non)?white|asian|minority|wom[ae]n)( (flag|ind|indicator|dummy))?$",
     "age": r"^((applicant|borrower|customer) )?(age|alter|edad)( years)?$",
     "personal": r"(first|last|middle|full|given|family|customer|cust|borrower|borr|client|applicant|holder|contact|user"
     r"|company|business|firm|employer) ?(name|nm)$|^(name|nom|nombre|employer|url|фио|адрес|姓名|地址)$|surname"
@@ -75,7 +79,7 @@ _PATTERNS = {
     r"|surname|(vor|nach)name|фио|姓名",
     "amount": r"amount|amt|amnt|bal|balance|upb|income|inc|salary|limit|lim|value|price|debt|principal|payments?|sum"
     r"|total|tot|rate|ratio|\w*score|age|term|days|months?|mths|years?|count|cnt|(n|num|number|no|nr) of|^(n|num) \w+"
-    r"|time|tenure|duration|length|distance|since|share|size",
+    r"|time|tenure|duration|length|distance|since|share|size|revenue|turnover|assets",
     "running": r"(months?|days) since (orig\w+|open\w+|disburs\w+|booking)"
     r"|months? on books?|mob|remaining|outstanding(?! (debts?|loans|credits?))|accrued|to date|ytd"
     r"|last payment|arrears|current (balance|ltv|rate)|out (prncp|principal)|restschuld|restant du",

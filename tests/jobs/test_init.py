@@ -160,7 +160,9 @@ def test_too_few_bads_are_warned_of(tmp_path, extract):
 
 
 def test_missing_roles_are_asked_for(tmp_path, extract):
-    guess = start(tmp_path, extract[["Loan No", "income"]])
+    guess = start(
+        tmp_path, extract[["Loan No", "income"]].assign(a=extract.OriginationDate, b=extract.OriginationDate)
+    )
     asked = [edit.split(":")[0] for edit in guess["must_edit"]]
     assert asked[:3] == ["columns.opened", "[outcome]", "[development]"]
     with pytest.raises(SettingsError, match=r"columns\.opened is empty"):
@@ -301,3 +303,54 @@ def test_the_commented_kind_and_unit_work_once_uncommented(tmp_path, book):
     assert (load_settings(path.parent).kind, load_settings(path.parent).unit) == ("application", "account")
     path.write_text(path.read_text().replace("# kind =", "kind =").replace("# unit =", "unit ="))
     assert (load_settings(path.parent).kind, load_settings(path.parent).unit) == ("behavioural", "borrower")
+
+
+def test_a_file_with_no_dates_is_told_which_to_add_and_is_guessed_again(tmp_path, extract):
+    dated = extract.head(400).rename(columns={"OriginationDate": "opened", "Default Date": "default_date"})
+    dated["Class"] = np.where(dated.default_date.notna(), "bad", "good")
+    first = start(tmp_path, dated.drop(columns=["opened", "default_date"]), input={"missing": ["?"]})
+    assert [edit.split('"')[1] for edit in first["must_edit"]] == ["opened", "default_date"]
+    assert (first["settings"]["outcome"]["status"], first["settings"]["characteristics"]["categorical"]) == (
+        "Class",
+        [],
+    )
+    file = kit.save(dated, tmp_path / "loans.parquet")
+    assert shlex.split(*first["next"]) == [
+        "scorewatch",
+        "init",
+        str(tmp_path / "watch"),
+        "--from",
+        str(file),
+        "--input",
+        "missing=?",
+    ]
+    again = start(tmp_path, dated)
+    assert (again["must_edit"], again["settings"]["characteristics"]["categorical"]) == ([], [])
+    assert "EDIT" in (tmp_path / "watch/scorewatch.toml.1").read_text()
+    with pytest.raises(SettingsError, match="already exists"):
+        start(tmp_path, dated)
+
+
+@pytest.mark.parametrize(
+    ("every", "advice"), [(2, "set outcome.window_months = 6"), (100, "No shorter window")]
+)
+def test_a_shorter_window_is_advised_only_where_it_gives_a_model(tmp_path, every, advice):
+    opened = pd.Series(pd.date_range("2020-01-01", "2020-03-31", periods=600).normalize())
+    frame = pd.DataFrame({"opened": opened, "default_date": (opened + pd.Timedelta(days=70))[::every]})
+    assert advice in " ".join(
+        start(tmp_path, frame.assign(age=frame.index % 7), "loans_2020-09.csv")["check"]
+    )
+
+
+def test_a_last_payment_shows_how_late_the_file_was_taken(tmp_path, extract):
+    frame = extract.head(200).assign(last_pymnt_d="2021-06-01", final_payment_date="2024-01-01")
+    assert start(tmp_path, frame)["months"] == ["2021-06"]
+
+
+def test_dummies_of_protected_groups_are_protected(tmp_path, extract):
+    protected = ["black", "hispan", "white", "male", "married"]
+    flags = dict.fromkeys([*protected, "black_list", "white_goods"], np.arange(200) % 2)
+    assert (
+        start(tmp_path, extract.head(200).assign(**flags))["settings"]["characteristics"]["protected"]
+        == protected
+    )

@@ -1,8 +1,9 @@
 """What init tells the user to edit, to check and to run next."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from monitoring.intake.dating import month_in_name
 from monitoring.intake.guess.characteristics import (
@@ -13,9 +14,11 @@ from monitoring.intake.guess.panel import Panel
 from monitoring.intake.guess.roles import OUTCOMES, GuessedRoles
 from monitoring.intake.guess.timeline import (
     BAD_FROM,
+    MIN_TO_FIT,
     WINDOW_MONTHS,
     DevelopmentRange,
     FileTimeline,
+    count_defaults,
 )
 from monitoring.intake.reader import Kind
 
@@ -29,6 +32,33 @@ def needs_default_dates(roles: GuessedRoles, timeline: FileTimeline) -> bool:
         and "opened" in roles.columns
         and is_whole_book
     )
+
+
+def columns_to_add(cells: ScannedFile, roles: GuessedRoles, timeline: FileTimeline) -> Iterator[str]:
+    """What no edit of the settings can make up for. A snapshot can do with no dates, as one of a series."""
+    dates = [date for date in cells.of_kind(Kind.DATE) if not date.suggests("other date", "default_date")]
+    is_snapshot = timeline.is_dated or "days_past_due" in roles.columns
+    is_undated = not (is_snapshot or "opened" in roles.columns or any(date.filled for date in dates))
+    if is_undated:
+        yield (
+            'columns.opened: none found. Add a column "opened", with the date on which each loan was opened, as '
+            "2024-03-31. (scorewatch fit and compare take a file with no dates as it is.)"
+        )
+    if (is_undated or timeline.shape == "history") and "default_date" not in roles.columns:
+        said = (
+            'outcome.default_date: none found. Add a column "default_date", with the date on which each bad loan '
+            "defaulted, and blank for the others."
+        )
+        if roles.bad_values:
+            said += (
+                f' "{roles.columns["status"].heading}" says which loans those are, but not when. Failing that, add '
+                '"last_payment_date", from which init estimates it.'
+            )
+            if (found := count_defaults(cells)) < MIN_TO_FIT:
+                said += (
+                    f" The file has only {found:,} such loans, and fitting a model takes about {MIN_TO_FIT}."
+                )
+        yield said
 
 
 def required_edits(
@@ -52,17 +82,14 @@ def required_edits(
             + (
                 ""
                 if dates
-                else " A file with no dates cannot be monitored, but scorewatch fit and compare take it."
+                else ' If the file has no such column, add one called "opened" and run init again.'
             )
         )
-    if roles.lacks_default_dates and timeline.shape == "history":
-        yield (
-            f'outcome.default_date: none found. "{roles.columns["status"].heading}" says which loans defaulted, but '
-            "not when. Add a column with the date of default, blank for other loans, and name it here. Or add "
-            "the date of the last payment, and run init again in a new folder."
-        )
     if not any(role in roles.columns for role in OUTCOMES):
-        yield "[outcome]: none found. Name the column that shows a default, as days_past_due, default_date or status."
+        yield (
+            "[outcome]: none found. Name the column that shows a default, as days_past_due, default_date or status. "
+            'If the file has none, add "default_date", blank for good loans, and run init again.'
+        )
     if development is None:
         yield "[development]: give the first and last cohort of the baseline, as YYYY-MM."
     if score := roles.columns.get("score"):
@@ -108,14 +135,23 @@ def definition_doubts(
 def next_commands(
     workspace: Path, path: Path, timeline: FileTimeline, development: DevelopmentRange | None
 ) -> list[str]:
-    def argument(place: Path) -> str:
-        return f"./{place}" if str(place).startswith("-") else str(place)
-
-    where = [] if workspace == Path() else ["-w", argument(workspace)]
-    ingest = ["scorewatch", "ingest", *where, argument(path)]
+    where = [] if workspace == Path() else ["-w", _argument(workspace)]
+    ingest = ["scorewatch", "ingest", *where, _argument(path)]
     if timeline.shape == "history":
         ingest.append("--history")
     if not timeline.is_dated:
         ingest += ["--month", str(timeline.months[0]) if timeline.months else "YYYY-MM"]
     month = ["--month", str(development.judged_in)] if development and development.judged_in else []
     return [shlex.join(ingest), shlex.join(["scorewatch", "run", *where, *month])]
+
+
+def init_again(workspace: Path, path: Path, formats: Mapping[str, Any]) -> str:
+    command = ["scorewatch", "init", _argument(workspace), "--from", _argument(path)]
+    for key, given in formats.items():
+        for value in given if isinstance(given, list) else [given]:
+            command += ["--input", f"{key}={value}"]
+    return shlex.join(command)
+
+
+def _argument(place: Path) -> str:
+    return f"./{place}" if str(place).startswith("-") else str(place)

@@ -6,8 +6,10 @@ from typing import Any
 
 from monitoring.intake.dating import month_in_name
 from monitoring.intake.guess.advice import (
+    columns_to_add,
     definition_doubts,
     file_doubts,
+    init_again,
     needs_default_dates,
     next_commands,
     required_edits,
@@ -36,7 +38,9 @@ from monitoring.settings.load import SETTINGS_FILE
 from monitoring.settings.schema import Columns
 
 
-def propose(cells: ScannedFile, workspace: Path, path: Path) -> tuple[InitReport, DatedCopy | None]:
+def propose(
+    cells: ScannedFile, workspace: Path, path: Path, formats: Document
+) -> tuple[InitReport, DatedCopy | None]:
     """With the copy, if any, that the caller must write for the next commands to read."""
     roles, named = guess_roles(cells), month_in_name(path)
     cells, copy = estimate_default_dates(cells, roles, named, workspace / f"{path.stem}_dated.parquet")
@@ -53,6 +57,8 @@ def propose(cells: ScannedFile, workspace: Path, path: Path) -> tuple[InitReport
     settings = {"name": workspace.resolve().name or "Portfolio"} | (
         _behavioural(settings, panel) if panel else settings
     )
+    if formats:
+        settings["input"] = formats
     report: InitReport = {
         "settings_file": str(workspace / SETTINGS_FILE),
         "file": path.name,
@@ -74,6 +80,10 @@ def propose(cells: ScannedFile, workspace: Path, path: Path) -> tuple[InitReport
         "must_edit": [*filter(None, refusals), *required_edits(cells, roles, development, timeline, panel)],
         "next": next_commands(workspace, copy.path if copy else path, timeline, development),
     }
+    if lacking := list(columns_to_add(cells, roles, timeline)):
+        # The other edits and doubts may not outlast the new columns.
+        report["must_edit"], report["check"] = lacking, roles.doubts
+        report["next"] = [init_again(workspace, path, formats)]
     return report, copy
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from monitoring.intake.column_roles import Role, is_flag, is_phrase, whole_numbers
 from monitoring.intake.guess.columns import ScannedColumn, ScannedFile, month_sql
-from monitoring.intake.headings import means_default, suggests
+from monitoring.intake.headings import marks_goods, means_default, suggests
 from monitoring.intake.reader import Kind
 from monitoring.intake.reader.words import YES
 from monitoring.names import category_key
@@ -192,6 +192,9 @@ def _default_date(cells: ScannedFile, roles: GuessedRoles) -> None:
 
 def _status(cells: ScannedFile, roles: GuessedRoles) -> None:
     texts = roles.free(cells.of_kind(Kind.TEXT))
+    has_outcome = "days_past_due" in roles.columns or any(
+        date.suggests("default_date") for date in cells.of_kind(Kind.DATE)
+    )
     for column in sorted(texts, key=lambda column: not column.suggests("status", "bad flag")):
         is_named = column.suggests("status", "bad flag")
         if column.different > MAX_STATUSES * (10 if column.suggests("months late") else 1):
@@ -202,7 +205,9 @@ def _status(cells: ScannedFile, roles: GuessedRoles) -> None:
         shows_repaid = any(suggests(value, "repaid") for value in good)
         # Under any other heading, such words may be about earlier loans or another product.
         is_of_others = column.suggests("past", "earlier", "credit history", "since opening")
-        if bad and (is_named or (shows_repaid and not is_of_others)):
+        # Beside another outcome, good and bad may be a rating. If they are not, they are found as a leak.
+        is_verdict = len(good) == 1 and marks_goods(good[0]) and not has_outcome
+        if bad and (is_named or ((shows_repaid or is_verdict) and not is_of_others)):
             roles.columns["status"], roles.bad_values, roles.shows_repaid = column, bad, shows_repaid
             roles.doubts.append(
                 f'In "{column.heading}", a default is {_listed(bad)}, and not {_listed(good)}.'

@@ -5,6 +5,7 @@ from typing import Any
 
 from monitoring.intake.guess.report import InitReport, by_reason
 
+BLANK = "EDIT: fill this in"
 _COLUMNS = {
     "account": "identifies an account from month to month",
     "opened": "when the account was opened, which gives its cohort",
@@ -68,7 +69,7 @@ def settings_text(guess: InitReport) -> str:
             continue
         lines += ["", *_comment(_INTRODUCTIONS.get(section, "")), f"[{section}]"]
         for key, value in values.items():
-            meaning = "EDIT: fill this in" if value == "" else meanings.get(section, {}).get(key)
+            meaning = BLANK if value == "" else meanings.get(section, {}).get(key)
             lines.append(f"{key} = {toml_value(value)}" + (f"  # {meaning}" if meaning else ""))
         if section == "characteristics":
             for line in by_reason(guess["leaks"]):
@@ -85,6 +86,10 @@ def settings_text(guess: InitReport) -> str:
             lines.append('# points = "champion.csv"')
     lines += ["", "[email]", '# to = ["model-risk@example.com"]']
     return "\n".join(lines) + "\n"
+
+
+def has_blanks(text: str) -> bool:
+    return f' = ""  # {BLANK}' in text
 
 
 def toml_value(value: Any) -> str:
