@@ -101,7 +101,10 @@ def sentence(refresh: Refresh, terms: Terms) -> str:
             finding += f" Chance could hide one of up to {hidden}, the top of its 95% interval."
         elif gain.high == 0 and found.challenger and at_cutoff(found.challenger) < 0:
             finding += " Its cut-off's loss is unlikely to be chance."
-    compared = f"Each model is at its best policy, accepting everyone included, on {_sample(refresh, terms)}."
+    compared = (
+        "Each model has the cut-off that did best on earlier cohorts, or accepts everyone if that pays better, "
+        f"on {_sample(refresh, terms)}."
+    )
     return f"{finding} {compared} {caveat}"
 
 
