@@ -159,13 +159,16 @@ class MonthResult(_Fields):
             shifted += [champion.get("score"), champion.get("pd")]
         pds = self.figures.of(calibration.CHECK)
         overall = pds.overall if pds else None
+        waiting = self.trigger.undecided if self.trigger and not self.refresh else None
         return ReportContext(
             month=self.month,
             champion=self.champion,
+            recommended=waiting.recommended if waiting else None,
             policy=Policy.model_validate(settings["policy"]),
             terms=Terms.of(settings),
             is_weighted=bool(columns and columns.weight),
             has_products=bool(columns and columns.product),
+            are_pds_off=bool(overall and overall.status in ALARMS),
             has_too_few_bads=bool(overall and overall.status in ALARMS and overall.excess < 0),
             shifted=frozenset(map(heading_key, filter(None, shifted))),
         )

@@ -48,10 +48,6 @@ class Terms:
         return "scored" if self.is_behavioural or self.by_borrower else "opened"
 
     @property
-    def opened_in(self) -> str:
-        return f"{self.opened} in"
-
-    @property
     def new_accounts(self) -> str:
         """The newest cohort."""
         return f"{self.accounts} scored" if self.is_behavioural else f"new {self.accounts}"

@@ -28,7 +28,7 @@ from monitoring.portfolio.samples.files import prior_from_file
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most, score_cells
 from monitoring.portfolio.samples.training import training_rows
-from monitoring.portfolio.suspects import has_ceiling
+from monitoring.portfolio.suspects import has_ceiling, suspect_inputs
 from monitoring.portfolio.version import Version
 from monitoring.warehouse.registry import next_versions
 from monitoring.warehouse.snapshots import signature
@@ -125,10 +125,16 @@ class Challenge:
             in_folds=again,
         )
         if in_full:
+            challenger = self._with_suspects(challenger)
+            recalibrated = recalibrated and self._with_suspects(recalibrated)
             refresh = with_evidence(
                 refresh, self.portfolio, self.holdout, self.champion, challenger.version, search, recipe
             )
         return refresh, [challenger, recalibrated] if recalibrated else [challenger]
+
+    def _with_suspects(self, new: NewVersion) -> NewVersion:
+        suspects = tuple(suspect_inputs(self.portfolio, new.version.model))
+        return replace(new, version=new.version.model_copy(update={"suspects": suspects}))
 
     def _recalibrate(self, name: str) -> tuple[NewVersion | None, Recalibration]:
         portfolio, model, last = self.portfolio, self.champion.model, self.held_out[0] - 1

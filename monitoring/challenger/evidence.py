@@ -52,7 +52,9 @@ def with_evidence(
         grade_moves=parts.grade_moves(),
         strategy=measure_strategy(choosing, drawn.sample, *models, settings, len(cohorts)),
         populations=judge_populations(crossed, settings.policy),
-        suspects=suspects_in(portfolio, challenger.model) if refresh.criteria.ceiling is False else [],
+        suspects=suspects_in(portfolio, challenger.model)
+        if refresh.criteria.ceiling is False
+        else list(challenger.suspects or ()),
         review=review_card(hidden.model(challenger.model), statistics, {}, hidden.model(champion.model)),
         holdout_sampling=drawn.sampling,
     )

@@ -59,9 +59,8 @@ def recommendation_sentence(refresh: Refresh, context: ReportContext) -> str:
     advice = f"{subject} is not recommended."
     if refresh.recommendation == "promote":
         doubt = ", though the gain may come from defaults that it was trained on" * refresh.is_doubted
-        advice = (
-            f"It is recommended, and awaits approval{doubt}. {worth.brief(refresh, context.terms)}".strip()
-        )
+        subject = "If that is ruled out, it" if objection else subject
+        advice = f"{subject} is recommended, and awaits approval{doubt}. {worth.brief(refresh, context.terms)}".strip()
     elif refresh.recommendation == "recalibrate":
         advice = (
             f"{subject} is not recommended, but the champion's PDs are off there: "
@@ -76,6 +75,8 @@ def _objection(refresh: Refresh, context: ReportContext) -> str:
         ceiling = w.exact_percent(context.policy.ceiling_in_force)
         above = f"That is above the {ceiling} ceiling, and too good to be true."
         return f"{above} {leakage.suspects_sentence(refresh.suspects)}".strip()
+    if refresh.suspects:
+        return leakage.flattered("The challenger", refresh.suspects)
     if not refresh.fails_in_folds:
         return ""
     is_retested = isinstance(refresh.in_folds, FoldRetest)
@@ -196,7 +197,7 @@ def scorecards_sentence(paired: list[PairedPoints]) -> str:
 
 def tables(refresh: Refresh, context: ReportContext) -> Iterator[Table]:
     yield from _test_tables(refresh, context)
-    if refresh.criteria.ceiling is False:
+    if refresh.criteria.ceiling is False or refresh.suspects:
         yield leakage.suspects_table("Challenger suspects", "challenger", refresh.suspects)
     yield from breakdown.tables(refresh, context)
     yield from populations.tables(refresh, context)

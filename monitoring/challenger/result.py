@@ -125,7 +125,7 @@ class Refresh(HoldoutTest, RefreshSummary):
     populations: Populations | None = None
     review: CardReview | None = None
     holdout_sampling: Sampling | None = None
-    # Looked for only above the ceiling.
+    # Under the ceiling, only those that the challenger reads.
     suspects: list[Suspect] = field(default_factory=list)
 
     @property

@@ -7,19 +7,25 @@ from monitoring.results import Status
 from monitoring.settings import Policy
 from monitoring.terms import Terms
 
+# The subject of every likely cause that suspects facts from after scoring, so that only one is named.
+RECORDED_LATER = "when each characteristic is recorded"
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReportContext:
     # Both are None for `compare`. A month has no champion until a first model can be fitted.
     month: str | None
     champion: str | None
+    # A version from an earlier month that is recommended, and undecided.
+    recommended: str | None = None
     policy: Policy
     terms: Terms
     is_weighted: bool = False
     has_products: bool = False
     # The lender's columns that could account for this month's shifts, each by its `heading_key`.
     shifted: frozenset[str] = frozenset()
-    # Whether overall calibration is an alarm because the PDs are too high.
+    # Whether overall calibration is an alarm, and whether that is because the PDs are too high.
+    are_pds_off: bool = False
     has_too_few_bads: bool = False
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from monitoring.results import Document, to_document
 from monitoring.warehouse.registry import Decision
-from monitoring.workspace.decisions import Decider, signed
+from monitoring.workspace.decisions import Decider, signed, warn_of_doubts
 from monitoring.workspace.faults import after
 from monitoring.workspace.index import write_index
 from monitoring.workspace.workspace import PathLike, open_workspace
@@ -35,5 +35,7 @@ def _decide(workspace: PathLike, by: str, reason: str, decide: Callable[[Decider
     with open_workspace(workspace) as opened:
         decision = decide(Decider(opened.database, by, reason))
         with after("The decision is recorded"):
+            if decision.action == "promote":
+                warn_of_doubts(opened, decision.version)
             write_index(opened)
     return to_document(decision)

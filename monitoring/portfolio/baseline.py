@@ -16,6 +16,7 @@ from monitoring.portfolio.samples.sample import Sample
 from monitoring.settings.schema import Characteristics
 from monitoring.stats.calibration import Rate, bad_rate
 from monitoring.stats.discrimination import Estimate, ScoreCounts, discrimination
+from monitoring.stats.stability import BinCounts
 
 
 class Performance(Stored):
@@ -34,8 +35,16 @@ class GroupBaseline(Stored):
     share: float
     mean_score: float | None
     band_weights: tuple[float, ...]
+    band_rows: tuple[int, ...] | None = None
     weight_sq: float
     performance: Performance
+
+    @property
+    def in_bands(self) -> BinCounts:
+        weights = np.array(self.band_weights)
+        # The first release kept no rows, so they are taken to be spread as the weights are.
+        rows = self.band_rows or np.rint(self.accounts * weights / weights.sum())
+        return BinCounts(weights, self.accounts, self.weight_sq, np.array(rows, dtype=np.int64))
 
 
 class Baseline(Stored):
@@ -46,6 +55,8 @@ class Baseline(Stored):
     in_sample: Performance | None = None
     # Development accounts that were `not_scored`, had an `unknown` outcome, or `left_early` as goods.
     exclusions: dict[str, int] = {}
+    # The weighted share of the last among those with outcomes. The first release did not keep it.
+    left_early_share: float | None = None
     expected_gini: float | None = None
     # By months on book. A development file has no dates, and so has neither.
     early: dict[int, Performance] = {}
@@ -80,12 +91,14 @@ def freeze(
     score, characteristics = development_profiles(population, bands, listed, scored)
     performance = performance_of(unseen, model.higher_is)
     ages = early_ages(window) if window else []
+    exclusions = asdict(whole.exclusions())
     return Baseline(
         score=score,
         characteristics=characteristics,
         performance=performance,
         in_sample=None if unseen is whole else performance_of(whole, model.higher_is),
-        exclusions=asdict(whole.exclusions()),
+        left_early_share=exclusions.pop("left_early_share"),
+        exclusions=exclusions,
         expected_gini=gini_of_mix(population, model.higher_is) if window else None,
         early={age: performance_of(at_age(unseen, age), model.higher_is) for age in ages},
         vintage=_vintage(whole, window) if window else None,
@@ -134,11 +147,14 @@ def _groups(
     for position, key in enumerate(groups.keys):
         own = grades.of_group(position)
         if key is not None and own.accounts:
+            in_bands = own.in_bands
+            assert in_bands.bin_rows is not None
             group = GroupBaseline(
                 accounts=own.accounts,
                 share=own.total("weight") / grades.total("weight"),
                 mean_score=own.mean_score,
-                band_weights=tuple(own.in_bands.weights.tolist()),
+                band_weights=tuple(in_bands.weights.tolist()),
+                band_rows=tuple(in_bands.bin_rows.tolist()),
                 weight_sq=own.total("weight_sq"),
                 performance=_performance(counts.take(parts == position)),
             )

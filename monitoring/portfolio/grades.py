@@ -60,9 +60,11 @@ class Grades:
     @property
     def in_bands(self) -> BinCounts:
         weights = np.zeros(len(band_edges(self.bands)) + 1)
+        rows = np.zeros(len(weights), dtype=np.int64)
         for cell in self.cells:
             weights[cell["band"]] += cell["weight"]
-        return BinCounts(weights, self.accounts, float(self.total("weight_sq")))
+            rows[cell["band"]] += cell["accounts"]
+        return BinCounts(weights, self.accounts, float(self.total("weight_sq")), rows)
 
     @property
     def counts(self) -> ScoreCounts:

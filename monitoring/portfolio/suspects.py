@@ -18,6 +18,7 @@ from monitoring.portfolio.development import from_file
 from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.samples.sample import Sample
 from monitoring.portfolio.samples.sampling import at_most
+from monitoring.portfolio.version import Version
 from monitoring.settings import Settings
 from monitoring.settings.modelling import FAMILIES
 from monitoring.stats.discrimination import Floats
@@ -32,30 +33,54 @@ def has_ceiling(model: Model, settings: Settings) -> bool:
     return not settings.is_behavioural and model.family in FAMILIES
 
 
+def is_above_ceiling(version: Version, settings: Settings) -> bool:
+    """By its development Gini, which for a challenger is on the hold-out."""
+    gini = version.baseline.performance.gini
+    return has_ceiling(version.model, settings) and bool(
+        gini and gini.value > settings.policy.ceiling_in_force
+    )
+
+
 def suspects_in(portfolio: Portfolio, model: Model, development_load: int | None = None) -> list[Suspect]:
-    """From every account so far, and first from the model's development file if it has one."""
-    settings, changes_of = portfolio.settings, functools.cache(functools.partial(_changes, portfolio))
-    candidates = {
-        name: numeric
-        for name, numeric in settings.monitored.modelled.items()
-        if name in model.inputs or name not in settings.model.force_out
-    }
+    """For a model above the ceiling: every suspect, used or not, and any input that is stronger than those."""
+    changes_of = functools.cache(functools.partial(_changes, portfolio))
     found: dict[str, Suspect] = {}
-    for sample in _samples(portfolio, development_load):
-        rows = _drawn(sample, candidates)
+    for rows in _evidence(portfolio, model, development_load):
         for each in with_strongest(model.inputs, find_suspects(rows, changes_of), rows):
             found.setdefault(each.characteristic, each)
     return of_model(model.inputs, list(found.values()))
 
 
-def _samples(portfolio: Portfolio, development_load: int | None) -> Iterator[Sample]:
+def suspect_inputs(portfolio: Portfolio, model: Model, development_load: int | None = None) -> list[Suspect]:
+    """For one under the ceiling: only those that it reads. Snapshots are costly, and are read only to clear one."""
+    if not has_ceiling(model, portfolio.settings):
+        return []
+    found: dict[str, Suspect] = {}
+    for rows in _evidence(portfolio, model, development_load):
+        accused = {each.characteristic for each in find_suspects(rows)} & model.inputs.keys()
+        changes = {name: _changes(portfolio, name) for name in accused}
+        for each in find_suspects(rows, changes.get) if accused else []:
+            if each.characteristic in accused:
+                found.setdefault(each.characteristic, each)
+    return list(found.values())
+
+
+def _evidence(portfolio: Portfolio, model: Model, development_load: int | None) -> Iterator[LeakRows]:
+    """Every account so far, and first the model's development file if it has one."""
+    settings = portfolio.settings
+    candidates = {
+        name: numeric
+        for name, numeric in settings.monitored.modelled.items()
+        if name in model.inputs or name not in settings.model.force_out
+    }
     if development_load is not None:
-        yield from_file(portfolio.book.engine, portfolio.settings, development_load).every
+        yield _drawn(from_file(portfolio.book.engine, settings, development_load).every, candidates)
+    if not portfolio.book.snapshots:
+        return
     every = portfolio.every(portfolio.cohorts())
     # What was recorded after scoring knows of a default at any age, not only within the window.
-    yield replace(
-        every, sql=f"select * exclude (is_bad), default_age is not null as is_bad from {every.relation}"
-    )
+    ever_bad = f"select * exclude (is_bad), default_age is not null as is_bad from {every.relation}"
+    yield _drawn(replace(every, sql=ever_bad), candidates)
 
 
 def _drawn(sample: Sample, kinds: dict[str, bool]) -> LeakRows:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from monitoring.intake.leaks.suspects import Suspect
 from monitoring.models.binning.bins import Stored
 from monitoring.models.documents import MODEL_FORMAT, StoredModel, model_from_document
 from monitoring.models.fit_statistics import StoredStatistics
@@ -44,6 +45,8 @@ class Version(Stored):
     # The hash of each file that the settings name.
     sources: dict[str, str] = {}
     warnings: tuple[str, ...] = ()
+    # Its inputs that may date from after scoring. None where they were not looked for, as in the first release.
+    suspects: tuple[Suspect, ...] | None = None
 
 
 def save_version(database: Database, version: Version, population: Sample) -> None:

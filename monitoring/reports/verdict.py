@@ -15,6 +15,8 @@ from monitoring.warehouse.ledger import Trigger
 
 WORST_FIRST = ("red", "amber", "grey", "green")
 MAX_STEPS = 3
+# The causes that a recommended version would put right.
+ANSWERED_BY = {"promote": Priority.RANKING, "recalibrate": Priority.OUTCOMES}
 MAX_LIKELY_CAUSES = 3
 EARLIER_RULES = (
     "This month keeps the colours that it was given. A figure outside its limit was then green unless it was "
@@ -119,6 +121,8 @@ class _VerdictWriter:
             return "Gini cannot be judged" if self.ranking.gini is None else self.causes[0].conclusion
         if self.advice == "recalibrate":
             return "the model ranks well, but needs recalibrating"
+        if self.likely:
+            return f"no check fails, but {self.likely[0].conclusion}"
         return (
             "the model works, but a challenger does better"
             if self.advice == "promote"
@@ -153,6 +157,8 @@ class _VerdictWriter:
             steps[0] = f"If nothing is wrong there, {steps[0][0].lower()}{steps[0][1:]}"
         check = [each.action for each in self.likely[:1]]
         steps = check + steps if self.is_explained else steps + check
+        # Those that give the month no colour are answered by none of the above.
+        steps += [each.action for each in self.causes if each.status == "grey" and each.action]
         if self.result.status == "grey":
             steps.append(self._while_grey())
         return " ".join(steps) or "No action is needed."
@@ -206,10 +212,8 @@ class _VerdictWriter:
         return steps
 
     def _review_steps(self) -> list[str]:
-        # A recommended challenger answers a fall in Gini.
-        causes = [
-            each for each in self.causes if each.priority != Priority.RANKING or self.advice != "promote"
-        ]
+        answered = ANSWERED_BY.get(self.advice or "keep")
+        causes = [each for each in self.causes if each.status != "grey" and each.priority != answered]
         # Other figures mean little while the model's inputs are in doubt.
         if self.is_explained and self.causes[0].priority == Priority.INPUTS:
             causes = self.causes[:1]

@@ -36,8 +36,7 @@ def growth_for_shift(
     old, new, critical = 1 / then.effective_size, 1 / now.effective_size, critical_chi_square(freedom, level)
     room = max(psi - (old + new) * freedom, limit) / critical
     # Empty bins can put more into a PSI than its test sees.
-    if (seen := critical_chi_square(freedom, p_value)) > 0:
-        room = min(room, (old + new) * seen / critical)
+    room = min(room, (old + new) * critical_chi_square(freedom, p_value) / critical)
     return new / (room - old) if room > old else None
 
 

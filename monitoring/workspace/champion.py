@@ -13,8 +13,10 @@ from monitoring.months import Month
 from monitoring.portfolio.baseline import freeze
 from monitoring.portfolio.development import DevelopmentSample, from_cohorts, from_file
 from monitoring.portfolio.fitting import calibrated, fit_with_unseen_scores
+from monitoring.portfolio.portfolio import Portfolio
 from monitoring.portfolio.samples.files import prior_from_file
 from monitoring.portfolio.samples.sample import Sample
+from monitoring.portfolio.suspects import suspect_inputs
 from monitoring.portfolio.version import Version, load_version, save_version
 from monitoring.settings import Settings
 from monitoring.warehouse.registry import FIRST_VERSION, versions
@@ -61,7 +63,8 @@ def _freezing_month(workspace: Workspace, month: Month) -> tuple[Month, Month]:
 
 def _register(workspace: Workspace, as_of: Month) -> Version:
     settings = workspace.settings
-    development = _development(workspace, as_of)
+    portfolio = workspace.portfolio(as_of, "then")
+    development = _development(workspace, portfolio)
     model, notes = _declared_model(workspace, development.sample)
     sample, warnings = development.sample, (*development.warnings, *notes)
     statistics: FitStatistics | None = None
@@ -110,6 +113,7 @@ def _register(workspace: Workspace, as_of: Month) -> Version:
         settings=settings.model_dump(mode="json"),
         sources=source_hashes(workspace.folder, settings),
         warnings=warnings,
+        suspects=tuple(suspect_inputs(portfolio, model, development.load_id)),
     )
     if not model.unfitted_reason:
         save_version(workspace.database, version, typical or population)
@@ -164,11 +168,11 @@ def _from_json(workspace: Workspace, file: str) -> Model:
     return model
 
 
-def _development(workspace: Workspace, as_of: Month) -> DevelopmentSample:
+def _development(workspace: Workspace, portfolio: Portfolio) -> DevelopmentSample:
     if file := workspace.settings.development.file:
         load_id = development_load(workspace, workspace.folder / file)
         return from_file(workspace.engine, workspace.settings, load_id)
-    return from_cohorts(workspace.portfolio(as_of, "then"))
+    return from_cohorts(portfolio)
 
 
 def _backwards(settings: Settings, gini: float) -> str:

@@ -1,19 +1,38 @@
 """Decisions on models. Each carries a name and a reason, and none changes a month that has been reported."""
 
+import logging
 from dataclasses import dataclass
 
+from monitoring.checks.leakage.report import flattered
 from monitoring.errors import SettingsError
 from monitoring.months import Month
+from monitoring.portfolio.suspects import is_above_ceiling
+from monitoring.portfolio.version import load_version
 from monitoring.warehouse import ledger, registry
 from monitoring.warehouse.database import Database
 from monitoring.warehouse.registry import Action, Decision
 from monitoring.warehouse.snapshots import current_snapshots
+from monitoring.workspace.workspace import Workspace
+
+log = logging.getLogger(__name__)
 
 
 def signed(by: str, reason: str) -> tuple[str, str]:
     if not by.strip() or not reason.strip():
         raise SettingsError("A decision needs the name of who made it (--by) and a reason (--reason).")
     return by.strip(), reason.strip()
+
+
+def warn_of_doubts(workspace: Workspace, name: str) -> None:
+    """The person decides, but must not be left unaware."""
+    version = load_version(workspace.database, name, registry.versions(workspace.database)[name])
+    undo = "If that is so, use scorewatch rollback."
+    if is_above_ceiling(version, workspace.settings):
+        log.warning(
+            "The Gini of %s is above the ceiling, so it may read facts from after scoring. %s", name, undo
+        )
+    elif version.suspects:
+        log.warning("%s %s", flattered(name, version.suspects), undo)
 
 
 @dataclass(frozen=True)

@@ -180,18 +180,16 @@ def test_flat_points_are_a_warning_and_a_finding(tmp_path):
     assert "the points are flat in flag" in words(section(page.read_text(encoding="utf-8"), "review"))
 
 
-@pytest.mark.parametrize(("blanks", "is_said"), [(29, True), (200, False)])
-def test_the_pack_warns_of_a_champion_that_rewards_a_blank_on_few_accounts(tmp_path, blanks, is_said):
+@pytest.mark.parametrize(("blanks", "said"), [(29, "only 29"), (0, "none"), (200, None)])
+def test_the_pack_warns_of_a_champion_that_rewards_a_blank_on_few_accounts(tmp_path, blanks, said):
     (tmp_path / "card.csv").write_text(
-        'characteristic,bin,points\nx,"[-inf,0)",60\nx,"[0,inf)",20\nx,missing,90\n'
+        'characteristic,bin,points\nx,"[-inf,0)",60\nx,"[0,inf)",20\nx,missing,90\nx,-99,95\n'
     )
     then = books.cohort(books.DEVELOPMENT, 2000)
     then.loc[then.index[then.defaulted.isna()][:blanks], "x"] = np.nan
     cohorts = [then, books.cohort(books.JUDGED, 2000), books.cohort(books.NEWEST, 2000)]
     result = books.run(tmp_path, cohorts, champion={"pd": None, "points": "card.csv"})
-    assert (
-        any("A missing x gets its best points, though only 29" in each for each in result["warnings"])
-        == is_said
-    )
+    found = [each.split(" in the")[0] for each in result["warnings"] if "best points" in each]
+    assert found == [f"A missing x gets its best points, though {said}"] * bool(said)
     first_screen = words((tmp_path / "reports/models/v1.html").read_text().split("<nav")[0])
     assert "missing value has the best points of x" in first_screen

@@ -62,9 +62,17 @@ def false_greens(part, policy):
         > tolerance + 1e-9
         or (isinstance(gini, float) and then is not None and gini < 0.8 * then)
         or (isinstance(gini, float) and "accounts" in part and gini < policy["gini_floor"])
+        or any((part.get(key) or 0) > part["ceiling"] for key in ("now", "development") if "ceiling" in part)
         or (
             "development_bad_rate" in part
             and part["bad_rate"] > (1 + tolerance) * part["development_bad_rate"]
         )
     )
+    if "actual_over_expected" in (gaps := part.get("gaps") or {}):
+        ranks, pds = gaps["gini"], gaps["actual_over_expected"] or {}
+        if ranks["status"] == "green":
+            is_outside |= ranks["own"] < min(0.8 * ranks["others"], ranks["others"] - policy["min_gain"])
+        if pds.get("status") == "green":
+            is_outside |= max(pds["own"], pds["others"]) > (1 + tolerance) * min(pds["own"], pds["others"])
+        part = part | {"gaps": None}
     return [part] * is_outside + false_greens(list(part.values()), policy)

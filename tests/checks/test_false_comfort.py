@@ -196,6 +196,39 @@ def test_a_group_that_is_ranked_worse_than_the_others_is_named(tmp_path):
     assert any("for gender “female”, against" in each.text for each in verdict(result).findings)
 
 
+def test_a_group_whose_ranking_cannot_be_judged_is_not_green(tmp_path):
+    judged = by_gender(JUDGED, 3000)
+    women = judged[judged.gender == "female"]
+    _, groups = fairness(tmp_path, judged.drop(women.index[200:]))
+    assert groups["female"]["discrimination"]["gini"] is None
+    assert (groups["female"]["gaps"]["actual_over_expected"]["status"], groups["female"]["status"]) == (
+        "green",
+        "grey",
+    )
+
+
+def test_a_red_gini_does_not_hide_the_action_on_a_gap(tmp_path):
+    result, _ = fairness(tmp_path, by_gender(JUDGED, 6000, slope=0.1, odds=1.3, female={"odds": 0.5}))
+    assert result["discrimination"]["status"] == "red"
+    assert "Review how the score treats the groups of gender" in verdict(result).action
+
+
+@pytest.mark.parametrize("weights", [(1, 1), (1, 1.1)])
+def test_a_small_segment_that_has_wholly_moved_is_amber_with_or_without_weights(tmp_path, weights):
+    def lent(number, size, online):
+        loans = cohort(number, size)
+        return loans.assign(
+            w=np.array(weights)[loans.index % 2], channel=np.where(loans.index < online, "online", "branch")
+        )
+
+    newest = lent(NEWEST, 2000, 35)
+    newest.loc[:34, "pd"] = 0.6
+    options = {"columns": {"weight": "w"}, "characteristics": {"segments": ["channel"]}}
+    result = run(tmp_path, [lent(DEVELOPMENT, 2000, 1000), newest], **options)
+    [online] = [each["stability"] for each in result["segments"]["channel"] if each["group"] == "online"]
+    assert (online["status"], online["pooled_p_value"] > 0.05) == ("amber", True)
+
+
 def test_a_gap_in_calibration_calls_for_action_in_a_green_month(tmp_path):
     judged = by_gender(JUDGED, 4000, odds=1.15, female={"odds": 0.65})
     result, groups = fairness(tmp_path, judged)

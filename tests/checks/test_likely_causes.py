@@ -48,6 +48,55 @@ def test_renamed_codes_lead_the_page_the_workbook_and_the_verdict(tmp_path):
     )
 
 
+@pytest.mark.parametrize("newest", ["debt", "DC"], ids=["repaired", "still broken"])
+def test_renamed_codes_are_named_ahead_of_the_pds_that_they_make_too_high(tmp_path, newest):
+    card = 'characteristic,bin,points\nx,"[-inf,0)",315\nx,"[0,inf)",268\n'
+    card += "purpose,car,270\npurpose,debt,270\npurpose,business,245\n"
+    (tmp_path / "card.csv").write_text(card)
+    cohorts = [
+        with_purpose(DEVELOPMENT, 3000),
+        with_purpose(JUDGED, 6000, "DC"),
+        with_purpose(NEWEST, 500, newest),
+    ]
+    options = {
+        "champion": {"pd": None, "points": "card.csv"},
+        "characteristics": {"categorical": ["purpose"]},
+    }
+    result = run(tmp_path, cohorts, **options, policy={"psi_red": 100})
+    assert (result["discrimination"]["status"], result["checks"]["calibration"]) == ("green", "amber")
+    said = verdict(result)
+    assert said.headline == "Amber: values of purpose match no bin of the scorecard."
+    assert said.action.startswith("Check purpose first")
+
+
+def test_a_rare_adverse_code_that_is_renamed_is_named_though_other_catches_it(tmp_path):
+    (tmp_path / "card.csv").write_text(
+        'characteristic,bin,points\nx,"[-inf,0)",330\nx,"[0,inf)",270\nccj,none,270\nccj,open,230\nccj,other,265\n'
+    )
+
+    def with_ccj(number, code):
+        loans = cohort(number, 1500)
+        return loans.assign(ccj=np.where(loans.index % 15, "none", code))
+
+    cohorts = [with_ccj(DEVELOPMENT, "open"), with_ccj(NEWEST, "OPN")]
+    options = {"champion": {"pd": None, "points": "card.csv"}, "characteristics": {"categorical": ["ccj"]}}
+    said = verdict(run(tmp_path, cohorts, **options))
+    assert (
+        "For 100 new accounts (6.7%, against 0.0% at development), ccj has a value that is new"
+        in said.likely_cause
+    )
+
+
+@pytest.mark.parametrize(("share", "is_doubted"), [(0, False), (0.7, True)])
+def test_a_score_that_is_overwritten_after_default_is_not_simply_green(tmp_path, share, is_doubted):
+    judged = cohort(JUDGED, 3000)
+    judged.loc[judged[judged.defaulted.notna()].sample(frac=share, random_state=0).index, "x"] = 5
+    options = {"champion": {"pd": None, "score": "x", "higher_is": "riskier"}}
+    said = verdict(run(tmp_path, [cohort(DEVELOPMENT, 3000), judged], **options))
+    assert ("may have been refreshed after defaults were known" in said.likely_cause) == is_doubted
+    assert ("as they were when each account was scored" in said.action) == is_doubted
+
+
 def test_codes_renamed_long_ago_are_named_as_the_cause_of_a_low_gini(tmp_path):
     def renamed(loans):
         return loans.assign(grade=np.where(loans.x > 0, "H", "L"))
@@ -139,6 +188,23 @@ def test_a_sale_of_loans_is_warned_of_and_ordinary_prepayment_is_not(tmp_path, s
         bads, goods = ([n for n in stayed if bool(path(n, sold)[-1]) == side] for side in (True, False))
         expected = np.sign(np.subtract.outer(goods, bads)).mean()
         assert result["discrimination"]["leavers"]["gini_without"] == pytest.approx(expected)
+
+
+def test_the_share_of_leavers_is_weighted(tmp_path):
+    """Goods are sampled one in ten, so that most rows are bads."""
+
+    def rows(prefix, month, sold):
+        for n in range(300):
+            yield f"{prefix}{n}", month, n, [0, 0, 90] if n < 200 else [0] if n >= 300 - sold else [0, 0, 0]
+
+    loans = kit.lives(*rows("a", "2020-01", 0), *rows("b", "2020-02", 30))
+    kit.workspace(tmp_path, kit.TINY, columns={"weight": "w"})
+    monitoring.ingest(
+        tmp_path, kit.save(loans.assign(w=np.where(loans.score < 200, 1, 10)), tmp_path / "loans.parquet")
+    )
+    result = monitoring.run(tmp_path, month="2020-04", until="measure", defer_refresh=True)
+    leavers = result["discrimination"]["leavers"]
+    assert (leavers["share"], leavers["development_share"]) == (pytest.approx(300 / 1200), 0)
 
 
 def test_a_sale_is_named_ahead_of_the_pds_that_it_makes_look_too_high(tmp_path):

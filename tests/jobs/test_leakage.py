@@ -219,6 +219,58 @@ def test_a_challenger_above_the_ceiling_is_not_recommended(tmp_path, loans):
     assert "all three criteria. Challenger v2 meets all three." in page
 
 
+def mild_leak(loans):
+    """A last payment that is lower for defaults, but by too little to reach the ceiling."""
+    paid = np.random.default_rng(0).lognormal(5 - 1.2 * loans.default_date.notna(), 1)
+    return loans.assign(last_pymnt_amnt=paid), {"numeric": ["fico_range_low", "dti", "last_pymnt_amnt"]}
+
+
+def test_a_champion_under_the_ceiling_has_its_suspects_named(tmp_path, loans):
+    loans, listed = mild_leak(loans)
+    result = monitoring.run(ingested(tmp_path, loans, characteristics=listed), month=MONTH)
+    assert (result["leakage"]["status"], names(result["leakage"]["suspects"])) == (
+        "green",
+        ["last_pymnt_amnt"],
+    )
+    said = verdict(MonthResult.from_document(result))
+    assert ("still works" in said.headline, "model.force_out" in said.action) == (False, True)
+    for page in (f"{MONTH}/monitoring.html", "models/v1.html"):
+        assert (
+            "reads last_pymnt_amnt, which may date"
+            in (tmp_path / "reports" / page).read_text("utf-8").split("<nav")[0]
+        )
+
+
+@pytest.mark.slow
+def test_the_doubt_about_a_challenger_lasts_until_it_is_promoted(tmp_path, loans, caplog):
+    loans, listed = mild_leak(loans)
+    ingested(
+        tmp_path, loans, characteristics=listed, champion={"score": "fico_range_low", "higher_is": "safer"}
+    )
+    doubt = "reads last_pymnt_amnt, which may date from after scoring"
+    built = monitoring.refresh(tmp_path, month="2014-11")
+    assert (built["refresh"]["recommendation"], built["refresh"]["criteria"]["ceiling"]) == ("promote", True)
+    assert doubt in verdict(MonthResult.from_document(built)).summary
+    assert doubt in (tmp_path / "reports/2014-11/comparison.html").read_text("utf-8").split("<nav")[0]
+    assert doubt in verdict(MonthResult.from_document(monitoring.run(tmp_path, month=MONTH))).likely_cause
+    monitoring.promote(tmp_path, "v2", by="A reviewer", reason="It ranks better.")
+    assert doubt in caplog.text
+    assert monitoring.verify(tmp_path)["faults"] == []
+
+
+@pytest.mark.slow
+def test_a_challenger_recommended_without_a_ceiling_is_doubted_once_there_is_one(tmp_path, loans, caplog):
+    own = {"score": "fico_range_low", "higher_is": "safer"}
+    ingested(tmp_path, loans, champion=own, policy={"gini_ceiling": 1})
+    assert monitoring.refresh(tmp_path, month="2014-11")["refresh"]["recommendation"] == "promote"
+    kit.workspace(tmp_path, SETTINGS, champion=own)
+    said = verdict(MonthResult.from_document(monitoring.run(tmp_path, month=MONTH)))
+    assert "challenger v2 is above the 80% ceiling" in said.likely_cause
+    assert "Do not promote v2 unless" in said.action
+    monitoring.promote(tmp_path, "v2", by="A reviewer", reason="It ranks better.")
+    assert "The Gini of v2 is above the ceiling" in caplog.text
+
+
 @pytest.mark.slow
 def test_a_lenders_own_score_has_no_ceiling(tmp_path, loans):
     result = monitoring.run(
@@ -226,6 +278,7 @@ def test_a_lenders_own_score_has_no_ceiling(tmp_path, loans):
     )
     assert result["discrimination"]["gini"] > 0.8
     assert (result["leakage"], "leakage" in result["checks"]) == (None, False)
+    assert "more than an honest application score" in verdict(MonthResult.from_document(result)).likely_cause
 
 
 @pytest.mark.slow

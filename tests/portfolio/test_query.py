@@ -37,5 +37,5 @@ def test_a_query_gets_the_columns_that_it_names(wide):
 def test_it_also_gets_those_that_earlier_steps_name(wide):
     sample, asked = wide
     scored = sample.where('"num_b" < 6').adding(score='nullif("num_a", 0)')
-    assert scored.exclusions() == Exclusions(not_scored=1, unknown=0, left_early=0)
+    assert scored.exclusions() == Exclusions(not_scored=1, unknown=0, left_early=0, left_early_share=0)
     assert asked == [["a", "b"]]

@@ -37,7 +37,7 @@ def review_card(
         thin_bins=None if counted is None else thin,
         turns=[turn for each in card.values() for turn in _turns(each, left_out)] if card else None,
         opposite_signs=[new.name for new, old in shared if _is_opposite(new, old)] if shared else None,
-        best_if_missing=[name for name, each in card.items() if _is_best_if_missing(each)] if card else None,
+        best_if_missing=[name for name, each in card.items() if each.is_best_if_missing] if card else None,
         failed_feeds=statistics.failed_feeds,
         flat=[name for name, each in card.items() if each.is_flat] if card else None,
     )
@@ -156,9 +156,3 @@ def _shared_numbers(new: Characteristic, old: Characteristic) -> Any:
     for each in (new, old):
         values = values[np.isin(each.positions(values), each.reachable())]
     return values
-
-
-def _is_best_if_missing(characteristic: Characteristic) -> bool:
-    fewest, best = characteristic.points_range[0], characteristic.points_among(characteristic.reachable())[1]
-    blank = characteristic.points_for([np.nan])[0]
-    return bool(blank >= best and blank > fewest)

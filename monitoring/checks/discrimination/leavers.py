@@ -11,15 +11,12 @@ MORE, MIN_MOVE = 0.03, 0.02
 
 
 def leavers_that_matter(
-    judged: Sample, ranked: Ranking, left_early: int, baseline: Baseline, higher_is: str, floor: float
+    judged: Sample, ranked: Ranking, share: float | None, baseline: Baseline, higher_is: str, floor: float
 ) -> Leavers | None:
     """Ordinary prepayment is in the development Gini too, so it is no news."""
-    if ranked.gini is None:
+    if ranked.gini is None or share is None:
         return None
-    share, usual = left_early / ranked.accounts, None
-    # A development file has no dates, so it cannot show who left.
-    if baseline.vintage and (development := (baseline.in_sample or baseline.performance).accounts):
-        usual = baseline.exclusions.get("left_early", 0) / development
+    usual = _at_development(baseline)
     if share - (usual or 0) < MORE:
         return None
     stayed = performance_of(judged.where("is_bad or not coalesce(left_early, false)"), higher_is)
@@ -32,3 +29,15 @@ def leavers_that_matter(
         return None
     rate = stayed.bad_rate.value if stayed.bad_rate else None
     return Leavers(share=share, development_share=usual, gini_without=without, bad_rate_without=rate)
+
+
+def _at_development(baseline: Baseline) -> float | None:
+    known = baseline.in_sample or baseline.performance
+    # A development file has no dates, so it cannot show who left.
+    if not (baseline.vintage and known.bad_rate):
+        return None
+    if baseline.left_early_share is not None:
+        return baseline.left_early_share
+    # Only rows were kept. Leavers are goods, so they are taken to weigh as other goods do.
+    of_goods = baseline.exclusions.get("left_early", 0) / max(known.accounts - known.bads, 1)
+    return of_goods * (1 - known.bad_rate.value)

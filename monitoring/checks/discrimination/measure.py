@@ -83,7 +83,7 @@ def _measure(
         p_value=fall_p_value(then, found.gini) if then and found else None,
         settled_by=more_bads(then, found.gini, gini.bads) if then and found else None,
         leavers=leavers_that_matter(
-            judged, gini, exclusions.left_early, baseline, higher_is, policy.gini_floor
+            judged, gini, exclusions.left_early_share, baseline, higher_is, policy.gini_floor
         ),
         faults=_faults(baseline, cells),
         ecb_p_value=fall_p_value(Estimate(then.value, 0), found.gini) if then and found else None,

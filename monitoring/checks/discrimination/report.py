@@ -71,7 +71,11 @@ def sentence(found: DiscriminationResult, context: ReportContext) -> str:
     text += f", {against_floor(gini, found.floor)}"
     if found.development_gini is None:
         return text + "."
-    if found.status != "green" and is_material_fall(gini, found.development_gini):
+    if (
+        found.status != "green"
+        and is_material_fall(gini, found.development_gini)
+        and found.development_gini > 0
+    ):
         return (
             f"{text} {'and' if gini < found.floor else 'but'} down from {texts.development} at development."
         )

@@ -26,7 +26,12 @@ def _group(group: ProtectedGroup, significance: Significance, policy: Policy) ->
         actual_over_expected=pds
         and significance.colour(pds, "amber" if _is_priced_apart(pds, policy) else None),
     )
-    return replace(segments.judge_group(group, significance, policy), gaps=gaps, status=combined(gaps.tests))
+    status = combined(gaps.tests)
+    return replace(
+        segments.judge_group(group, significance, policy),
+        gaps=gaps,
+        status="grey" if status == "green" and gaps.gini.status == "grey" else status,
+    )
 
 
 def _ranks_worse(gap: Gap, policy: Policy) -> bool:

@@ -4,7 +4,7 @@ from monitoring.checks.discrimination.information import information_values
 from monitoring.checks.discrimination.ranking import ranking
 from monitoring.checks.leakage.result import LeakageResult
 from monitoring.checks.samples import MonthSamples
-from monitoring.portfolio.suspects import has_ceiling, suspects_in
+from monitoring.portfolio.suspects import has_ceiling, suspect_inputs, suspects_in
 
 # The trade calls an information value over 0.5 suspicious, but a good bureau score passes 1.
 DOMINANT_VALUE = 1.5
@@ -30,6 +30,8 @@ def of_month(samples: MonthSamples) -> LeakageResult | None:
     found = LeakageResult(
         ceiling=policy.ceiling_in_force, now=now.gini, development=development, dominant=_dominant(samples)
     )
-    if not found.is_above:
-        return found
-    return replace(found, suspects=suspects_in(samples.portfolio, model, samples.champion.development_load))
+    champion = samples.champion
+    if champion.suspects is not None and not found.is_above:
+        return replace(found, suspects=list(champion.suspects))
+    search = suspects_in if found.is_above else suspect_inputs
+    return replace(found, suspects=search(samples.portfolio, model, champion.development_load))

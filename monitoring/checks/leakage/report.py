@@ -1,12 +1,13 @@
 from collections.abc import Iterator, Sequence
 
-from monitoring.checks.findings import Cause, Finding, LikelyCause, Priority, ReportContext
+from monitoring.checks.findings import RECORDED_LATER, Cause, Finding, LikelyCause, Priority, ReportContext
 from monitoring.checks.leakage.result import LeakageResult
 from monitoring.intake.leaks.suspects import Suspect
 from monitoring.rendering import wording as w
 from monitoring.rendering.tables import Table, cells
 
 MAX_EXPLAINED = 3
+REPLACE_IT = "run scorewatch refresh, and promote the challenger even if its Gini is lower"
 IF_CLEARED = "Raise policy.gini_ceiling to accept a model whose inputs are all known at scoring."
 
 
@@ -30,6 +31,16 @@ def suspects_sentence(suspects: Sequence[Suspect]) -> str:
     return " ".join(parts + [f"Not in the model, but also suspect: {_names(unused)}."] * bool(unused))
 
 
+def flattered(model: str, suspects: Sequence[Suspect]) -> str:
+    """For one under the ceiling."""
+    reads = f"{model} reads {_names(suspects)}, which may date from after scoring and flatter its Gini."
+    return f"{reads} {_explained(suspects)}"
+
+
+def _explained(suspects: Sequence[Suspect]) -> str:
+    return " ".join(f"{_names([each])}: {w.one_line(each.reason, 300)}." for each in suspects[:MAX_EXPLAINED])
+
+
 def _names(suspects: Sequence[Suspect]) -> str:
     return w.listed([w.one_line(each.characteristic, 40) for each in suspects], w.MAX_NAMED)
 
@@ -48,11 +59,9 @@ def findings(found: LeakageResult, context: ReportContext) -> Iterator[Finding]:
             )
         return
     used = [each for each in found.suspects if each.in_model]
-    why = [f"{_names([each])}: {w.one_line(each.reason, 300)}." for each in used[:MAX_EXPLAINED]]
-    more = [f"Also suspect: {_names(rest)}."] if (rest := used[MAX_EXPLAINED:]) else []
-    yield Finding(
-        "amber", " ".join([f"Gini is above the {w.exact_percent(found.ceiling)} ceiling.", *why, *more])
-    )
+    more = f"Also suspect: {_names(rest)}." if (rest := used[MAX_EXPLAINED:]) else ""
+    above = f"Gini is above the {w.exact_percent(found.ceiling)} ceiling."
+    yield Finding("amber", f"{above} {_explained(used)} {more}".strip())
 
 
 def causes(found: LeakageResult, context: ReportContext) -> Iterator[Cause]:
@@ -68,16 +77,24 @@ def causes(found: LeakageResult, context: ReportContext) -> Iterator[Cause]:
 
 def likely_causes(found: LeakageResult, context: ReportContext) -> Iterator[LikelyCause]:
     if found.status != "amber":
+        if found.suspects:
+            yield LikelyCause(
+                subject=RECORDED_LATER,
+                explains=(),
+                conclusion="the model may read facts from after scoring",
+                sentence=flattered("The model", found.suspects),
+                action=way_forward(REPLACE_IT),
+            )
         return
     # New accounts do not have such facts yet, so their scores shift, and their PDs and ranking fail.
     is_shown = any(each.in_model and each.sign != "strength" for each in found.suspects)
     others = ("stability", "discrimination", "calibration", "early_warning", "segments") if is_shown else ()
     yield LikelyCause(
-        subject="when each characteristic is recorded",
+        subject=RECORDED_LATER,
         explains=("leakage", *others),
         conclusion=_conclusion(found),
         sentence=doubt(found),
-        action=way_forward("run scorewatch refresh, and promote the challenger even if its Gini is lower"),
+        action=way_forward(REPLACE_IT),
     )
 
 
@@ -94,5 +111,5 @@ def suspects_table(sheet: str, whose: str, suspects: Sequence[Suspect]) -> Table
 
 
 def tables(found: LeakageResult, context: ReportContext) -> Iterator[Table]:
-    if found.status == "amber":
+    if found.status == "amber" or found.suspects:
         yield suspects_table("Suspects", "champion", found.suspects)

@@ -12,7 +12,7 @@ class LeakageResult:
     development: float | None
     # The characteristics that alone say more than an application usually does.
     dominant: list[str] = field(default_factory=list)
-    # Looked for only above the ceiling.
+    # Under the ceiling, only those that the model reads.
     suspects: list[Suspect] = field(default_factory=list)
     status: Status = "grey"
 

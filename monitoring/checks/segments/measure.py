@@ -1,8 +1,6 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-import numpy as np
-
 from monitoring.checks.calibration.measure import against_pd
 from monitoring.checks.calibration.result import PdTest
 from monitoring.checks.colours import more_needed
@@ -17,7 +15,7 @@ from monitoring.portfolio.grades import Grades
 from monitoring.portfolio.grouping import grouping
 from monitoring.stats.discrimination import Estimate, ScoreCounts, fall_p_value
 from monitoring.stats.sample_size import growth_for_fall
-from monitoring.stats.stability import BinCounts, stability
+from monitoring.stats.stability import stability
 
 # Figures for a smaller group are mostly noise, and come close to describing single accounts.
 MIN_GROUP_SIZE = 30
@@ -56,9 +54,8 @@ def _stability(
     known = then if then and then.accounts >= MIN_GROUP_SIZE else None
     test = PsiTest(reason=TOO_SMALL if is_small else f"{TOO_SMALL} at development")
     if known and not is_small:
-        old = BinCounts(np.array(known.band_weights), known.accounts, known.weight_sq)
-        moved = stability(old, now.in_bands, samples.policy.alpha)
-        test = psi_test(old, now.in_bands, moved, samples.policy, samples.terms)
+        old, new = known.in_bands, now.in_bands
+        test = psi_test(old, new, stability(old, new, samples.policy.alpha), samples.policy, samples.terms)
     return GroupStability(
         **vars(test),
         accounts=now.accounts,

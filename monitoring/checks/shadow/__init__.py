@@ -5,5 +5,10 @@ from monitoring.checks.shadow import measure, report
 from monitoring.checks.shadow.result import ShadowResult
 
 CHECK = Check[ShadowResult](
-    key="shadow", result_type=ShadowResult, measure=measure.of_month, report=report, tables=report.tables
+    key="shadow",
+    result_type=ShadowResult,
+    measure=measure.of_month,
+    report=report,
+    likely_causes=report.likely_causes,
+    tables=report.tables,
 )

@@ -4,6 +4,7 @@ from monitoring.checks.shadow.result import InShadow, ShadowResult, TestedShadow
 from monitoring.checks.stability.measure import shift
 from monitoring.months import span
 from monitoring.portfolio.profile import count_score_cells
+from monitoring.portfolio.suspects import is_above_ceiling
 
 
 def of_month(samples: MonthSamples) -> ShadowResult | None:
@@ -21,5 +22,11 @@ def of_month(samples: MonthSamples) -> ShadowResult | None:
     test, _ = paired_test(both, model.higher_is, challenger.model.higher_is, policy.min_bads, samples.terms)
     newest = portfolio.population(portfolio.newest_cohorts(portfolio.month)).scored(challenger.model)
     psi = shift(bands, count_score_cells(newest, bands.binning), policy, samples.terms).psi
-    about = InShadow(challenger=challenger.version, cohorts=span(cohorts), psi=psi)
+    about = InShadow(
+        challenger=challenger.version,
+        cohorts=span(cohorts),
+        psi=psi,
+        above_ceiling=is_above_ceiling(challenger, samples.settings),
+        suspects=list(challenger.suspects or ()),
+    )
     return (TestedShadow if isinstance(test, PairedTest) else UntestedShadow)(**vars(about), **vars(test))

@@ -1,6 +1,7 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from monitoring.checks.discrimination.paired import NoPairedTest, PairedTest
+from monitoring.intake.leaks.suspects import Suspect
 from monitoring.results import Span
 
 
@@ -10,6 +11,9 @@ class InShadow:
     cohorts: Span | None
     # Of the challenger's score, against its own baseline.
     psi: float | None
+    # Its hold-out Gini is above the ceiling.
+    above_ceiling: bool = False
+    suspects: list[Suspect] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)

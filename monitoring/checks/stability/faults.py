@@ -43,12 +43,16 @@ def feed_fault(profile: Profile, cells: dict[str, Cell]) -> FeedFault | None:
         return cell.position != NO_BIN and (bins[cell.position].missing or bool(bins[cell.position].codes))
 
     # A bin for all other values grows with ordinary drift too. After a renaming, the old codes have gone.
-    gone = sum(
-        old.weight
+    gone = [
+        old.weight / totals[0]
         for old, new in pairs
         if not is_missing(old) and new.weight / totals[1] <= old.weight / totals[0] / 10
-    )
-    has_lost = gone / totals[0] >= MIN_RISE["new_values"]
+    ]
+    # Adverse codes are seldom common, so the loss of any one counts if chance cannot explain it.
+    accounts = sum(new.accounts for _, new in pairs)
+    missed = 0 if profile.binning.numeric else sum(each for each in gone if each * accounts >= MIN_ACCOUNTS)
+    has_lost = missed > 0 or sum(gone) >= MIN_RISE["new_values"]
+    rises = MIN_RISE | ({"new_values": min(missed / 2, MIN_RISE["new_values"])} if missed else {})
 
     def is_new(cell: Cell) -> bool:
         return (
@@ -66,7 +70,7 @@ def feed_fault(profile: Profile, cells: dict[str, Cell]) -> FeedFault | None:
     )
     for each in signs:
         usual = max(each.development_share, usually_new if each.kind == "new_values" else 0)
-        if each.accounts >= MIN_ACCOUNTS and each.share >= usual + max(usual, MIN_RISE[each.kind]):
+        if each.accounts >= MIN_ACCOUNTS and each.share >= usual + max(usual, rises[each.kind]):
             return each
     ranges = [
         pair for pair in pairs if pair[0].position != NO_BIN and bins[pair[0].position].kind == "interval"

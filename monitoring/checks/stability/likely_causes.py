@@ -1,13 +1,11 @@
 """A broken feed in words, for the first screen."""
 
-import math
 from collections.abc import Iterator
 
 from monitoring.checks.colours import ALARMS
 from monitoring.checks.findings import LikelyCause, ReportContext
 from monitoring.checks.stability.faults import FeedFault
 from monitoring.checks.stability.result import StabilityResult
-from monitoring.models.binning.bins import MISSING
 from monitoring.models.binning.thin import ENOUGH_ACCOUNTS
 from monitoring.rendering import wording as w
 from monitoring.settings import Policy
@@ -67,12 +65,9 @@ def feed_cause(name: str, fault: FeedFault, among: str, explains: tuple[str, ...
 def warnings(found: StabilityResult, policy: Policy) -> Iterator[str]:
     """A card from the first release, or from elsewhere, may reward a blank on next to no evidence."""
     for name, shift in found.characteristics.items():
-        points = {each.bin: each for each in shift.bins if each.points is not None}
-        blank = points.pop(MISSING.label, None)
-        best = max((each.points or 0 for each in points.values()), default=math.inf)
-        if blank and (blank.points or 0) > best and blank.development_accounts < ENOUGH_ACCOUNTS:
+        if shift.rewarded_blanks is not None and shift.rewarded_blanks < ENOUGH_ACCOUNTS:
+            few = f"only {shift.rewarded_blanks:,}" if shift.rewarded_blanks else "none"
             yield (
-                f"A missing {w.one_line(name, 60)} gets its best points, though only {blank.development_accounts:,} "
-                "in the development sample lacked it. A failed feed would raise every score: see the review in the "
-                "model's document."
+                f"A missing {w.one_line(name, 60)} gets its best points, though {few} in the development sample "
+                "lacked it. A failed feed would raise every score: see the review in the model's document."
             )

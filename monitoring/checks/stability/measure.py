@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -17,7 +18,6 @@ from monitoring.checks.stability.result import (
     StabilityResult,
 )
 from monitoring.months import span
-from monitoring.portfolio.baseline import Baseline
 from monitoring.portfolio.profile import Cell, Profile, side_by_side
 from monitoring.portfolio.samples.distribution import Distribution
 from monitoring.portfolio.samples.sample import Sample
@@ -32,7 +32,7 @@ TEST_BANDS = 20
 
 def of_month(samples: MonthSamples) -> StabilityResult:
     portfolio, champion, unfitted = samples.portfolio, samples.champion, samples.model.unfitted_reason
-    found = _measure(samples.baseline, samples.newest, samples.distributions, samples.policy, samples.terms)
+    found = _measure(samples, samples.newest, samples.terms)
     return replace(
         found,
         score=Shift(reason=unfitted) if unfitted else found.score,
@@ -43,7 +43,7 @@ def of_month(samples: MonthSamples) -> StabilityResult:
 
 
 def of_pair(pair: SamplePair) -> StabilityResult:
-    return _measure(pair.baseline, pair.current, pair.distributions, pair.policy, Terms())
+    return _measure(pair, pair.current, Terms())
 
 
 def shift(profile: Profile, current: dict[str, Cell], policy: Policy, terms: Terms) -> Shift:
@@ -90,13 +90,9 @@ def psi_test(
     )
 
 
-def _measure(
-    baseline: Baseline,
-    current: Sample,
-    scores: tuple[Distribution, Distribution],
-    policy: Policy,
-    terms: Terms,
-) -> StabilityResult:
+def _measure(samples: MonthSamples | SamplePair, current: Sample, terms: Terms) -> StabilityResult:
+    baseline, policy, scores = samples.baseline, samples.policy, samples.distributions
+    rewarding = {each.name for each in samples.model.points_table if each.is_best_if_missing}
     score_cells, counted = baseline.count(current)
     return StabilityResult(
         accounts=sum(cell.accounts for cell in score_cells.values()),
@@ -104,14 +100,14 @@ def _measure(
         score=shift(baseline.score, score_cells, policy, terms),
         distribution=distribution_tests(*scores, policy.alpha),
         characteristics={
-            name: _characteristic(name, profile, counted[name], policy, terms)
+            name: _characteristic(name, profile, counted[name], policy, terms, name in rewarding)
             for name, profile in baseline.characteristics.items()
         },
     )
 
 
 def _characteristic(
-    name: str, profile: Profile, cells: dict[str, Cell], policy: Policy, terms: Terms
+    name: str, profile: Profile, cells: dict[str, Cell], policy: Policy, terms: Terms, rewards_blanks: bool
 ) -> CharacteristicShift:
     moved = shift(profile, cells, policy, terms)
     points = [
@@ -122,7 +118,13 @@ def _characteristic(
         points_shift=sum(points) if points else None,
         in_model=profile.points is not None,
         unmatched=sum(cell.accounts for cell in cells.values() if profile.is_unmatched(cell)),
+        rewarded_blanks=_blanks(profile) if rewards_blanks else None,
     )
+
+
+def _blanks(profile: Profile) -> int:
+    [position] = profile.binning.positions([math.nan])
+    return sum(cell.accounts for cell in profile.cells.values() if cell.position == position)
 
 
 def distribution_tests(then: Distribution, now: Distribution, alpha: float) -> DistributionTests | None:

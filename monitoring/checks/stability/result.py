@@ -40,6 +40,8 @@ class CharacteristicShift(Shift):
     in_model: bool
     # Accounts that matched no bin of the scorecard.
     unmatched: int
+    # Where a blank gets the card's best points, the development accounts that were scored with it.
+    rewarded_blanks: int | None = field(default=None, metadata=NOT_STORED)
 
 
 @dataclass(frozen=True, kw_only=True)

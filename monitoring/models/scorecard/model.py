@@ -68,6 +68,12 @@ class Characteristic(Binning):
         fewest, most = self.points_range
         return round(most - fewest, SCORE_DECIMALS) <= FLAT_POINTS
 
+    @property
+    def is_best_if_missing(self) -> bool:
+        """Whether a blank scores as well as anything that an applicant could reach."""
+        blank = self.points_for([np.nan])[0]
+        return bool(blank >= self.points_among(self.reachable())[1] and blank > self.points_range[0])
+
     def points_among(self, positions: Iterable[int]) -> tuple[float, float]:
         """The fewest and the most points in some of the bins."""
         rates = self.rates

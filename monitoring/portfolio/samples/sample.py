@@ -50,6 +50,8 @@ class Exclusions:
     not_scored: int
     unknown: int
     left_early: int
+    # By weight, of those with a score and an outcome. None if there are none.
+    left_early_share: float | None
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 from monitoring.challenger.review import report as review
 from monitoring.challenger.review.measure import review_card
+from monitoring.checks.leakage.report import flattered
 from monitoring.models.documents import model_hash
 from monitoring.models.fit_statistics import FitStatistics
 from monitoring.models.model import Model
@@ -111,7 +112,7 @@ def version_page(version: Version, champion: Model | None = None, objection: str
             # The family is the search's choice, whatever the settings say of the first model.
             options={} if is_external else {key: value for key, value in options.items() if key != "family"},
             sources=version.sources,
-            warnings=version.warnings,
+            warnings=(*version.warnings, *([flattered("It", version.suspects)] if version.suspects else [])),
             simulated=settings["simulated"],
             unit=settings.get("unit", "account"),
             is_behavioural=settings.get("kind") == "behavioural",
