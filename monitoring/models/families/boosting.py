@@ -1,5 +1,7 @@
 """Gradient boosting: a benchmark of what a scorecard leaves on the table."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,19 @@ from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unus
 
 from monitoring.errors import FitError
 from monitoring.models.binning.bins import MISSING, Bin
-from monitoring.models.binning.thin import average_bin, is_thin, sound_woe, stands_apart
+from monitoring.models.binning.supervised import fine_edges
+from monitoring.models.binning.thin import (
+    Mask,
+    followers,
+    is_thin,
+    sound_woe,
+    stands_apart,
+    thin_among,
+    yardsticks,
+)
 from monitoring.models.binning.woe import MIN_ROWS, Floats
 from monitoring.models.boosted_trees import BoostedTrees, Feature, Tree
+from monitoring.models.families.stand_ins import average_value
 from monitoring.models.fit_statistics import BoostingStatistics, FitStatistics
 from monitoring.models.scorecard.coding import Coded, code_training_set, why_uninformative
 from monitoring.models.scorecard.raw import category_bins
@@ -24,6 +36,9 @@ LEAF_PENALTY = 5
 WATCHED_SHARE = 0.15
 DIRECTIONS = {"rising": 1, "falling": -1}
 
+# From some values of a column and their weights, the one with an average score.
+Choose = Callable[[Floats, Floats], float]
+
 UNSEEN_RULE = (
     "A category or missing value that training seldom or never saw counts as a value of average risk."
 )
@@ -34,24 +49,32 @@ def fit(training: TrainingSet, recipe: Recipe) -> Fit:
     coded = code_training_set(training, options)
     training = coded.training
     dropped = {name: coded.unusable[name] for name in options.force_out}
-    features, stand_ins = [], []
+    features, thin = [], []
     for each in coded.characteristics:
         is_forced = each.name in options.force_in and training.rows[each.name].notna().any()
         if not is_forced and (reason := why_uninformative(each.name, training)):
             dropped[each.name] = reason
         else:
-            features.append(_feature(each, training, options))
-            stand_ins.append(_stand_in(each, features[-1], training))
+            feature, is_neutral = _feature(each, training, options)
+            features.append(feature)
+            thin.append(is_neutral)
     if not features:
         raise FitError(
             "No characteristic varies enough to be used. Use more cohorts or other characteristics."
         )
     columns = np.column_stack([each.column(training.rows[each.name]) for each in features])
-    np.copyto(columns, stand_ins, where=np.isnan(columns))
     directions = [
         0 if each.codes else DIRECTIONS.get(options.trends.get(each.name, ""), 0) for each in features
     ]
     grown = grow(columns, training, directions, options.seed)
+    stand_ins = [np.nan] * len(features)
+    with threadpool_limits(limits=1, user_api="openmp"):
+        for at, feature in enumerate(features):
+            choose = partial(_average, grown, columns, at)
+            if feature.codes:
+                features[at] = _with_neutral_codes(feature, thin[at], training, choose)
+            else:
+                stand_ins[at] = _stand_in(feature.name, columns[:, at], training, choose)
     model = exported(grown, features, recipe.scale, stand_ins)
     accounts, bads = len(columns), int(training.is_bad.sum())
     if recipe.brief:
@@ -122,33 +145,61 @@ def _nodes(grown: Any) -> list[Any]:
     return [predictor.nodes for (predictor,) in grown._predictors]
 
 
-def _feature(coded: Coded, training: TrainingSet, options: ModelOptions) -> Feature:
-    """Numbers go in as they are. Categories, and bins that the user fixed, go in as weights of evidence."""
+def _feature(coded: Coded, training: TrainingSet, options: ModelOptions) -> tuple[Feature, Mask]:
+    """Numbers go in as they are. Categories, and bins that the user fixed, go in as weights of evidence.
+
+    With it comes whether each of its bins is thin.
+    """
     name, binning = coded.name, coded.binning
     if name in options.bins:
-        return Feature(name=name, numeric=binning.numeric, bins=binning.bins, codes=tuple(coded.woe.tolist()))
+        return Feature(**dict(binning), codes=tuple(coded.woe.tolist())), ~coded.own
     if binning.numeric:
         # Trees can set a special code apart by themselves, unless a trend binds it to the amounts.
         codes = training.special.get(name, ()) if options.trends.get(name) in DIRECTIONS else ()
         if coded.thin[binning.bins.index(MISSING)]:
             rare = [code for i in np.flatnonzero(coded.thin) for code in binning.bins[i].codes]
             codes = sorted({*codes, *rare})
-        return Feature(name=name, numeric=True, bins=tuple(Bin(codes=(code,)) for code in codes))
-    binning, counts, thin = category_bins(name, training)
-    thin &= stands_apart(binning)
-    woe = sound_woe(binning, counts, coded.totals, thin, steady=True)
-    return Feature(name=name, numeric=False, bins=binning.bins, codes=tuple(woe.tolist()))
+        bins = tuple(Bin(codes=(code,)) for code in codes)
+        return Feature(name=name, numeric=True, bins=bins), np.zeros(len(bins), dtype=bool)
+    binning, pool = category_bins(name, training)
+    counts = training.outcomes.counts(binning.positions(training.rows[name]), len(binning.bins))
+    thin = thin_among(binning, counts, training.outcomes.whole, pool)
+    woe = sound_woe(binning, counts, coded.totals, thin & stands_apart(binning), steady=True)
+    return Feature(**dict(binning), codes=tuple(woe.tolist())), thin
 
 
-def _stand_in(coded: Coded, feature: Feature, training: TrainingSet) -> float:
-    """An amount of average risk, if the values that count as missing are thin. Otherwise NaN."""
-    sound = ~coded.thin & np.array([bin.kind == "interval" for bin in coded.binning.bins])
-    if feature.codes or not sound.any():
+def _average(grown: Any, columns: Floats, at: int, values: Floats, weights: Floats) -> float:
+    def score(accounts: Any, chosen: Any) -> Any:
+        tried = columns[accounts]
+        tried[:, at] = values[chosen]
+        return -grown.decision_function(tried)
+
+    return float(values[average_value(score, len(columns), weights)])
+
+
+def _with_neutral_codes(feature: Feature, thin: Mask, training: TrainingSet, choose: Choose) -> Feature:
+    """A code of its own would let a thin bin take the better side of every split."""
+    codes = np.array(feature.codes)
+    weights = np.bincount(feature.positions(training.rows[feature.name]), training.weight, len(codes))
+    if (among := yardsticks(feature, thin) & (weights > 0)).any():
+        codes[thin & ~followers(feature, thin)] = choose(codes[among], weights[among])
+    return feature.model_copy(update={"codes": tuple(codes.tolist())})
+
+
+def _stand_in(name: str, values: Floats, training: TrainingSet, choose: Choose) -> float:
+    """An amount with an average score, if the values that count as missing are thin. Otherwise NaN."""
+    outcomes, is_amount = (
+        training.outcomes,
+        np.isfinite(values) & ~np.isin(values, training.special.get(name, ())),
+    )
+    blanks = outcomes.counts(np.isnan(values).astype(np.intp), 2)
+    if not is_amount.any() or not is_thin(blanks, outcomes.whole, True)[1]:
         return np.nan
-    values, outcomes = feature.column(training.rows[coded.name]), training.outcomes
-    if not is_thin(outcomes.counts(np.isnan(values).astype(np.intp), 2), outcomes.whole, True)[1]:
-        return np.nan
-    return float(np.quantile(values[coded.positions == average_bin(coded.woe, sound)], 0.5, method="lower"))
+    amounts, weight = values[is_amount], training.weight[is_amount]
+    classes = np.searchsorted(fine_edges(amounts, weight), amounts, side="right")
+    sizes = np.bincount(classes)
+    medians = np.sort(amounts)[sizes.cumsum() - sizes // 2 - 1]
+    return choose(medians, np.bincount(classes, weight))
 
 
 def _importance(grown: Any, features: list[Feature]) -> dict[str, float]:

@@ -60,7 +60,9 @@ def _term(coded: Coded, training: TrainingSet, options: ModelOptions) -> Term:
 
 
 def _categories(name: str, training: TrainingSet) -> Term:
-    binning, counts, thin = category_bins(name, training)
+    binning, pool = category_bins(name, training)
+    counts = _counted(binning, training)
+    thin = thin_among(binning, counts, training.outcomes.whole, pool)
     return _dummies(binning, counts, thin, ~thin)
 
 
@@ -85,18 +87,17 @@ def _number(coded: Coded, training: TrainingSet) -> Term:
     return Term(Binning(name=name, numeric=True, bins=bins), labels, by_bin, per_unit, evidence, thin)
 
 
-def category_bins(name: str, training: TrainingSet) -> tuple[Binning, Counts, NDArray[np.bool_]]:
-    """A bin for each category that can be judged alone and one for the rest, their counts, and which are thin."""
-    values, whole = training.rows[name], training.outcomes.whole
+def category_bins(name: str, training: TrainingSet) -> tuple[Binning, int | None]:
+    """A bin for each category that can be judged alone and one for any others, and the position of that pool."""
+    values = training.rows[name]
     names = sorted((each for each in values.dropna().unique() if category_key(each)), key=category_key)
     singles = tuple(Bin(categories=(each,)) for each in names)
     counts = _counted(Binning(name=name, numeric=False, bins=(*singles, OTHER)), training)
-    alone = stands_alone(counts.take(slice(-1)), whole)
+    alone = stands_alone(counts.take(slice(-1)), training.outcomes.whole)
     rare = tuple(each for i, each in enumerate(names) if not alone[i])
     bins = [bin for i, bin in enumerate(singles) if alone[i]] + [Bin(categories=rare)] * bool(rare)
     binning = Binning(name=name, numeric=False, bins=(*bins, MISSING, OTHER))
-    counts, pool = _counted(binning, training), len(bins) - 1 if rare else None
-    return binning, counts, thin_among(binning, counts, whole, pool)
+    return binning, len(bins) - 1 if rare else None
 
 
 def _dummies(binning: Binning, counts: Counts, thin: NDArray[np.bool_], readable: NDArray[np.bool_]) -> Term:

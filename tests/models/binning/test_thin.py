@@ -161,7 +161,7 @@ def test_a_trend_turns_only_on_strong_evidence():
 
 
 def blanks_with_the_best_points(seed, cases=CASES):
-    """The scorecards in which values that are missing at random, on under 50 accounts, score best."""
+    """The models in which values that are missing at random, on under 50 accounts, score best."""
     random = np.random.default_rng(seed)
     size = int(random.choice([400, 1500, 5000]))
     columns = {
@@ -176,17 +176,33 @@ def blanks_with_the_best_points(seed, cases=CASES):
         values[random.choice(size, random.integers(1, 50), replace=False)] = None
     weight = random.choice([1.0, 5.0], size) if seed % 2 else None
     training = training_set(columns, is_bad, weight)
+    models = {case: fit(training, *case) for case in cases}
     return [
-        (family, inputs, each.name)
-        for family, inputs in cases
-        if family not in (TWO_STAGE, BENCHMARK)
-        for each in fit(training, family, inputs).points_table
-        if each.points_for([np.nan])[0] >= each.points_range[1]
+        (*case, name)
+        for case, model in models.items()
+        for name in model.inputs
+        if is_blank_best(model, training.rows[:200], name)
     ]
 
 
+def is_blank_best(model, rows, name):
+    """Trees have no points, so they are asked for the mean score of some accounts with each value."""
+    for each in model.points_table:
+        if each.name == name:
+            return each.points_for([np.nan])[0] >= each.points_range[1]
+    values = {"amount": np.linspace(-3, 3, 13), "count": range(4), "flag": [0, 1], "kind": ["a", "b"]}[name]
+    tried = pd.concat([rows.assign(**{name: value}) for value in (np.nan, *values)])
+    blank, *known = model.scores(tried).reshape(-1, len(rows)).mean(axis=1)
+    return min(known) + 1 < max(known) <= blank
+
+
+@pytest.mark.parametrize(("family", "seed"), [(TWO_STAGE, 19), (TWO_STAGE, 23), (BENCHMARK, 0)])
+def test_trees_send_a_few_blanks_with_a_value_that_scores_below_the_best(family, seed):
+    assert blanks_with_the_best_points(seed, [(family, "woe")]) == []
+
+
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 40))]
+    "seed", [1, 2, 3, *(pytest.param(n, marks=pytest.mark.slow) for n in (0, *range(4, 40)))]
 )
 def test_a_few_values_missing_at_random_never_hold_the_best_points(seed):
     assert blanks_with_the_best_points(seed) == []
@@ -253,7 +269,7 @@ def occupations(**counts):
     return training_set({"x": x, "job": names}, is_bad)
 
 
-@every_scorecard
+@every_family
 @pytest.mark.parametrize("others", [10, 50])
 def test_a_thin_category_gains_nothing_from_the_others_in_its_pool(family, inputs, others):
     safe = {f"safe {i}": (45, 0) for i in range(others)}
@@ -263,9 +279,11 @@ def test_a_thin_category_gains_nothing_from_the_others_in_its_pool(family, input
     assert thin == unseen < best
 
 
-@pytest.mark.parametrize("inputs", ["woe", "raw"])
+@pytest.mark.parametrize(
+    ("family", "inputs"), [("logit", "woe"), ("discriminant", "raw"), (TWO_STAGE, "woe")]
+)
 @pytest.mark.parametrize(("large", "small"), [((200, 80), (15, 1)), ((4000, 100), (8, 2))])
-def test_small_dealers_count_together_if_they_are_most_of_the_book_or_riskier(inputs, large, small):
+def test_small_dealers_count_together_if_they_are_most_of_the_book_or_riskier(family, inputs, large, small):
     training = occupations(large=large, **{f"dealer {i}": small for i in range(200)})
-    found = scores(fit(training, inputs=inputs), training, "job", ["large", "dealer 7"])
+    found = scores(fit(training, family, inputs), training, "job", ["large", "dealer 7"])
     assert np.diff(found) * np.sign(large[1] / large[0] - small[1] / small[0]) > 40

@@ -81,11 +81,14 @@ def fit(training: TrainingSet, recipe: Recipe) -> Fit:
         loan_scores[tree.members[tree.serves]] = unseen[tree.types][tree.serves]
     shares = shares_of(loan_scores, loans.owner, size, len(cuts) + 1)
     second, scale = stage_two(shares, training), recipe.scale
+    points = (scale.offset - scale.factor * second.log_odds).round(points_decimals(scale))
+    for tree in trees:
+        tree.grower.neutralise(tree.root, lambda rates: points[np.searchsorted(cuts, rates)])
     model = TwoStage(
         product=loans.product,
         borrower=loans.borrower,
         trees=tuple(LoanTree(types=tree.types, root=tree.root.stored(cuts)) for tree in trees),
-        points=(scale.offset - scale.factor * second.log_odds).round(points_decimals(scale)).tolist(),
+        points=points.tolist(),
         scale=scale,
     )
     unused = [name for name in names if name not in model.inputs]

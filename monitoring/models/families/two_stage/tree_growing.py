@@ -1,20 +1,24 @@
 """Stage one of a two-stage model: a classification tree on some loans, over-sampled to 80:20."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.binning.thin import Outcomes
+from monitoring.models.binning.bins import Binning
+from monitoring.models.binning.thin import Mask, Outcomes, stands_apart
 from monitoring.models.binning.woe import MIN_ROWS, Floats, Totals
+from monitoring.models.families.stand_ins import average_value
 from monitoring.models.families.two_stage.tree_inputs import (
     DIRECTIONS,
     TreeInput,
     columns_of,
     fine_classes,
+    rerouted,
     stand_ins,
 )
 from monitoring.models.loan_trees import Node, TreeSplit
@@ -60,6 +64,20 @@ class Branch:
                 found[reached] = branch.rate
         return found[among]
 
+    def reroute(self, classes: Binning, thin: Mask, stand_in: Any) -> None:
+        """Send a characteristic's `thin` classes wherever the one value in `stand_in` goes."""
+        if not (self.split and self.yes and self.no):
+            return
+        self.yes.reroute(classes, thin, stand_in)
+        self.no.reroute(classes, thin, stand_in)
+        if self.split.name == classes.name:
+            split, is_swapped = rerouted(self.split, classes, thin, bool(self.split.answers(stand_in)[0]))
+            yes, no = (self.no, self.yes) if is_swapped else (self.yes, self.no)
+            if split:
+                self.split, self.yes, self.no = split, yes, no
+            elif not self.is_forced:
+                vars(self).update(vars(no))
+
     def stored(self, cuts: Floats) -> Node:
         """With loan scores for rates, and without the splits that make no difference to them."""
         if not (self.split and self.yes and self.no):
@@ -75,15 +93,15 @@ class Grower:
         self, loans: TrainingSet, names: Sequence[str], options: ModelOptions, known: Any = slice(None)
     ) -> None:
         self.loans, self.options = loans, options
-        self.classes = [fine_classes(loans, name, options) for name in names]
+        self.classes, pools = zip(*(fine_classes(loans, name, options) for name in names), strict=True)
         self.positions = [each.positions(loans.rows[each.name]).astype(np.int16) for each in self.classes]
         borrowers = loans.outcomes.borrowers
         outcomes = Outcomes(
             loans.is_bad[known], loans.weight[known], None if borrowers is None else borrowers[known]
         )
         self.stand_ins = [
-            stand_ins(classes, positions[known].astype(np.intp), outcomes)
-            for classes, positions in zip(self.classes, self.positions, strict=True)
+            stand_ins(classes, pool, positions[known].astype(np.intp), outcomes)
+            for classes, pool, positions in zip(self.classes, pools, self.positions, strict=True)
         ]
 
     def grow(self, among: Positions) -> Branch:
@@ -101,6 +119,25 @@ class Grower:
                 self._force(root, [columns[i] for i in own], matrix[:, own], chosen, weight)
         self._set_rates(root, among)
         return root
+
+    def neutralise(self, root: Branch, points_of: Callable[[Floats], Floats]) -> None:
+        """Send thin values with one whose points are average. Rates that differ may share points, so it comes last."""
+        rows = self.loans.rows
+        asked = {each.split.name for each, _ in root.reach(rows, np.arange(0)) if each.split}
+
+        def points(name: str, examples: Positions, loans: Positions, chosen: Positions) -> Floats:
+            tried = rows.iloc[loans].assign(**{name: rows[name].array[examples[chosen]]})
+            return points_of(root.rates(tried, np.arange(len(loans))))
+
+        for classes, positions, stand_in in zip(self.classes, self.positions, self.stand_ins, strict=True):
+            thin = stand_in != np.arange(len(stand_in))
+            if classes.name not in asked or not thin.any():
+                continue
+            held, examples = np.unique(positions, return_index=True)
+            if (among := ~(thin | stands_apart(classes))[held]).any():
+                weights, examples = np.bincount(positions, self.loans.weight)[held[among]], examples[among]
+                chosen = average_value(partial(points, classes.name, examples), len(rows), weights)
+                root.reroute(classes, thin, rows[classes.name].iloc[[examples[chosen]]])
 
     def inputs(self, chosen: Positions) -> tuple[list[TreeInput], NDArray[np.float32]]:
         is_bad, weight = self.loans.is_bad[chosen], self.loans.weight[chosen]

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
+from monitoring.models.binning.bins import MISSING, Bin, Binning, intervals
 from monitoring.models.binning.overrides import bin_characteristic
-from monitoring.models.binning.supervised import MAX_CLASSES, bin_numbers, fine_edges
-from monitoring.models.binning.thin import Outcomes, average_bin, is_thin, stands_apart
-from monitoring.models.binning.woe import MIN_ROWS, Counts, Floats, Totals, weight_of_evidence
+from monitoring.models.binning.supervised import bin_numbers, fine_edges
+from monitoring.models.binning.thin import Mask, Outcomes, average_bin, stands_apart, thin_among
+from monitoring.models.binning.woe import Counts, Floats, Totals, weight_of_evidence
 from monitoring.models.loan_trees import TreeSplit
+from monitoring.models.scorecard.raw import category_bins
 from monitoring.models.training import TrainingSet
-from monitoring.names import category_key
 from monitoring.settings.modelling import ModelOptions
 
 DIRECTIONS = {"rising": 1, "falling": -1}
@@ -40,11 +40,7 @@ class TreeInput:
         else:
             is_left = bool(self.codes[0 if numeric else -1] > threshold)
             chosen = (self.codes <= threshold) == is_left
-        listed = Bin(
-            categories=tuple(each for i in np.flatnonzero(chosen) for each in bins[i].categories),
-            codes=tuple(each for i in np.flatnonzero(chosen) for each in bins[i].codes),
-            missing=any(bins[i].missing for i in np.flatnonzero(chosen)),
-        )
+        listed = _together(bins, chosen)
         return TreeSplit(name=name, numeric=numeric, listed=listed), is_left
 
     def cut(self, threshold: float, missing_left: bool) -> tuple[TreeSplit, bool]:
@@ -69,8 +65,34 @@ class TreeInput:
         ), yes_left
 
 
-def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> Binning:
-    """Classes that ignore the outcome: the user's bins, or round edges, or each common category."""
+def _together(bins: tuple[Bin, ...], chosen: Mask) -> Bin:
+    return Bin(
+        categories=tuple(each for i in np.flatnonzero(chosen) for each in bins[i].categories),
+        codes=tuple(each for i in np.flatnonzero(chosen) for each in bins[i].codes),
+        missing=any(bins[i].missing for i in np.flatnonzero(chosen)),
+    )
+
+
+def rerouted(split: TreeSplit, classes: Binning, thin: Mask, is_yes: bool) -> tuple[TreeSplit | None, bool]:
+    """The split that sends the `thin` classes down one branch, and whether its branches change places.
+
+    It is None if nothing is left for the other branch.
+    """
+    if not classes.numeric:
+        # A category that was never seen answers no, so that is made the thin classes' branch.
+        answers = split.answers([next(iter(bin.categories), None) for bin in classes.bins])
+        listed = _together(classes.bins, ~thin & (answers != is_yes))
+        return None if listed == Bin() else split.model_copy(update={"listed": listed}), is_yes
+    moved, own = _together(classes.bins, thin), split.listed
+    yes, no = ({*each} - {*moved.codes} for each in (own.codes, split.apart))
+    if split.amounts:
+        (yes if is_yes else no).update(moved.codes)
+    listed = Bin(codes=tuple(sorted(yes)), missing=is_yes if moved.missing else own.missing)
+    return split.model_copy(update={"listed": listed, "apart": tuple(sorted(no))}), False
+
+
+def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> tuple[Binning, int | None]:
+    """The user's bins, or round edges, or each sound category; and the position of any pool of thin categories."""
     values = loans.rows[name]
     if name in options.bins or (name in options.trends and hasattr(values, "cat")):
         # This also refuses bins or a trend of the wrong kind.
@@ -78,30 +100,26 @@ def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> Binnin
         free = options.model_copy(update={"trends": {}}) if numeric_trend else options
         fixed = bin_characteristic(loans, name, free).binning
         if name in options.bins:
-            return fixed
+            return fixed, None
     if hasattr(values, "cat"):
-        counts = values.value_counts()
-        common = sorted(
-            (each for each in counts.index[counts >= MIN_ROWS] if category_key(each)),
-            key=lambda each: (-counts[each], category_key(each)),
-        )[:MAX_CLASSES]
-        singles = (Bin(categories=(each,)) for each in sorted(common, key=category_key))
-        return Binning(name=name, numeric=False, bins=(*singles, MISSING, OTHER))
+        return category_bins(name, loans)
     numbers, codes = values.to_numpy(dtype=float), sorted(set(loans.special.get(name, ())))
     is_amount = ~np.isin(numbers, codes)
     edges = fine_edges(numbers[is_amount], loans.weight[is_amount])
     apart = (Bin(codes=(code,)) for code in codes)
-    return Binning(name=name, numeric=True, bins=(*intervals(edges), *apart, MISSING))
+    return Binning(name=name, numeric=True, bins=(*intervals(edges), *apart, MISSING)), None
 
 
-def stand_ins(classes: Binning, positions: NDArray[np.intp], outcomes: Outcomes) -> NDArray[np.intp]:
-    """The class that each goes with in every split: itself or, for a thin value, one of average risk.
+def stand_ins(
+    classes: Binning, pool: int | None, positions: NDArray[np.intp], outcomes: Outcomes
+) -> NDArray[np.intp]:
+    """The class that each goes with as a tree grows: itself or, for a thin value, one of average risk.
 
     Thin categories share a class after the last, which ranks as exactly average.
     """
     size = len(classes.bins)
     counts = outcomes.counts(positions, size)
-    thin = is_thin(counts, outcomes.whole, stands_apart(classes))
+    thin = thin_among(classes, counts, outcomes.whole, pool)
     if not classes.numeric:
         thin[classes.fallback] = True
         woe = weight_of_evidence(counts, outcomes.totals, steady=True).round(9)
