@@ -169,8 +169,10 @@ def awaited_month(run: Any) -> str | None:
     return named_month(run, "wait_for")
 
 
-def last_stored(status: dict[str, Any]) -> str:
-    return status["snapshots"][-1] if status["snapshots"] else ""
+def is_stored(month: str, status: dict[str, Any]) -> bool:
+    """A later month does not stand for it: that may be a slip in a file's name."""
+    first, last = status["snapshots"] or ("", "")
+    return (status["history"] or first <= month) and month <= last and month not in status["missing_months"]
 
 
 def monthly_dag(portfolio: Portfolio) -> DAG:
@@ -184,8 +186,7 @@ def monthly_dag(portfolio: Portfolio) -> DAG:
             if not (month := awaited_month(dag_run)):
                 return True
             status = portfolio.status()
-            stored = last_stored(status)
-            if status["inbox"] or stored >= month or stored > (status["month"] or ""):
+            if status["inbox"] or status["due"] or is_stored(month, status):
                 return True
             started = f"{dag_run.run_after.astimezone(UTC):%Y-%m-%d %H:%M:%S.%f}"
             if Variable.get(f"{portfolio.id}_waiting", "") > started:
@@ -222,7 +223,7 @@ def monthly_dag(portfolio: Portfolio) -> DAG:
     def still_missing(dag_run: Any = None) -> dict[str, str]:
         with explained():
             month = awaited_month(dag_run)
-            if not month or last_stored(portfolio.status()) >= month:
+            if not month or is_stored(month, portfolio.status()):
                 raise AirflowSkipException("No snapshot is awaited.")
         return {"wait_for": month}
 

@@ -12,6 +12,7 @@ from monitoring.warehouse.snapshots import Snapshot
 log = logging.getLogger(__name__)
 
 MAX_LEAP = 12
+_SLIP = "%s If that is a slip, use: scorewatch withdraw --month %s"
 _NAMES = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _NAME = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in _NAMES) + "|sept"
 _YEAR, _MONTH, _DAY = r"(?P<year>(?:19|20)\d\d)", r"(?P<month>0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
@@ -75,6 +76,7 @@ def check_leap(name: str, months: list[Month], stored: list[Snapshot], is_confir
     while near := {month for month in left if any(abs(month - each) <= MAX_LEAP for each in reached)}:
         reached, left = reached | near, left - near
     if not left:
+        _warn_of_gap(name, months, stored)
         return
     month, nearest = min(itertools.product(left, reached), key=lambda pair: (abs(pair[0] - pair[1]), pair))
     leap = f"{name} has rows for {month}, which is {abs(month - nearest)} months from the nearest other, {nearest}."
@@ -83,4 +85,14 @@ def check_leap(name: str, months: list[Month], stored: list[Snapshot], is_confir
             f"{leap}\nIf that is a slip, correct its name or its month column. "
             "If it is right, confirm it by giving the file to scorewatch ingest."
         )
-    log.warning("%s If that is a slip, use: scorewatch withdraw --month %s", leap, month)
+    log.warning(_SLIP, leap, month)
+
+
+def _warn_of_gap(name: str, months: list[Month], stored: list[Snapshot]) -> None:
+    """A shorter step forward may be a slip too, but a month can simply be late."""
+    for last in (each.month for each in stored[-1:]):
+        month = min((each for each in months if each > last), default=last)
+        if skipped := (last + 1).through(month - 1):
+            log.warning(
+                _SLIP, f"{name} has rows for {month}, but nothing is stored for {in_words(skipped)}.", month
+            )

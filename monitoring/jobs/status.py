@@ -7,7 +7,7 @@ from monitoring.results import Document, Span, Status, to_document
 from monitoring.warehouse import ledger, outbox, registry
 from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.warehouse.withdrawals import withdrawals
-from monitoring.workspace.due import months_not_run
+from monitoring.workspace.due import due_months, months_not_run
 from monitoring.workspace.ingest import survey_inbox, withdrawal_notice
 from monitoring.workspace.workspace import PathLike, open_workspace
 
@@ -29,6 +29,8 @@ class StatusReport(TypedDict):
     champion: str | None
     undecided: Document | None
     refreshes_due: list[str]
+    # What the next run would take up, apart from the inbox and refreshes.
+    due: list[str]
     # Stored, and with no result.
     not_run: list[str]
     out_of_date: list[str]
@@ -63,6 +65,7 @@ def status(workspace: PathLike) -> StatusReport:
             "refreshes_due": [
                 str(month) for month, entry in entries.items() if entry.refresh_state == "pending"
             ],
+            "due": [str(month) for month in due_months(opened, defer_refresh=True)],
             "not_run": [str(month) for month in months_not_run(opened)],
             "out_of_date": [str(month) for month in ledger.stale_months(database)],
             "unsent_alerts": len(outbox.unsent(database)),

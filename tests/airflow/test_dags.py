@@ -248,6 +248,21 @@ def test_a_late_snapshot_is_reported_once_and_an_earlier_one_does_not_end_the_wa
 
 
 @pytest.mark.slow
+def test_a_future_month_does_not_end_the_wait_and_a_late_one_is_run_meanwhile(airflow, tmp_path):
+    folder = tiny(tmp_path / "ahead")
+    monitoring.ingest(folder, drop(folder, "2020-03"), drop(folder, "2020-06", first="2020-06"))
+    monitoring.run(folder)
+    with kit.mail_server() as mailbox, ThreadPoolExecutor() as pool:
+        running = pool.submit(airflow.run, folder, "monthly", mailbox, conf={"wait_for": "2020-05"})
+        wait_until(lambda: running.done() or mailbox.messages)
+        assert subjects(mailbox) == ["The snapshot for 2020-05 is late"]
+        monitoring.ingest(folder, kit.save(BOOK[BOOK.month == "2020-04"], tmp_path / "late.csv"))
+        done = running.result()
+    assert (done["state"], done["queued"]) == ("success", [{"wait_for": "2020-05"}])
+    assert (folder / "reports/2020-04/monitoring.html").exists()
+
+
+@pytest.mark.slow
 def test_a_refused_change_of_settings_is_emailed(airflow, tmp_path):
     folder = tiny(tmp_path / "changed")
     drop(folder, "2020-04")

@@ -44,6 +44,13 @@ def test_a_leap_in_the_inbox_is_refused_until_it_is_confirmed(folder, caplog):
     assert months(monitoring.run(folder)) == ["2030-06"]
 
 
+def test_a_shorter_gap_is_warned_of(folder, caplog):
+    dropped(folder, "2020-06", called="2021-05")
+    monitoring.run(folder, until="ingest")
+    assert "has rows for 2021-05, but nothing is stored for 2020-06 to 2021-04" in caplog.text
+    assert monitoring.status(folder)["due"] == ["2021-05"]
+
+
 def test_a_withdrawn_month_leaves_no_trace_in_any_figure_and_keeps_its_record(tmp_path, capsys):
     early = ("2020-01", "2020-02")
     wrong, fresh = (kit.workspace(tmp_path / name, SETTINGS, quality={"allow": ["leap"]}) for name in "ab")
