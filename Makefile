@@ -4,6 +4,8 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # Each worker has a core to itself, and OpenBLAS's idle threads would spin on the other's.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+# Tests and benchmarks start many processes, and each would compile the whole package and its templates again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo demo-bureau airflow test test-slow lint bench chromium postgresql java
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
 
 from monitoring.rendering import wording as w
+from monitoring.template_cache import TemplateCache
 from monitoring.version import VERSION
 
 FILTERS = (
@@ -35,6 +36,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
         auto_reload=False,
+        bytecode_cache=TemplateCache(__file__, w.__file__),
     )
     made.filters.update({each.__name__: each for each in FILTERS}, counted=w.count, headings=_headings)
     return made

@@ -15,6 +15,8 @@ import jinja2
 
 from monitoring.files import bundled
 from monitoring.names import category_key
+from monitoring.template_cache import TemplateCache
+from monitoring.warehouse import sqltext
 from monitoring.warehouse.sqltext import literal, quote
 
 Row = dict[str, Any]
@@ -26,7 +28,12 @@ OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_know
 @functools.cache
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(bundled("sql"))
-    environment = jinja2.Environment(loader=loader, undefined=jinja2.StrictUndefined, auto_reload=False)
+    environment = jinja2.Environment(
+        loader=loader,
+        undefined=jinja2.StrictUndefined,
+        auto_reload=False,
+        bytecode_cache=TemplateCache(__file__, sqltext.__file__),
+    )
     environment.filters |= {
         "quote": quote,
         "literal": literal,
