@@ -138,7 +138,9 @@ def _dates(cells: ScannedFile, roles: GuessedRoles) -> None:
         return (date.low.year, date.low.month) == (date.high.year, date.high.month) or dates_a_panel(date)
 
     roles.take("month", full, lambda date: not date.suggests("opened") and is_snapshot_month(date))
-    unnamed = [date for date in roles.free(full) if not date.suggests("other date", "default_date")]
+    unnamed = [
+        date for date in roles.free(full) if not date.suggests("other date", "scheduled", "default_date")
+    ]
     _opened(
         cells, roles, [date for date in unnamed if not (date.suggests("month") and is_snapshot_month(date))]
     )
