@@ -182,7 +182,7 @@ def _with_neutral_codes(feature: Feature, thin: Mask, training: TrainingSet, cho
     codes = np.array(feature.codes)
     weights = np.bincount(feature.positions(training.rows[feature.name]), training.weight, len(codes))
     if (among := yardsticks(feature, thin) & (weights > 0)).any():
-        codes[thin & ~followers(feature, thin)] = choose(codes[among], weights[among])
+        codes[thin & ~followers(feature, thin)] = choose(codes[among], weights[among].astype(float))
     return feature.model_copy(update={"codes": tuple(codes.tolist())})
 
 
@@ -199,7 +199,7 @@ def _stand_in(name: str, values: Floats, training: TrainingSet, choose: Choose) 
     classes = np.searchsorted(fine_edges(amounts, weight), amounts, side="right")
     sizes = np.bincount(classes)
     medians = np.sort(amounts)[sizes.cumsum() - sizes // 2 - 1]
-    return choose(medians, np.bincount(classes, weight))
+    return choose(medians, np.bincount(classes, weight).astype(float))
 
 
 def _importance(grown: Any, features: list[Feature]) -> dict[str, float]:

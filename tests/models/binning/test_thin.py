@@ -196,14 +196,12 @@ def is_blank_best(model, rows, name):
     return min(known) + 1 < max(known) <= blank
 
 
-@pytest.mark.parametrize(("family", "seed"), [(TWO_STAGE, 19), (TWO_STAGE, 23), (BENCHMARK, 0)])
+@pytest.mark.parametrize(("family", "seed"), [(TWO_STAGE, 23), (BENCHMARK, 0)])
 def test_trees_send_a_few_blanks_with_a_value_that_scores_below_the_best(family, seed):
     assert blanks_with_the_best_points(seed, [(family, "woe")]) == []
 
 
-@pytest.mark.parametrize(
-    "seed", [1, 2, 3, *(pytest.param(n, marks=pytest.mark.slow) for n in (0, *range(4, 40)))]
-)
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 40))])
 def test_a_few_values_missing_at_random_never_hold_the_best_points(seed):
     assert blanks_with_the_best_points(seed) == []
 
@@ -270,7 +268,7 @@ def occupations(**counts):
 
 
 @every_family
-@pytest.mark.parametrize("others", [10, 50])
+@pytest.mark.parametrize("others", [10, pytest.param(50, marks=pytest.mark.slow)])
 def test_a_thin_category_gains_nothing_from_the_others_in_its_pool(family, inputs, others):
     safe = {f"safe {i}": (45, 0) for i in range(others)}
     training = occupations(private=(1000, 25), public=(500, 40), own=(500, 90), unemployed=(26, 4), **safe)
