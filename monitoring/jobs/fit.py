@@ -9,6 +9,8 @@ from pydantic import ValidationError
 
 from monitoring.errors import FitError, SettingsError
 from monitoring.files import sha256, write_whole
+from monitoring.intake.column_roles import MAX_CODES
+from monitoring.intake.headings import suggests
 from monitoring.intake.leaks.suspects import find_suspects, of_model, with_strongest
 from monitoring.intake.roles import Roles
 from monitoring.intake.special import GivenCodes, SpecialCodes, as_tuple
@@ -116,6 +118,7 @@ def fit(
         is_doubted = not is_behavioural and _gini(in_sample) > GINI_CEILING
         unseen = _cross_validated(database, training, recipe) if is_doubted or report is not None else None
         gini = _gini(unseen) if is_doubted else 0
+        warnings += map(Note.plain, _protected_warnings(training, fitted.model))
         warnings += map(Note.plain, _leak_warnings(training, fitted.model, gini, is_behavioural))
         warnings += (
             Note.plain(
@@ -229,6 +232,17 @@ def _is_behavioural(training: TrainingSet, options: ModelOptions) -> bool:
 
 def _gini(performance: Performance | None) -> float:
     return performance.gini.value if performance and performance.gini else 0
+
+
+def _protected_warnings(training: TrainingSet, model: Model) -> Iterator[str]:
+    """For the columns that `init` would list as protected, and so never model."""
+    rows = training.loans.rows if training.loans and model.scores_loans else training.rows
+    for name in model.inputs:
+        if suggests(name, "protected") and rows[name].nunique() <= MAX_CODES:
+            yield (
+                f'"{name}" seems to be a protected characteristic, and the model uses it. '
+                "Unless your rules allow that, leave it out with --ignore."
+            )
 
 
 def _leak_warnings(training: TrainingSet, model: Model, gini: float, is_behavioural: bool) -> Iterator[str]:
