@@ -13,17 +13,25 @@ _AMOUNT = r"([+-]?)[$€£¥]?(-?)(\d[\d,.]*|\.\d+)(e[+-]?\d{1,3})? ?(%|k\b)? ?[
 _END = rf"(?:{_INFINITE}|low|high|{re.sub(r'[(](?![?])', '(?:', _AMOUNT)})"
 _NAME = r"(?:[^\W\d][\w .]*?|\.\.\.)"
 _POWERS = {"%": -2, "k": 3}
+_TIME_UNITS = {"days": "days?", "months": "months?|mths?", "years": "years?|yrs?"}
+_LESS, _MORE = "under|below|less than|fewer than|lower than", "over|above|more than|greater than|higher than"
+# Left in what would be taken for the number's name, these would change the range unseen.
+_QUALIFIERS = re.compile(r"\b(no(?!\.| of)|not|never|non|except|excluding|without|or|equals?)\b")
 # Other ways to write the same thing, replaced in this order.
 _SYNONYMS = (
     (r"[−–—]", "-"),
     (r"≤|=<", "<="),
     (r"≥|=>", ">="),
     (r"(?<=\d) (?=\d{3}\b)", ""),
-    (r"(?<=[\d+]) ?(years?|yrs?|months?|mths?|days?)\b", ""),
+    (rf"(?<=[\d+]) ?({'|'.join(_TIME_UNITS.values())})\b", ""),
     (r"^(.+?) ?(or|and|&) (less|fewer|under|below|lower|younger)$", r"<=\1"),
     (r"^(.+?) ?((or|and|&) (more|over|above|higher|greater|older|up)|plus)$", r"\1+"),
-    (r"\b(under|below|less than|fewer than)\b", "<"),
-    (r"\b(over|above|more than|greater than)\b", ">"),
+    (rf"\b({_LESS})\b", "<"),
+    (rf"\b({_MORE})\b", ">"),
+    (r"\b(?:at|equal to) or ([<>])", r"\1="),
+    (r"([<>]) or equal to\b", r"\1="),
+    (r"\bnot? ?>(?!=)", "<="),
+    (r"\bnot? ?<(?!=)", ">="),
     (r"^(up to|at most)\b", "<="),
     (r"^at least\b", ">="),
     (r"^between (.+) and ", r"\1 to "),
@@ -123,6 +131,10 @@ def is_range(text: str) -> bool:
         return False
 
 
+def time_units(text: str) -> list[str]:
+    return [unit for unit, words in _TIME_UNITS.items() if re.search(rf"(?<![a-z])({words})\b", text.lower())]
+
+
 def parse_range(text: str, decimal_commas: bool) -> Range | None:
     if not is_in_brackets(text):
         return _typed_range(text, decimal_commas)
@@ -142,20 +154,19 @@ def joined(lower: Range, upper: Range) -> tuple[Range, Range]:
     high, low = lower.high, upper.low
     if not (high and low and high.is_taken and low.is_taken):
         return lower, upper
-    if high.number == low.number and high.is_stated != low.is_stated:
-        if high.is_stated:
-            return lower, replace(upper, low=End(low.number, is_taken=False))
-        return replace(lower, high=End(high.number, is_taken=False)), upper
-    if high.number == low.number:
+    last_digit = Decimal(1).scaleb(min(int(end.number.as_tuple().exponent) for end in (high, low)))
+    is_shared, is_next = high.number == low.number, low.number - high.number == last_digit
+    # An end that is only the custom gives way, and a stated one never does. Someone aged 39.5 is in 25-39.
+    if high.is_stated and not low.is_stated and (is_shared or is_next):
+        return lower, replace(upper, low=End(high.number, is_taken=False))
+    if not high.is_stated and (is_next or (is_shared and low.is_stated)):
+        return replace(lower, high=End(low.number, is_taken=False)), upper
+    if is_shared:
         shared = number_text(float(low.number))
         raise InputError(
             f"{upper.text} overlaps {lower.text}: both take {shared}. Say which does, as in 25-<40 and 40+, "
             "or (25,40] and >40."
         )
-    last_digit = Decimal(1).scaleb(min(int(end.number.as_tuple().exponent) for end in (high, low)))
-    if low.number - high.number == last_digit:
-        # Someone aged 39.5 is 39.
-        return replace(lower, high=End(low.number, is_taken=False)), upper
     return lower, upper
 
 
@@ -175,7 +186,7 @@ def _typed_range(text: str, decimal_commas: bool) -> Range | None:
     for pattern, replacement in _SYNONYMS:
         plain = re.sub(pattern, replacement, plain)
     match = next(filter(None, (form.fullmatch(plain.strip()) for form in _FORMS)), None)
-    if match is None:
+    if match is None or _QUALIFIERS.search(plain):
         return None
     parts = match.groupdict()
     # In 10-20%, the sign is for both.

@@ -8,7 +8,15 @@ from collections.abc import Sequence
 from monitoring.errors import InputError
 from monitoring.models.binning.bin_text import ARRAY, JOINER, array_items, between_bars, unquoted
 from monitoring.models.binning.bins import OTHER, Bin
-from monitoring.models.binning.ranges import Range, amount, is_in_brackets, is_range, joined, parse_range
+from monitoring.models.binning.ranges import (
+    Range,
+    amount,
+    is_in_brackets,
+    is_range,
+    joined,
+    parse_range,
+    time_units,
+)
 from monitoring.models.scorecard.table_rows import TableFile
 
 MISSING_WORDS = r"missing(?: values?)?|nan|n/?a|null|\(?blank\)?|empty|unknown|no data"
@@ -51,6 +59,10 @@ def number_bins(table: TableFile, name: str, cells: dict[int, str], has_arrays: 
             parts = array_items(array) if array else number_parts(text)
             found = {part: parse_range(part, table.decimal_commas) for part in parts}
             ranges += [(line, each) for each in found.values() if each]
+            if len(units := time_units(" ".join(each.text for _, each in ranges))) > 1:
+                raise InputError(
+                    f'"{name}" has ranges in both {units[0]} and {units[1]}. Write all in the unit of its column.'
+                )
             if singles := [part for part in parts if not found[part]]:
                 listed.append((line, _listed(table, name, singles, is_alone=len(parts) == 1)))
     ranges = _joined(table, name, ranges)
@@ -117,9 +129,12 @@ def _refuse_gaps(
         start, end = _span(lower)[1], _span(upper)[0]
         if start == end or (lower.may_leave_a_gap and upper.may_leave_a_gap):
             continue
-        # Counts may be listed one by one between two ranges.
+        # Counts may be listed one by one between two ranges, and none lies between <=24 and >=25.
         inside = {code for code in codes if start <= code < end}
-        if not inside or sum(code.is_integer() for code in inside) < math.ceil(end) - math.ceil(start):
+        is_of_counts = inside or all(
+            each and float(each.number).is_integer() for each in (lower.high, upper.low)
+        )
+        if not is_of_counts or sum(code.is_integer() for code in inside) < math.ceil(end) - math.ceil(start):
             with table.at(max(line, other)):
                 raise InputError(
                     f'in "{name}", no row takes the values between {lower.text} and {upper.text}. '

@@ -50,6 +50,8 @@ def read(tmp_path):
             ["<25", "x < 25", "Under 25 years", "[-inf ~ 25.0)", "(-inf, 25.00)", "[-Inf,25)", "25 > x"],
         ),
         ("[-inf,25]", ["<=25", "≤ 25", "25 or less", "up to 25", "(-Inf,25]", "low-25"]),
+        ("[-inf,25]", ["no more than 25", "not over 25", "at or below 25", "less than or equal to 25"]),
+        ("[40,inf)", ["no less than 40", "not under 40", "equal to or more than 40"]),
         ("[40,inf)", ["40+", ">= 40", "40 and over", "at least 40", "40 <= age", "[40, +inf)", "40+ years"]),
         ("(40,inf)", [">40", "over 40", "more than 40", "40 < x"]),
         ("[25,39]", ["25-39", "25 – 39", "25 to 39", "between 25 and 39", "[25,39]", "25~39", "25..39"]),
@@ -68,7 +70,10 @@ def test_a_range_is_read_however_it_is_written(label, texts):
     ("bins", "values", "positions"),
     [
         (["<25", "25-39", "40+"], [24.9, 25, 39, 39.5, 40], [0, 1, 1, 1, 2]),
-        (["<=24", "25-39", ">39"], [24, 24.5, 25, 39, 39.5], [0, 0, 1, 1, 2]),
+        (["<=24", "25-39", ">39"], [24, 24.5, 25, 39, 39.5], [0, 1, 1, 1, 2]),
+        (["<=10k", "11k-20k", "21k+"], [10_000, 10_500, 20_500], [0, 1, 1]),
+        (["<=0.5", "0.6-0.8", ">=0.9"], [0.5, 0.55, 0.85], [0, 1, 1]),
+        (["missing", "<=24", ">=25"], [24, 24.5, 25], [1, 0, 2]),
         (["0.00-0.49", "0.50-0.79", "0.8+"], [0.495, 0.5, 0.795, 0.8], [0, 1, 1, 2]),
         (["(-inf,0]", "(0,25]", "(25,inf)"], [0, 1e-9, 25, 25.001], [0, 1, 1, 2]),
         (["<=25", "25-40", ">=40"], [25, 25.1, 39.9, 40], [0, 1, 1, 2]),
@@ -101,6 +106,10 @@ def test_whole_number_ranges_are_the_intervals_between_their_starts(starts):
         (["<25", "30-39"], "line 3: .*no row takes the values between <25 and 30-39"),
         (["<25", ">25"], "no row takes the values between"),
         (["<1", "1", ">3"], "no row takes the values between"),
+        (["<=0.5", ">=0.6"], "no row takes the values between"),
+        (["< 6 months", "6 years+"], "line 3: .*both months and years"),
+        (["<1 month", "1 month - 2 years"], "both months and years"),
+        (["<=25", "never over 99"], "is not a bin"),
         (["<25", "39-25"], "39-25 is empty"),
         (["<25", "25+", "2026-01-05"], "made a date of a range"),
         (["<1", "1,2", "3+"], "one number or two"),
@@ -122,6 +131,7 @@ def test_ranges_are_categories_where_the_accounts_hold_their_words():
     assert labels(*bins, seen={"26-35"}) == labels(*bins, numeric=False) == bins
     assert labels(*bins, seen={"27"}) == labels(*bins) == ["[18,26)", "[26,36)", "[36,inf)"]
     assert labels("31-33", "44-45", "23", seen={"23"}) == ["31-33", "44-45", "23"]
+    assert labels("<6 months", "6 years+") == ["<6 months", "6 years+"]
     assert labels("2019-03", "2019-04") == ["2019-03", "2019-04"]
 
 
