@@ -61,21 +61,19 @@ def test_a_target_with_decimals_and_headings_that_count_days_are_read(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("bins", "values", "is_settled"),
+    ("heading", "bins", "values", "warning"),
     [
-        (["own/mortgage", "rent"], ["own", "rent"], True),
-        (["own, mortgage", "rent"], ["own", "rent"], False),
-        (["1", "2+"], ["1", "9"], True),
+        ("variable", ["own/mortgage", "rent"], ["own", "rent"], "read as a list"),
+        ("variable", ["own, mortgage", "rent"], ["own", "rent"], "read as a list"),
+        ("characteristic", ["1", "2+"], ["1", "9"], "settled what the bins"),
     ],
 )
-def test_a_bin_with_two_meanings_is_never_taken_silently(tmp_path, caplog, bins, values, is_settled):
-    card = kit.save(
-        pd.DataFrame({"characteristic": "x", "bin": bins, "points": [30, 10]}), tmp_path / "card.csv"
-    )
+def test_a_bin_with_two_meanings_is_never_taken_silently(tmp_path, caplog, heading, bins, values, warning):
+    card = kit.save(pd.DataFrame({heading: "x", "bin": bins, "points": [30, 10]}), tmp_path / "card.csv")
     accounts = kit.save(pd.DataFrame({"x": values}), tmp_path / "accounts.csv")
     said = monitoring.score(accounts, model=card, out=tmp_path / "out.csv")["warnings"]
     assert pd.read_csv(tmp_path / "out.csv").score.tolist() == [30, 10]
-    assert any("settled what the bins" in each for each in said) == is_settled
+    assert any(warning in each for each in said)
     monitoring.export(card, format="sql")
     assert '"x"' in caplog.text
 

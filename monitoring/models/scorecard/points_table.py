@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -52,9 +53,15 @@ def read_points_table(
     """
     table = read_table_file(path)
     base_points, by_name = _by_name(table, kinds)
+    seen = {name: cache(partial(categories_of, name)) for name in by_name}
+    is_typed = not all(row["characteristic"] and row["bin"] for row in table.rows.values()) or any(
+        CharacteristicRows(table, name, rows, seen[name]).has_typed_ranges((kinds or {}).get(name))
+        for name, rows in by_name.items()
+    )
+    table = replace(table, is_own_format=table.has_own_headings and not is_typed)
     characteristics, unreached = [], []
     for name, rows in by_name.items():
-        own = CharacteristicRows(table, name, rows, cache(partial(categories_of, name)))
+        own = CharacteristicRows(table, name, rows, seen[name])
         characteristic, is_unreached = own.read((kinds or {}).get(name), (special or {}).get(name, ()), warn)
         characteristics.append(characteristic)
         unreached += [f'"{name}"'] * is_unreached

@@ -23,15 +23,26 @@ COMMA, COMMA_OR_SLASH = r"\s*[,;]\s*", r"\s*(?:[,;/]| or )\s*"
 Listed = dict[int, list[str]]
 
 
-def category_bins(table: TableFile, name: str, cells: dict[int, str], has_arrays: bool, seen: Seen) -> Placed:
+def category_bins(
+    table: TableFile,
+    name: str,
+    cells: dict[int, str],
+    has_arrays: bool,
+    seen: Seen,
+    warn: Callable[[str], None],
+) -> Placed:
     is_exported = table.is_exported
     has_joiner = table.has_joiner and not is_exported
     listed = {}
     for line, text in cells.items():
         with table.at(line):
             listed[line] = _values(name, text, has_arrays, has_joiner, seen)
+    if not is_exported and not has_joiner:
+        written, listed = listed, listed if table.is_own_format else _with_typed_lists(listed, seen)
+        for doubt in _doubts(written, listed, seen, table.is_own_format):
+            warn(f'In "{name}", {doubt} Part a list with |, or put one category in single quotes.')
     if not is_exported:
-        listed = _in_own_words(listed if has_joiner else _with_typed_lists(listed, seen))
+        listed = _in_own_words(listed)
     placed = []
     for line, values in listed.items():
         with table.at(line):
@@ -65,6 +76,28 @@ def _key(value: str) -> str:
     return category_key(unquoted(value))
 
 
+def _may_be_a_list(value: str, separator: str = COMMA_OR_SLASH) -> bool:
+    return value == unquoted(value) and bool(re.search(separator, value)) and not _is_never_a_name(value)
+
+
+def _doubts(written: Listed, read: Listed, seen: Seen, is_own_format: bool) -> list[str]:
+    """One example of each way in which a value that may be a list was guessed at."""
+    doubtful = [(line, value) for line in written for value in written[line] if _may_be_a_list(value)]
+    if not doubtful:
+        return []
+    if (known := seen()) is None:
+        unknown = f"{doubtful[0][1]} may be a list or one category, and there are no accounts to tell."
+        return [] if is_own_format else [unknown]
+    unlisted = set(known) - {_key(value) for values in read.values() for value in values}
+    split = [f"{value} is read as a list." for line, value in doubtful if read[line] != written[line]]
+    whole = [
+        f"{value} is read as one category, though the accounts hold a part of it alone."
+        for _, value in doubtful
+        if unlisted.intersection(map(category_key, re.split(COMMA_OR_SLASH, value)))
+    ]
+    return split[:1] + whole[:1]
+
+
 def _with_typed_lists(listed: Listed, seen: Seen) -> Listed:
     """Whether "own, rent" is one category or two is told by the accounts. Without them it is taken both ways."""
     names = {_key(value) for values in listed.values() for value in values}
@@ -73,7 +106,7 @@ def _with_typed_lists(listed: Listed, seen: Seen) -> Listed:
             value: [_as_category(part) for part in re.split(separator, value) if part]
             for values in listed.values()
             for value in values
-            if value == unquoted(value) and re.search(separator, value) and not _is_never_a_name(value)
+            if _may_be_a_list(value, separator)
         }
         known = (seen() or ()) if lists else ()
         parts = Counter(_key(part) for each in lists.values() for part in each)

@@ -1,17 +1,16 @@
 """One characteristic from its rows of a points table: whether it is a number, and its bins and points."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from monitoring.errors import InputError
-from monitoring.intake.reader.words import NEVER_NAMES
 from monitoring.models.binning.bin_text import ARRAY, parse_number, unquoted
 from monitoring.models.binning.bins import Bin
 from monitoring.models.binning.clashes import first_clash
-from monitoring.models.binning.ranges import is_in_brackets, is_range
+from monitoring.models.binning.ranges import is_in_brackets, is_range, time_units
 from monitoring.models.scorecard.model import Characteristic
-from monitoring.models.scorecard.table_categories import COMMA_OR_SLASH, Seen, category_bins
+from monitoring.models.scorecard.table_categories import Seen, category_bins
 from monitoring.models.scorecard.table_numbers import SPECIAL, Placed, is_single, number_bins, number_parts
 from monitoring.models.scorecard.table_rows import PER_UNIT, Rows, TableFile
 from monitoring.names import category_key
@@ -38,10 +37,8 @@ class CharacteristicRows:
             if numeric:
                 placed = number_bins(self.table, self.name, cells, has_arrays)
             else:
-                placed = category_bins(self.table, self.name, cells, has_arrays, self.seen)
+                placed = category_bins(self.table, self.name, cells, has_arrays, self.seen, warn)
             self._refuse_clash(placed)
-            if not numeric and not has_arrays:
-                self._warn_of_lists(cells.values(), warn)
         except InputError as error:
             if not numeric or any(map(is_in_brackets, cells.values())):
                 raise
@@ -49,6 +46,10 @@ class CharacteristicRows:
             raise InputError(f"{error} If its bins are categories, {how}.") from None
         declared = self._declared(unlisted, special if numeric else (), placed)
         return self._with_points(numeric, placed + declared), bool(unlisted and not declared)
+
+    def has_typed_ranges(self, numeric: bool | None) -> bool:
+        is_typed = any(is_range(row["bin"]) for row in self.rows.values())
+        return is_typed and (self._is_number(lambda _: None) if numeric is None else numeric)
 
     def _has_arrays(self) -> bool:
         """[1, 2] could be an interval too, so only the rows beside it tell."""
@@ -77,6 +78,9 @@ class CharacteristicRows:
             return has_numbers and not any(category_key(each) in known for each in ranges)
         if self.table.is_exported:
             return False
+        if len(time_units(" ".join(ranges))) > 1:
+            warn(f'"{self.name}" is read as categories, since its ranges are not all in one unit.')
+            return False
         if self.table.has_own_headings and len(ranges) == 1 and not words:
             # Such as 0, 1, 2 and 3+, which files more often hold as text.
             warn(f'"{self.name}" is read as categories. If it is a number, write {ranges[0]} as an interval.')
@@ -91,16 +95,6 @@ class CharacteristicRows:
                 "its bins in single quotes."
             )
         return not words
-
-    def _warn_of_lists(self, cells: Iterable[str], warn: Callable[[str], None]) -> None:
-        doubtful = (text for text in cells if text == unquoted(text) and re.search(COMMA_OR_SLASH, text))
-        if self.table.is_exported or self.table.has_joiner or not (text := next(doubtful, None)):
-            return
-        if self.seen() is None and text.lower() not in NEVER_NAMES:
-            warn(
-                f'In "{self.name}", {text} may be a list or one category, and there are no accounts to tell. '
-                "Part a list with |, or put one category in single quotes."
-            )
 
     def _refuse_clash(self, placed: Placed) -> None:
         if clash := first_clash([bin for _, bin in placed]):

@@ -39,6 +39,8 @@ class TableFile:
     has_own_headings: bool = False
     # Where it may have them, 1.500 and 1,500 are each in doubt.
     decimal_commas: bool = False
+    # Whether nothing in it is in another tool's or a typist's way. Then only | parts a list.
+    is_own_format: bool = False
 
     @contextmanager
     def at(self, line: int) -> Iterator[None]:
