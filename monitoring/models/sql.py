@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 # Gives the SQL for a column, from its name and whether it is a number.
 ColumnSql = Callable[[str, bool], str]
 
-NULL = "CAST(NULL AS DOUBLE)"
+NULL = "CAST(NULL AS DOUBLE PRECISION)"
 
 
 def new_line(depth: int) -> str:

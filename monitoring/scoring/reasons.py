@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from monitoring.models.scorecard.model import SCORE_DECIMALS, Characteristic, rounded_scores
+from monitoring.models.scorecard.model import Characteristic, rounded_scores, rounded_sql
 from monitoring.models.sql import ColumnSql, case, new_line
 from monitoring.warehouse.sqltext import literal, quote
 
@@ -31,7 +31,7 @@ class Reason:
 
     def lost_sql(self, column: ColumnSql) -> str:
         terms = [f"GREATEST({literal(best)} - {each.points_sql(column, 2)}, 0)" for each, best in self.parts]
-        return f"ROUND({' + '.join(terms)}, {SCORE_DECIMALS})"
+        return rounded_sql(" + ".join(terms), (each for each, _ in self.parts))
 
 
 def reasons_of(

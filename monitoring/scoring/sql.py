@@ -48,7 +48,7 @@ def _columns(model: Model) -> dict[str, str]:
         if name in cuts and all(map(_is_exact, cuts[name] | codes.get(name, set()))):
             return quote(name)
         # A 32-bit 0.7 is less than 0.7 as a double, but its digits are the same.
-        return f"CAST({_text(name)} AS DOUBLE)"
+        return f"CAST({_text(name)} AS DOUBLE PRECISION)"
 
     def category(name: str) -> str:
         if name in months:

@@ -217,3 +217,37 @@ def test_a_column_that_is_blank_throughout_is_warned_of(tmp_path):
     )
     found = monitoring.score(tmp_path / "in.csv", model=card, out=tmp_path / "out.csv")
     assert [each.split()[0] for each in found["warnings"] if "blank in every row" in each] == ['"job"']
+
+
+def test_a_model_that_uses_a_protected_column_is_written_with_a_warning(tmp_path):
+    rows = applicants().rename(columns={"home": "Marital_Status"}).assign(Gender="F")
+    fitted = monitoring.fit(kit.save(rows, tmp_path / "in.csv"), target="bad", out=tmp_path / "model.json")
+    (said,) = (each for each in fitted["warnings"] if "protected" in each)
+    assert "Marital_Status" in fitted["characteristics"]
+    assert '"Marital_Status"' in said
+
+
+@pytest.mark.parametrize(
+    ("table", "expected", "said"),
+    [
+        ('characteristic,bin,points\nx,"Retail, food",9\nx,Farming,5\nx,other,1', 1, "as one category"),
+        ('characteristic,bin,points\nx,"Retail, food",9\nx,Farming,5', 5, "as one category"),
+        ('variable,bin,points\nx,"Retail, food",9\nx,Farming,5\nx,other,1', 9, "as a list"),
+        ('characteristic,bin,points\nx,"Retail, food",9\nx,Farming,5\nage,<25,0\nage,25+,0', 9, "as a list"),
+    ],
+)
+def test_a_comma_parts_a_list_only_outside_our_own_format_and_never_silently(tmp_path, table, expected, said):
+    (tmp_path / "card.csv").write_text(table + "\n")
+    rows, result = scored(written(tmp_path, "x,age\nRetail,30\nFarming,40\n"), tmp_path / "card.csv")
+    assert rows.score.tolist() == [expected, 5]
+    assert any(f"Retail, food is read {said}" in each for each in result["warnings"])
+
+
+def test_sql_keeps_to_the_types_and_functions_that_postgresql_has(tmp_path):
+    (tmp_path / "card.csv").write_text(
+        'characteristic,bin,points,points_per_unit\nx,"[0,0.7)",1,2\nx,"[0.7,inf)",5,\n'
+    )
+    sql = monitoring.export(tmp_path / "card.csv", format="sql", reasons=1)
+    assert sql.count("DOUBLE") == sql.count("DOUBLE PRECISION") > 0
+    # It cannot round a double to some decimals.
+    assert "ROUND" not in sql

@@ -135,6 +135,13 @@ class Characteristic(Binning):
         return points + rates * np.where(rates == 0, 0, np.asarray(values, dtype=float))
 
 
+def rounded_sql(points: str, characteristics: Iterable[Characteristic]) -> str:
+    # Spark's form of ROUND cannot hold a subquery, and PostgreSQL's cannot take a double.
+    if any(each.is_looked_up or each.is_raw for each in characteristics):
+        return f"(FLOOR(({points}) * 1e{SCORE_DECIMALS} + 0.5e0) / 1e{SCORE_DECIMALS})"
+    return f"ROUND({points}, {SCORE_DECIMALS})"
+
+
 class Scorecard(Model):
     """Higher scores are safer: score = offset - factor x index, where the link turns the index into a PD."""
 
@@ -187,10 +194,7 @@ class Scorecard(Model):
     def score_sql(self, column: ColumnSql) -> str:
         base = [literal(self.base_points)] if self.base_points else []
         terms = f"{new_line(2)}+ ".join(base + [each.points_sql(column, 2) for each in self.characteristics])
-        if any(each.is_looked_up for each in self.characteristics):
-            # Spark's form of ROUND cannot hold a subquery.
-            return f"(FLOOR(({new_line(2)}{terms}) * 1e{SCORE_DECIMALS} + 0.5e0) / 1e{SCORE_DECIMALS})"
-        return f"ROUND({new_line(2)}{terms}, {SCORE_DECIMALS})"
+        return rounded_sql(new_line(2) + terms, self.characteristics)
 
     def pd_sql(self, score: str) -> str:
         offset, factor = offset_and_factor(self.scale, self.link)
