@@ -58,7 +58,9 @@ def export(
 
 def _text(found: ResolvedModel, format: str, within: str | None, reasons: int) -> str:
     if format == "json":
-        return to_json(model_document(found.model, found.statistics, found.wording, found.reachable))
+        return to_json(
+            model_document(found.model, found.statistics, found.wording, found.reachable, found.special)
+        )
     if format == "sql":
         comments = "".join(f"-- {one_line(line, 1000)}\n" for line in _expected(found, within))
         return comments + select_sql(found.model, within, found.reasons, reasons)

@@ -32,10 +32,13 @@ def model_document(
     statistics: Document | None = None,
     reasons: Mapping[str, str] | None = None,
     reachable: Mapping[str, Sequence[float]] | None = None,
+    special: Mapping[str, Sequence[float]] | None = None,
 ) -> Document:
     """What shapes its reasons is kept beside the model, so that rewording does not make it another."""
     document = {"format": MODEL_FORMAT, "model": model.model_dump(mode="json"), "statistics": statistics}
-    return document | {key: dict(own) for key, own in (("reasons", reasons), ("reachable", reachable)) if own}
+    codes = {each.name: special[each.name] for each in model.points_table if special and each.name in special}
+    beside = {"reasons": reasons, "reachable": reachable, "special": codes}
+    return document | {key: dict(own) for key, own in beside.items() if own}
 
 
 def model_from_document(document: Any, source: str) -> Model:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -14,7 +14,6 @@ from monitoring.models.documents import checked_model
 from monitoring.models.fit_statistics import TrainingRange
 from monitoring.models.json_files import is_json, read_json, unusable
 from monitoring.models.model import Model
-from monitoring.models.scorecard.model import Characteristic
 from monitoring.models.scorecard.points_table import CategoriesOf, read_points_table
 from monitoring.models.scorecard.table_rows import is_points_by_bin
 from monitoring.names import suggestion
@@ -29,6 +28,8 @@ from monitoring.warehouse.registry import versions
 from monitoring.workspace.workspace import PathLike, open_workspace
 
 REASON_OPTIONS = ("reasons", "reachable")
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class ResolvedModel:
     # By characteristic, what a reason says in place of its name.
     wording: Mapping[str, str] = field(default_factory=dict)
     reachable: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    # The codes that were declared special, which a table may list as it lists ordinary numbers.
+    special: Mapping[str, Sequence[float]] = field(default_factory=dict)
     # What was assumed in reading it.
     notes: Sequence[str] = ()
     # What is known of its numbers at development: their ranges, and an external score's bands.
@@ -54,9 +57,8 @@ class ResolvedModel:
 
     @property
     def reasons(self) -> list[Reason]:
-        special = self.settings.characteristics.special if self.settings else {}
         return reasons_of(
-            with_stored_spellings(self.model).points_table, self.wording, special, self.reachable
+            with_stored_spellings(self.model).points_table, self.wording, self.special, self.reachable
         )
 
     @property
@@ -118,43 +120,38 @@ def _found(model: PathLike, workspace: PathLike, categories_of: CategoriesOf) ->
         _options({key: document.get(key, {}) for key in REASON_OPTIONS}),
         document.get("statistics"),
     )
-    ranges = _ranges(statistics, path.name)
+    ranges = statistics.get("ranges", {}) if isinstance(statistics, dict) else {}
     return ResolvedModel(
-        path.name, read, statistics, path, wording=own.reasons, reachable=own.reachable, ranges=ranges
+        path.name,
+        read,
+        statistics,
+        path,
+        wording=own.reasons,
+        reachable=own.reachable,
+        special=_part(dict[str, list[float]], document.get("special", {}), "special", path.name),
+        ranges=_part(dict[str, TrainingRange], ranges, "statistics.ranges", path.name),
     )
 
 
 def _settled_by_accounts(table: Model, path: Path) -> list[str]:
-    """Where this file's values gave a bin another meaning than the table has alone."""
+    """Where this file's values made numbers of what the table alone has as categories, or the reverse."""
     try:
-        alone = {each.name: each for each in read_points_table(path).points_table}
+        alone = read_points_table(path).inputs
     except InputError:
         return []
-
-    def is_alike(own: Characteristic, other: Characteristic) -> bool:
-        if own.numeric or other.numeric:
-            return own.numeric == other.numeric
-        # A list that is also taken whole scores the same.
-        return all(
-            {*a.categories} <= {*b.categories} and (len(a.categories) > 1) == (len(b.categories) > 1)
-            for a, b in zip(own.bins, other.bins, strict=True)
-        )
-
     return [
         f'this file\'s values settled what the bins of "{each.name}" mean, so exported SQL or another file could be '
-        "scored otherwise. Write ranges as intervals, part lists with |, and put other categories in single quotes."
+        "scored otherwise. Write ranges as intervals, and put categories in single quotes."
         for each in table.points_table
-        if not is_alike(each, alone[each.name])
+        if each.numeric != alone[each.name]
     ]
 
 
-def _ranges(statistics: Any, source: str) -> dict[str, TrainingRange]:
-    if not isinstance(statistics, dict):
-        return {}
+def _part(kind: type[T], given: Any, place: str, source: str) -> T:
     try:
-        return TypeAdapter(dict[str, TrainingRange]).validate_python(statistics.get("ranges", {}))
+        return TypeAdapter(kind).validate_python(given)
     except ValidationError as error:
-        raise unusable(source, f"statistics.ranges: {error.errors()[0]['msg']}") from None
+        raise unusable(source, f"{place}: {error.errors()[0]['msg']}") from None
 
 
 def require_scorecard(found: ResolvedModel, reasons: int) -> None:
@@ -198,6 +195,7 @@ def _version(name: str, folder: PathLike) -> ResolvedModel:
         settings=settings,
         wording=settings.model.reasons,
         reachable=settings.model.reachable,
+        special=settings.characteristics.special,
         ranges=version.statistics.ranges if version.statistics else {},
         bands=dict.fromkeys(model.inputs, bands) if model.is_external and not model.pd_column else {},
     )

@@ -1,6 +1,8 @@
 """Reasons, from `score` and from exported SQL. The applicants are simulated."""
 
 import json
+from dataclasses import replace
+from unittest import mock
 
 import duckdb
 import numpy as np
@@ -11,6 +13,7 @@ import monitoring
 from monitoring.cli import main
 from monitoring.errors import SettingsError
 from monitoring.models.documents import read_model
+from monitoring.scoring.model_files import find_model
 from tests import kit
 from tests.jobs.applicants import applicants, workspace_with
 
@@ -128,3 +131,11 @@ def test_a_special_code_that_can_be_reached_sets_the_mark_and_goes_with_the_mode
     )
     found = told(tmp_path, ROWS, tmp_path / "m.json")
     assert (found[0], "enquiries" in found[4]) == (["enquiries"], False)
+
+
+def test_declared_special_codes_go_with_the_model(tmp_path, table):
+    found = replace(find_model(table, tmp_path), special={"enquiries": [0], "unused": [1]})
+    with mock.patch("monitoring.jobs.export.find_model", return_value=found):
+        monitoring.export("v1", format="json", out=tmp_path / "model.json")
+    assert told(tmp_path, ROWS, table)[1] == ["enquiries"]
+    assert told(tmp_path, ROWS, tmp_path / "model.json")[1] == []
