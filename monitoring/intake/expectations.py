@@ -48,8 +48,14 @@ def _unused_condition(staged: Staged, check: OwnCheck) -> Iterator[GateFinding]:
         expectation=Expectation(type="expect_table_row_count_to_be_between"),
         arguments={"min_value": 1, "row_condition": check.arguments["row_condition"]},
     )
-    for failed in staged.failed_months(selects):
-        said = Note.plain(f"{_in_words(check, ['row_condition'])} selects no row, so it checks nothing")
+    named = _in_words(check, ["row_condition"])
+    try:
+        months = list(staged.failed_months(selects))
+    except SettingsError as error:
+        # The count is not the user's expectation, so it must not take the blame.
+        raise SettingsError(str(error).replace(selects.type, named)) from None
+    for failed in months:
+        said = Note.plain(f"{named} selects no row, so it checks nothing")
         yield GateFinding.failure("row_condition", "warn", said, month=failed.month)
 
 

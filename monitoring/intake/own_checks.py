@@ -1,5 +1,6 @@
 """Which of a source's columns the user's expectations look at, and how each has to be read for them."""
 
+import calendar
 import datetime
 import re
 from collections.abc import Callable, Mapping
@@ -9,7 +10,6 @@ from typing import Any
 from monitoring.errors import SettingsError
 from monitoring.intake.conditions import as_query
 from monitoring.intake.reader import Field, Headings, Kind
-from monitoring.months import Month
 from monitoring.names import heading_key, suggestion
 from monitoring.settings.operations import Expectation
 from monitoring.warehouse.sqltext import quote
@@ -75,6 +75,7 @@ class Planner:
         values = arguments.get("value_set")
         examples = values if isinstance(values, list) else [arguments.get(key) for key in _LIMITS]
         example = next((each for each in examples if each is not None), None)
+        kinds: dict[str, Kind] = {}
 
         def judged(name: Any) -> str:
             heading = self._heading(name)
@@ -90,13 +91,20 @@ class Planner:
                     "Leave out the quotes."
                 )
             wanted = Field(heading, self._kind_to_compare(heading, value))
-            return self._column(check, wanted, None if is_ordered else value)
+            column = self._column(check, wanted, None if is_ordered else value)
+            kinds[column] = wanted.kind
+            return column
+
+        def as_in_column(column: str, value: Any, is_ordered: bool, is_end: bool) -> Any:
+            if kinds[column] is Kind.DATE and is_end and _is_month(value):
+                return _last_day(value, check.type).date().isoformat()
+            return value if is_ordered or value is None else _as_kind(value, kinds[column])
 
         for key in (key for key in (*COLUMN_ARGUMENTS, "column_list") if key in arguments):
             arguments[key] = _each(arguments[key], judged)
         arguments.pop("condition_parser", None)
         if condition := arguments.pop("row_condition", None):
-            query = as_query(condition, in_condition)
+            query = as_query(condition, in_condition, as_in_column)
             arguments["row_condition"] = {"type": "pass_through", "pass_through_filter": query}
         if check.judged:
             arguments |= _as_in_columns(check, example)
@@ -175,8 +183,8 @@ def _as_in_columns(check: OwnCheck, example: Any) -> dict[str, Any]:
             ("max_value", not given.get("strict_max")),
             ("min_value", given.get("strict_min")),
         ):
-            if is_last and key in given and _date_format(given[key]) == "%Y-%m":
-                changed[key] = _day(Month.parse(given[key]) + 1, check.type) - datetime.timedelta(days=1)
+            if is_last and key in given and _is_month(given[key]):
+                changed[key] = _last_day(given[key], check.type)
     if isinstance(values := given.get("value_set"), list):
         if kinds[0] is Kind.DATE:
             changed["value_set"] = [_day(each, check.type).strftime(_date_format(example)) for each in values]
@@ -194,8 +202,17 @@ def _as_kind(value: Any, kind: Kind) -> Any:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
+def _is_month(value: Any) -> bool:
+    return re.fullmatch(r"\d{4}-\d\d", str(value)) is not None
+
+
 def _date_format(example: Any) -> str:
-    return "%Y-%m" if re.fullmatch(r"\d{4}-\d\d", str(example)) else "%Y-%m-%d"
+    return "%Y-%m" if _is_month(example) else "%Y-%m-%d"
+
+
+def _last_day(month: str, name: str) -> datetime.datetime:
+    first = _day(month, name)
+    return first.replace(day=calendar.monthrange(first.year, first.month)[1])
 
 
 def _day(value: Any, name: str) -> datetime.datetime:

@@ -57,7 +57,7 @@ MORE_CASES = [
     (*where("""'month == "2020-03" and not staff'"""), 3),
     (*where("""'zip.str.startswith("012") & due > opened'"""), 2),
     (*where("'staff == True'"), 1),
-    (*where("'dpd > 500'"), 0),
+    (*where("'dpd > 500'"), None),
     ("column_values_to_be_null", """column = "fee", row_condition = 'loan_type == "card"'""", 1),
     ("column_values_to_be_between", 'column = "month", min_value = "2020-03-31"', 0),
     ("column_values_to_be_between", 'column = "term", max_value = 24', 1),
@@ -79,11 +79,27 @@ MORE_CASES = [
 
 
 @pytest.mark.parametrize(
+    ("condition", "rows"),
+    [
+        ("term != 12", 2),
+        ('term in ["A", 12] & 12.0 == term', 2),
+        ('col("fee").notNull()', 3),
+        ('opened <= "2020-01"', 1),
+        ('"2020-02" < opened', 2),
+        ('opened.between("2020-01-20", "2020-02")', 1),
+    ],
+)
+def test_a_conditions_values_are_read_as_its_columns_are(judge, condition, rows):
+    found = judge(*where(f"'{condition}'"), LOANS.replace(",24,", ",A,"))
+    assert [each.rows for each in found] == [rows]
+
+
+@pytest.mark.parametrize(
     ("name", "arguments", "rows"),
     [*CASES, *(pytest.param(*each, marks=pytest.mark.slow) for each in MORE_CASES)],
 )
 def test_the_rows_that_fail(judge, name, arguments, rows):
-    assert [each.rows for each in judge(name, arguments)] == ([rows] if rows else [])
+    assert [each.rows for each in judge(name, arguments)] == ([] if rows == 0 else [rows])
 
 
 @pytest.mark.parametrize(
@@ -147,6 +163,8 @@ def test_a_value_that_cannot_be_read_does_not_pass_as_missing(judge):
     ("name", "arguments", "message"),
     [
         (*where("'fees > 0'"), 'Did you mean "fee"'),
+        (*where("'fee.isBlank()'"), "expect_column_values_to_be_between .*fee.isBlank"),
+        (*where("'fee >'"), "row_condition .* cannot be used"),
         (*where('{ type = "xor" }'), "row_condition .* cannot be used"),
         ("column_values_to_be_between", 'column = "due", max_value = "soon"', "Write it as 2024-03-31"),
     ],
