@@ -149,7 +149,7 @@ class SnapshotSeries:
         def counted(query: str, of: Turnover) -> list[Any]:
             rows = self._rows(columns)
             parts = {"sightings": rows, "columns": columns, "before": of.before.month, "now": of.now.month}
-            return list(self.engine.rows(query, **parts)[0].values())
+            return list(self.engine.rows(query, is_local=self.engine.is_local, **parts)[0].values())
 
         for last in self.turnover([step.before.month]) if columns else ():
             kept = counted("intake/steady_columns", last)
