@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.merging import best_merges
 from monitoring.models.binning.screening import difference_test, trend_test
-from monitoring.models.binning.thin import Mask, Outcomes, is_thin
+from monitoring.models.binning.thin import Mask, Outcomes, is_thin, would_borrow
 from monitoring.models.binning.woe import Counts, Floats, is_unweighted, weight_of_evidence
 from monitoring.names import category_key
 
@@ -37,7 +37,7 @@ class Binned:
     p_value: float
     trend: str | None = None
     degrees_of_freedom: int = 1
-    # The position of the bin that thin categories share.
+    # The position of the bin that thin categories share, if some would borrow the others' evidence there.
     pool: int | None = None
 
 
@@ -106,7 +106,8 @@ def bin_categories(name: str, values: Any, outcomes: Outcomes) -> Binned:
     ]
     freedom = len(order) - 1 if len(order) > MANY_CATEGORIES else 1
     binning = Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER))
-    return Binned(binning, p_value, None, freedom, len(groups) - 1 if len(rare) else None)
+    pool = len(groups) - 1 if would_borrow(evidence.take(rare), outcomes.whole) else None
+    return Binned(binning, p_value, None, freedom, pool)
 
 
 def stands_alone(counts: Counts, whole: Counts) -> Mask:

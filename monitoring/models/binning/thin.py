@@ -134,9 +134,21 @@ def thin_among(binning: Binning, counts: Counts, whole: Counts, pool: int | None
     """
     apart, pooled = stands_apart(binning), np.arange(len(binning.bins)) == pool
     thin = is_thin(counts, whole, apart, pooled=pooled)
-    is_safer = counts.good * whole.bad > counts.bad * whole.good
     is_most = (counts.good + counts.bad)[pooled].sum() > (whole.good + whole.bad)[0] / 2
-    return is_thin(counts, whole, apart) if is_most and not (is_safer & ~thin & ~apart).any() else thin
+    return (
+        is_thin(counts, whole, apart)
+        if is_most and not (_is_safer(counts, whole) & ~thin & ~apart).any()
+        else thin
+    )
+
+
+def would_borrow(members: Counts, whole: Counts) -> bool:
+    """Whether some member of a pool could look safe only by the others: it has few accounts, or is not safe itself."""
+    return bool(((members.rows < ENOUGH_ACCOUNTS) | ~_is_safer(members, whole)).any())
+
+
+def _is_safer(counts: Counts, whole: Counts) -> Mask:
+    return counts.good * whole.bad > counts.bad * whole.good
 
 
 def stands_apart(binning: Binning) -> Mask:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from monitoring.errors import FitError
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.supervised import stands_alone
-from monitoring.models.binning.thin import following_neighbours, thin_among
+from monitoring.models.binning.thin import following_neighbours, thin_among, would_borrow
 from monitoring.models.binning.woe import Counts, Floats
 from monitoring.models.scorecard.coding import Coded, code_training_set, coding_key, why_uninformative
 from monitoring.models.scorecard.terms import REDUNDANT, Inputs, Term
@@ -97,7 +97,9 @@ def category_bins(name: str, training: TrainingSet) -> tuple[Binning, int | None
     rare = tuple(each for i, each in enumerate(names) if not alone[i])
     bins = [bin for i, bin in enumerate(singles) if alone[i]] + [Bin(categories=rare)] * bool(rare)
     binning = Binning(name=name, numeric=False, bins=(*bins, MISSING, OTHER))
-    return binning, len(bins) - 1 if rare else None
+    return binning, len(bins) - 1 if would_borrow(
+        counts.take(np.flatnonzero(~alone)), training.outcomes.whole
+    ) else None
 
 
 def _dummies(binning: Binning, counts: Counts, thin: NDArray[np.bool_], readable: NDArray[np.bool_]) -> Term:

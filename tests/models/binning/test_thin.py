@@ -285,3 +285,9 @@ def test_small_dealers_count_together_if_they_are_most_of_the_book_or_riskier(fa
     training = occupations(large=large, **{f"dealer {i}": small for i in range(200)})
     found = scores(fit(training, family, inputs), training, "job", ["large", "dealer 7"])
     assert np.diff(found) * np.sign(large[1] / large[0] - small[1] / small[0]) > 40
+
+
+def test_categories_that_each_look_safe_on_enough_accounts_count_together():
+    training = occupations(large=(600, 200), **{f"trade {i}": (50, 4) for i in range(6)})
+    large, trade = scores(fit(training), training, "job", ["large", "trade 1"])
+    assert trade > large + 20
