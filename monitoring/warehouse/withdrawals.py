@@ -125,14 +125,14 @@ def _restore_displaced(database: Database, history: list[Snapshot]) -> list[Snap
 def _revisions_resting_on(database: Database, snapshot: Snapshot, readings: list[Snapshot]) -> dict[str, int]:
     """For each month, the first revision that has to go. Those before it were made from other snapshots."""
     stored, spoilt = current_snapshots(database), _spoilt_baselines(database, snapshot)
-    first: dict[str, int] = {}
+    going: dict[str, list[int]] = {}
     for row in database.select("results", f"month, revision, loads, {_BASELINE} as as_of"):
         month = Month.parse(row["month"])
         is_made_from_it = not set(signature(readings)).isdisjoint(row["loads"])
         is_stored = any(each.covers(month) for each in stored)
         if (snapshot.covers(month) and (is_made_from_it or not is_stored)) or row["as_of"] in spoilt:
-            first[row["month"]] = min(row["revision"], first.get(row["month"], row["revision"]))
-    return dict(sorted(first.items()))
+            going.setdefault(str(month), []).append(row["revision"])
+    return {month: min(revisions) for month, revisions in sorted(going.items())}
 
 
 def _spoilt_baselines(database: Database, snapshot: Snapshot) -> set[str]:
