@@ -98,22 +98,17 @@ class Operator:
 
     def withdraw_a_challenger(self):
         """A wrong month leaves no trace in which challenger awaits a decision."""
-        following = [each for each in OPEN if each > max(self.stored, default="")]
-        if len(following) < 2:
-            return False
         waiting = []
-        for month in following[:2]:
+        for month in OPEN[:2]:
             self.store(month, True)
             self.run()
-            with contextlib.suppress(FitError):
-                monitoring.refresh(self.folder)
+            monitoring.refresh(self.folder)
             waiting.append(monitoring.status(self.folder)["undecided"])
         monitoring.withdraw(self.folder, month=month, **self.signed())
         del self.stored[month]
         self.store(month, True)
         self.run()
-        assert monitoring.status(self.folder)["undecided"] == waiting[0]
-        return all(waiting)
+        assert monitoring.status(self.folder)["undecided"] == waiting[0] != waiting[1]
 
     def roll_back(self):
         with contextlib.suppress(monitoring.errors.SettingsError):
@@ -151,13 +146,14 @@ def comparable(result):
 def test_a_mix_of_changes_ends_where_a_fresh_workspace_does(tmp_path, seed):
     book = kit.book(SCENARIO)
     operator, taken = Operator(tmp_path / "worn", book, seed), Counter()
+    operator.withdraw_a_challenger()
     steps = ["ingest_a_late_month", "correct", "withdraw", "slip_a_decade", "restate", "decide", "roll_back"]
-    steps += ["change_settings", "delete", "run", "withdraw_a_challenger"]
+    steps += ["change_settings", "delete", "run"]
     while len(taken) < len(steps) + 1 and taken.total() < 60:
         untried = [each for each in steps if each not in taken]
         step = operator.chance.choice([*steps, *untried * 2, *["ingest_a_new_month"] * 8])
         taken += {step: 1} if getattr(operator, step)() else {}
-    assert len(taken) >= len(steps) and "withdraw_a_challenger" in taken, taken
+    assert len(taken) >= len(steps), taken
     operator.put_everything_right()
     fresh = kit.workspace(tmp_path / "fresh", SETTINGS, policy=operator.changes)
     monitoring.ingest(fresh, kit.save(book, tmp_path / "book.parquet"))

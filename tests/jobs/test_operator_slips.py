@@ -223,6 +223,7 @@ def test_a_month_that_was_skipped_by_hand_is_named_until_it_is_run(folder, caplo
     assert cli.main(command) == cli.main([*command, "--fail-on", "red", "--month", "2020-07"]) == 0
 
 
+@pytest.mark.slow
 def test_filling_a_gap_from_before_monitoring_began_leaves_no_month_waiting(tmp_path):
     folder = kit.workspace(tmp_path, SETTINGS)
     for stored in (["2020-01", "2020-03", "2020-04"], ["2020-02"]):
