@@ -57,7 +57,9 @@ def _is_behind(workspace: str) -> bool:
     status = monitoring.status(workspace)
     if months := [Month.parse(each) for each in (*status["not_run"], *status["out_of_date"])]:
         print(f"--fail-on is met until these are judged: {in_words(months)}.", file=sys.stderr)
-    return bool(months)
+    for notice in status["passed_over"]:
+        print(f"--fail-on is met while {notice}", file=sys.stderr)
+    return bool(months or status["passed_over"])
 
 
 def _verb(command: str) -> Callable[..., Any]:

@@ -253,7 +253,11 @@ def _signed(parser: Parser) -> None:
 
 
 def _fail_on(parser: Parser) -> None:
-    parser.add_argument("--fail-on", choices=["amber", "red"], help="exit 3 at this colour or worse")
+    parser.add_argument(
+        "--fail-on",
+        choices=["amber", "red"],
+        help="exit 3 at this colour or worse, or while a month is not judged",
+    )
 
 
 def _month(parser: Parser, flag: str, does: str, **more: Any) -> None:

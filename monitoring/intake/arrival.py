@@ -39,17 +39,23 @@ def inbox_sources(inbox: Path, account: str | None = None, *, announce: bool = F
 
     A folder that names no month is a snapshot only if it has the `account` column.
     """
+    reasons = why_passed_over(inbox, account)
+    for path, reason in reasons.items():
+        if reason and announce:
+            log.warning("%s in the inbox was passed over: %s.", path.name, reason)
+    return sorted((path for path, reason in reasons.items() if not reason), key=_turn)
+
+
+def why_passed_over(inbox: Path, account: str | None) -> dict[Path, str | None]:
+    """For everything there but markers and transfers. A source has no reason."""
     reasons = {path: _why_not_data(path, account) for path in sorted(inbox.glob("*")) if not _is_litter(path)}
     files = {month_in_name(path): path for path, reason in reasons.items() if not (reason or path.is_dir())}
-    found = []
     for path, reason in reasons.items():
         if not reason and path.is_dir() and (month := month_in_name(path)) and month in files:
-            reason = f"{files[month].name} is for the same month. To use the folder, ingest it with --replace"
-        if not reason:
-            found.append(path)
-        elif announce:
-            log.warning("%s in the inbox was passed over: %s.", path.name, reason)
-    return sorted(found, key=_turn)
+            reasons[path] = (
+                f"{files[month].name} is for the same month. To use the folder, ingest it with --replace"
+            )
+    return reasons
 
 
 def _turn(path: Path) -> tuple[bool, Month, str]:

@@ -1,5 +1,6 @@
 """What people and pipelines leave beside the data. Where there is doubt, a file is data."""
 
+import json
 import re
 from pathlib import Path
 
@@ -19,7 +20,7 @@ _DOCUMENT = re.compile(
 )
 _PAPER = (
     r"read[ _-]?me|licen[cs]e|change[ _-]?log|manifest|metadata|schema|(data[ _-]?)?dictionary|checksums?"
-    r"|(md5|sha\d+)sums?|success"
+    r"|(md5|sha\d+)sums?|success|control[ _-]?totals?"
 )
 _LONGEST_NOTE = 2**16
 
@@ -42,6 +43,8 @@ def is_paper(path: Path) -> bool:
     is_named = re.search(rf"(?<![a-z])({_PAPER})(?![a-z])", path.name, re.IGNORECASE)
     if is_named and path.suffix.lower() in (".json", ".xml", ".html", ".manifest", ".schema"):
         return True
+    if path.suffix.lower() == ".json":
+        return _is_one_record(path)
     could_be = is_named or not month_in_name(path)
     return bool(could_be) and path.suffix.lower() in ("", ".txt") and _is_prose(path)
 
@@ -57,6 +60,15 @@ def _few_lines(path: Path) -> list[bytes] | None:
     if len(text) > _LONGEST_NOTE or b"\0" in text:
         return None
     return [line for line in text.splitlines() if line.strip()]
+
+
+def _is_one_record(path: Path) -> bool:
+    """Such as a count of rows. A list may be the accounts themselves."""
+    try:
+        record = json.loads(b"".join(_few_lines(path) or []))
+    except (ValueError, RecursionError):
+        return False
+    return isinstance(record, dict) and not any(isinstance(each, list | dict) for each in record.values())
 
 
 def _is_prose(path: Path) -> bool:

@@ -8,7 +8,7 @@ from monitoring.warehouse import ledger, outbox, registry
 from monitoring.warehouse.snapshots import current_snapshots
 from monitoring.warehouse.withdrawals import withdrawals
 from monitoring.workspace.due import due_months, months_not_run
-from monitoring.workspace.ingest import survey_inbox, withdrawal_notice
+from monitoring.workspace.ingest import survey_inbox, unread_months, withdrawal_notice
 from monitoring.workspace.workspace import PathLike, open_workspace
 
 
@@ -17,7 +17,7 @@ class StatusReport(TypedDict):
     snapshots: Span | None
     # The sources in the inbox that have not been stored.
     inbox: list[str]
-    # A sentence on each source there that is passed over because its month was withdrawn.
+    # A sentence on whatever is passed over there, though its month is not stored.
     passed_over: list[str]
     history: bool
     missing_months: list[str]
@@ -53,7 +53,7 @@ def status(workspace: PathLike) -> StatusReport:
             "name": opened.settings.name,
             "snapshots": span(months),
             "inbox": [path.name for path, load in inbox.items() if not load],
-            "passed_over": list(filter(None, notices)),
+            "passed_over": [*filter(None, notices), *unread_months(opened)],
             "history": any(snapshot.is_history for snapshot in snapshots),
             "missing_months": holes(months),
             "month": latest.month if latest else None,

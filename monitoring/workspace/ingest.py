@@ -8,7 +8,7 @@ from pathlib import Path
 
 from monitoring.files import sha256
 from monitoring.intake.admission import Admission, admit_development
-from monitoring.intake.arrival import inbox_sources, stamp, wait_until_whole
+from monitoring.intake.arrival import inbox_sources, stamp, wait_until_whole, why_passed_over
 from monitoring.intake.dating import month_in_name
 from monitoring.intake.layout import lacking
 from monitoring.intake.renumbering import Renumbering
@@ -102,6 +102,19 @@ def withdrawal_notice(workspace: Workspace, path: Path, load: Load) -> str | Non
         f"{path.name} is passed over, since {in_words(absent)} was withdrawn. Remove it from the inbox or, "
         f"if it is right after all, use: {shlex.join(command)}"
     )
+
+
+def unread_months(workspace: Workspace) -> list[str]:
+    """A sentence on each folder that is passed over, though it is named for a month that nothing else gives."""
+    reasons = why_passed_over(workspace.inbox, workspace.settings.columns.account)
+    stored = current_snapshots(workspace.database)
+    given = {month_in_name(path) for path, reason in reasons.items() if not reason}
+    return [
+        f"{path.name} is passed over, and {month} is not stored: {reason}."
+        for path, reason in reasons.items()
+        if path.is_dir() and (month := month_in_name(path)) and month not in given
+        if not any(each.covers(month) for each in stored)
+    ]
 
 
 def _copies(workspace: Workspace, path: Path, stored: list[Load]) -> list[Load]:

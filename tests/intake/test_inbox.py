@@ -54,6 +54,8 @@ def test_what_is_not_data_is_passed_over_and_only_markers_in_silence(tmp_path, c
         "loans_2020-01.manifest.json": "{}",
         "data dictionary.csv": "column,meaning\n",
         "notes.pdf": "%PDF-",
+        "loans_2020-01.json": '{"rows": 1191}',
+        "control_totals.csv": "rows,balance\n1191,20000\n",
     }
     data = ["loans.txt", "_loans_2020-01.csv", "notes_2020-02.csv", "license_plates.txt", "b.ready", "a.json"]
     write(tmp_path, dict.fromkeys(markers, "") | papers | dict.fromkeys(data, TABLE))

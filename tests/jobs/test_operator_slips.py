@@ -162,6 +162,16 @@ def test_a_withdrawn_file_that_is_delivered_again_is_named_with_the_way_to_store
     assert (status["passed_over"], status["not_run"]) == ([], ["2020-06"])
 
 
+def test_a_month_that_arrives_as_a_folder_of_csv_parts_is_not_forgotten(folder):
+    (parts := folder / "inbox" / "loans_2020-06").mkdir(parents=True)
+    (parts / "part-0.csv").write_text("id,dpd\n1,0\n")
+    [notice] = monitoring.status(folder)["passed_over"]
+    assert "2020-06 is not stored: a folder is read only as Parquet parts" in notice
+    assert cli.main(["run", "-w", str(folder), "--fail-on", "red"]) == 3
+    dropped(folder, "2020-06")
+    assert monitoring.status(folder)["passed_over"] == []
+
+
 def test_withdrawing_the_only_result_or_nothing(folder):
     with pytest.raises(
         ScorewatchError, match=r"No snapshot is stored for 2020-09. Stored: 2020-01 to 2020-05"
