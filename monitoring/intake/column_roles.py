@@ -204,3 +204,8 @@ def _of_text(heading: str, values: Tally) -> Role:
     if is_open or (different > MAX_CODES and suggests(heading, "identifier", "account", "borrower")):
         return Role.IDENTIFIER
     return Role.CATEGORY
+
+
+def is_protected(heading: str, different: int) -> bool:
+    """Such as sex or race. One with very many values only has a like heading."""
+    return suggests(heading, "protected") and different <= MAX_CODES

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from monitoring.errors import InputError
-from monitoring.intake.renumbering import FLAGS, Renumbering, pairs_for, retired
+from monitoring.intake.renumbering import FLAGS, Renumbering, pairs_for
 from monitoring.intake.staging import Staged
 from monitoring.intake.store import AccountStore
 from monitoring.intake.turnover import STAGED, SnapshotSeries
@@ -115,10 +115,7 @@ def _refuse_new_numbers(series: SnapshotSeries, months: list[Month], name: str) 
 def _matches(series: SnapshotSeries, table: Renumbering, month: Month) -> str:
     rows = f"select {table.unit} as number from staged where month = date '{month}-01'"
     pairs = pairs_for(series.database, series.engine, [table])
-    listed = (
-        f"select number from {pairs} where table_id = {literal(table.table_id)} "
-        f"and former <> number || {literal(retired(table.table_id))}"
-    )
+    listed = f"select number from {pairs} where table_id = {literal(table.table_id)}"
     [(found, every, example)] = series.engine.fetch(
         f"select count(listed.number), count(*), min(case when listed.number is null then own.number end) "
         f"from ({rows}) as own left join ({listed}) as listed on own.number = listed.number"

@@ -62,11 +62,6 @@ def read_renumbering(database: Database, unit: str, path: Path) -> Renumbering:
     return table
 
 
-def retired(table_id: str) -> str:
-    """What is added to an old number that is issued again, so that it is not taken for the account that had it."""
-    return f" after {table_id}"
-
-
 def store_renumbering(database: Database, table: Renumbering) -> None:
     if not database.fetch(f"select 1 from renumberings where table_id = {literal(table.table_id)} limit 1"):
         database.append("renumberings", f"select * from {table.relation}")

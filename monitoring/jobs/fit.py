@@ -9,8 +9,7 @@ from pydantic import ValidationError
 
 from monitoring.errors import FitError, SettingsError
 from monitoring.files import sha256, write_whole
-from monitoring.intake.column_roles import MAX_CODES
-from monitoring.intake.headings import suggests
+from monitoring.intake.column_roles import is_protected
 from monitoring.intake.leaks.suspects import find_suspects, of_model, with_strongest
 from monitoring.intake.roles import Roles
 from monitoring.intake.special import GivenCodes, SpecialCodes, as_tuple
@@ -238,7 +237,7 @@ def _protected_warnings(training: TrainingSet, model: Model) -> Iterator[str]:
     """For the columns that `init` would list as protected, and so never model."""
     rows = training.loans.rows if training.loans and model.scores_loans else training.rows
     for name in model.inputs:
-        if suggests(name, "protected") and rows[name].nunique() <= MAX_CODES:
+        if is_protected(name, rows[name].nunique()):
             yield (
                 f'"{name}" seems to be a protected characteristic, and the model uses it. '
                 "Unless your rules allow that, leave it out with --ignore."

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from monitoring.intake.column_roles import MAX_CODES, NOT_DESCRIPTIVE, Role
+from monitoring.intake.column_roles import NOT_DESCRIPTIVE, Role, is_protected
 from monitoring.intake.guess.columns import ScannedColumn, ScannedFile, month_sql
 from monitoring.intake.guess.roles import GuessedRoles
 from monitoring.intake.leaks.by_heading import names_an_outcome
@@ -39,7 +39,7 @@ def guess_characteristics(
     for name, column in free.items():
         if not column.filled:
             found.left_out[name] = Role.EMPTY.value
-        elif column.suggests("protected") and column.kind is not Kind.DATE and column.different <= MAX_CODES:
+        elif column.kind is not Kind.DATE and is_protected(name, column.different):
             found.protected.append(name)
         elif column.kind is not Kind.DATE and (leak := names_an_outcome(name)):
             found.leaks[name] = leak
