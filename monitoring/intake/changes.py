@@ -129,16 +129,13 @@ def _judge(
         "missing_share": quality.missing_change,
         "rescaled": quality.scale_change,
     }
-    checks = sorted({change.check for change in changes}, key=CHECKS.index)
-    frame = pd.DataFrame([{change.check: float(change.size)} for change in changes])
-    expectations = [
-        ("expect_column_values_to_be_between", {"column": check, "max_value": limits.get(check, 0)})
-        for check in checks
-    ]
-    findings = []
-    for check, result in zip(checks, validate(frame, expectations), strict=True):
+    # One expectation for all, since each takes far longer to set up than to run.
+    frame = pd.DataFrame({"excess": [float(each.size) - limits.get(each.check, 0) for each in changes]})
+    [result] = validate(frame, [("expect_column_values_to_be_between", {"column": "excess", "max_value": 0})])
+    beyond, findings = [changes[position] for position in result.result["unexpected_index_list"]], []
+    for check in sorted({change.check for change in changes}, key=CHECKS.index):
         action = "refuse" if check in refusing else "warn"
-        failed = [changes[position] for position in result.result["unexpected_index_list"]]
+        failed = [each for each in beyond if each.check == check]
         if failed and action == "refuse":
             raise InputError(
                 f"{name}, {failed[0].month}: {failed[0].detail}.\n"
