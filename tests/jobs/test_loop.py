@@ -79,21 +79,18 @@ def test_a_promotion_waits_for_its_effective_month(crisis):
     assert [result["champion"] for result in monitoring.run(crisis)] == ["v1", "v2", "v2"]
 
 
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
+def test_a_promotion_that_cannot_stand_is_refused(crisis):
+    monitoring.run(crisis, month=RED)
+    for change, message in [
         ({"by": " "}, "needs the name"),
         ({"reason": ""}, "needs the name"),
         ({"version": "v9"}, 'no version "v9"'),
         ({"version": "v1"}, "v2 is"),
         ({"effective": RED}, "earliest effective month is 2022-04"),
-    ],
-)
-def test_a_promotion_that_cannot_stand_is_refused(crisis, change, message):
-    monitoring.run(crisis, month=RED)
-    with pytest.raises(monitoring.ScorewatchError, match=message):
-        monitoring.promote(crisis, **{"version": "v2", "by": "Reviewer", "reason": "Won"} | change)
-    assert monitoring.status(crisis)["decisions"] == []
+    ]:
+        with pytest.raises(monitoring.ScorewatchError, match=message):
+            monitoring.promote(crisis, **{"version": "v2", "by": "Reviewer", "reason": "Won"} | change)
+        assert monitoring.status(crisis)["decisions"] == []
 
 
 @pytest.mark.slow

@@ -113,9 +113,10 @@ def test_no_bads_is_not_a_pass(compare):
 def test_no_account_is_quoted_and_a_restatement_shows_both_figures(tmp_path):
     folder, rows = kit.workspace(tmp_path / "loans", kit.TINY), book()
     copied = pd.concat([rows, rows[(rows.id == "LN2050") & (rows.month == "2020-05")]])
-    monitoring.ingest(folder, kit.save(copied, tmp_path / "book.csv"))
+    receipt = monitoring.ingest(folder, kit.save(copied, tmp_path / "book.csv"))
     first = monitoring.run(folder, month="2020-05")
-    assert "LN2050" in str(first["data"]["checks"])
+    assert "LN2050" in str(receipt)
+    assert "LN2050" not in str(first)
     assert "LN2050" not in pack(first)
     assert "LN2050" not in str([list(sheet.values) for sheet in opened(first)])
     assert "Each account appears once (column id)1Failed: set aside" in text_of(first)
