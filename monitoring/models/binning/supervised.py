@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.merging import best_merges
 from monitoring.models.binning.screening import difference_test, trend_test
-from monitoring.models.binning.thin import Mask, Outcomes, is_thin, would_borrow
+from monitoring.models.binning.thin import Mask, Outcomes, is_out_of_place, is_thin
 from monitoring.models.binning.woe import Counts, Floats, is_unweighted, weight_of_evidence
 from monitoring.names import category_key
 
@@ -37,8 +37,6 @@ class Binned:
     p_value: float
     trend: str | None = None
     degrees_of_freedom: int = 1
-    # The position of the bin that thin categories share, if some would borrow the others' evidence there.
-    pool: int | None = None
 
 
 def bin_numbers(
@@ -80,7 +78,7 @@ def bin_numbers(
 def bin_categories(name: str, values: Any, outcomes: Outcomes) -> Binned:
     """Groups of categories, riskiest first, then `missing` and `other`. `values` is a pandas categorical.
 
-    Those too thin to judge alone are a last group, which joins no other lest they take a safer one's points.
+    Categories too thin to judge alone share a class. If that is thin too, it is a last group of its own.
     """
     totals, names = outcomes.totals, list(values.cat.categories)
     positions = values.cat.codes.to_numpy().astype(np.intp) + 1
@@ -88,32 +86,42 @@ def bin_categories(name: str, values: Any, outcomes: Outcomes) -> Binned:
     in_order = sorted(range(1, len(names) + 1), key=lambda i: category_key(names[i - 1]))
     p_value = difference_test(counts.take([0, *in_order]), totals)
     seen = np.array([i for i in in_order if counts.rows[i] and category_key(names[i - 1])], dtype=np.intp)
-    evidence = outcomes.once_each(counts, positions)
-    alone = stands_alone(evidence.take(seen), outcomes.whole)
-    order, rare = seen[alone], seen[~alone]
-    woe = weight_of_evidence(evidence.take(order), totals, steady=True)
-    order, members = order[np.argsort(woe.round(9), kind="stable")], [rare]
+    class_of = _pool_rare(outcomes.once_each(counts, positions).take(seen), outcomes.whole)
+    size = class_of.max(initial=-1) + 1
+    # Blanks take the place after the last class.
+    places = np.full(len(names) + 1, size)
+    places[seen] = class_of
+    positions = places[positions]
+    classes = outcomes.once_each(counts.pooled(places), positions).take(slice(size))
+    thin = is_thin(classes, outcomes.whole)
+    order = np.argsort(weight_of_evidence(classes, totals, steady=True).round(9), kind="stable")
+    order, members = order[~thin[order]], [np.flatnonzero(thin)]
     if len(order):
-        ranks = np.full(len(names) + 1, len(order))
+        ranks = np.full(size + 1, len(order))
         ranks[order] = np.arange(len(order))
-        runs = outcomes.runs(evidence.take(order), ranks[positions])
+        runs = outcomes.runs(classes.take(order), ranks[positions])
         (merge,) = best_merges(runs, outcomes.whole, totals, ["falling"], CUT_COST)
-        members = [*np.split(order, merge.cuts), rare]
+        members = [*np.split(order, merge.cuts), *members]
     groups = [
-        Bin(categories=tuple(names[i - 1] for i in seen[np.isin(seen, each)]))
+        Bin(categories=tuple(names[i - 1] for i in seen[np.isin(class_of, each)]))
         for each in members
         if len(each)
     ]
     freedom = len(order) - 1 if len(order) > MANY_CATEGORIES else 1
-    binning = Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER))
-    pool = len(groups) - 1 if would_borrow(evidence.take(rare), outcomes.whole) else None
-    return Binned(binning, p_value, None, freedom, pool)
+    return Binned(Binning(name=name, numeric=False, bins=(*groups, MISSING, OTHER)), p_value, None, freedom)
+
+
+def _pool_rare(counts: Counts, whole: Counts) -> NDArray[np.intp]:
+    """The fine class of each category: its own, or one shared by all that are too thin to judge alone."""
+    alone = stands_alone(counts, whole)
+    return np.where(alone, alone.cumsum() - 1, alone.sum())
 
 
 def stands_alone(counts: Counts, whole: Counts) -> Mask:
-    """The categories that are judged on their own accounts."""
+    """The categories that are not pooled: the sound ones, and thin ones that must not share a pool's safety."""
     alone = ~is_thin(counts, whole)
     alone[np.argsort(-counts.rows, kind="stable")[MAX_CLASSES:]] = False
+    alone[~alone] = is_out_of_place(counts.take(~alone), whole)
     return alone
 
 

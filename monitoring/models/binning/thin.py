@@ -99,18 +99,15 @@ def is_small(counts: Counts, whole: Counts) -> Mask:
     return (counts.rows < accounts) | (np.minimum(counts.good_rows, counts.bad_rows) < events)
 
 
-def is_thin(
-    counts: Counts, whole: Counts, apart: Any = False, trusted: Any = False, pooled: Any = False
-) -> Mask:
+def is_thin(counts: Counts, whole: Counts, apart: Any = False, trusted: Any = False) -> Mask:
     """Small, and not shown by an exact test to differ from the rest. A few accounts can prove only a higher risk.
 
     A failed feed can send everyone to a bin that stands `apart`, so a small sample does not lower the bar for it.
     One that is `trusted` may prove a lower risk with any number of accounts.
-    One that is `pooled` counts as a few accounts, however many it has.
     """
     from scipy.special import betainc
 
-    thin = is_small(counts, whole) | (apart & (counts.rows < ENOUGH_ACCOUNTS)) | pooled
+    thin = is_small(counts, whole) | (apart & (counts.rows < ENOUGH_ACCOUNTS))
     tested = thin & (counts.rows > 0)
     good, bad, goods, bads = counts.take(tested).columns
     # The odds of bad that the rest would give the bin's rows, had they the weights that they have.
@@ -121,34 +118,23 @@ def is_thin(
     odds = weight_ratio * (whole.bad * (1 + half) - bad) / (whole.good * (1 + half) - good)
     rate = odds / (1 + odds)
     riskier = (bads >= MIN_EVENTS) & (betainc(np.maximum(bads, 1), goods + 1, rate) < PROOF_LEVEL)
-    is_enough = (((counts.rows >= ENOUGH_ACCOUNTS) | trusted) & np.logical_not(pooled))[tested]
+    is_enough = ((counts.rows >= ENOUGH_ACCOUNTS) | trusted)[tested]
     safer = is_enough & (betainc(np.maximum(goods, 1), bads + 1, 1 - rate) < PROOF_LEVEL)
     thin[tested] = ~(riskier | (safer & (goods > 0)))
     return thin
 
 
-def thin_among(binning: Binning, counts: Counts, whole: Counts, pool: int | None) -> Mask:
-    """The thin bins. The one at `pool` holds thin categories, and its safety may be no single member's.
+def is_out_of_place(members: Counts, whole: Counts) -> Mask:
+    """Of thin categories, those that are riskier than average, and by an exact test than the others together.
 
-    But where it has most of the accounts and every other category is riskier than average, only it can be the norm.
+    The test allows for their number: to drop each that was merely unlucky would make the rest look too safe.
     """
-    apart, pooled = stands_apart(binning), np.arange(len(binning.bins)) == pool
-    thin = is_thin(counts, whole, apart, pooled=pooled)
-    is_most = (counts.good + counts.bad)[pooled].sum() > (whole.good + whole.bad)[0] / 2
-    return (
-        is_thin(counts, whole, apart)
-        if is_most and not (_is_safer(counts, whole) & ~thin & ~apart).any()
-        else thin
-    )
+    from scipy.special import betainc
 
-
-def would_borrow(members: Counts, whole: Counts) -> bool:
-    """Whether some member of a pool could look safe only by the others: it has few accounts, or is not safe itself."""
-    return bool(((members.rows < ENOUGH_ACCOUNTS) | ~_is_safer(members, whole)).any())
-
-
-def _is_safer(counts: Counts, whole: Counts) -> Mask:
-    return counts.good * whole.bad > counts.bad * whole.good
+    goods, bads = members.good_rows, members.bad_rows
+    others = (bads.sum() - bads + 0.5) / (members.rows.sum() - members.rows + 1)
+    p_values = betainc(np.maximum(bads, 1), goods + 1, others)
+    return (members.bad * whole.good > members.good * whole.bad) & (p_values * len(bads) < PROOF_LEVEL)
 
 
 def stands_apart(binning: Binning) -> Mask:

@@ -16,7 +16,6 @@ from monitoring.models.binning.thin import (
     is_thin,
     sound_woe,
     stands_apart,
-    thin_among,
     yardsticks,
 )
 from monitoring.models.binning.woe import MIN_ROWS, Floats
@@ -161,9 +160,9 @@ def _feature(coded: Coded, training: TrainingSet, options: ModelOptions) -> tupl
             codes = sorted({*codes, *rare})
         bins = tuple(Bin(codes=(code,)) for code in codes)
         return Feature(name=name, numeric=True, bins=bins), np.zeros(len(bins), dtype=bool)
-    binning, pool = category_bins(name, training)
+    binning = category_bins(name, training)
     counts = training.outcomes.counts(binning.positions(training.rows[name]), len(binning.bins))
-    thin = thin_among(binning, counts, training.outcomes.whole, pool)
+    thin = is_thin(counts, training.outcomes.whole, stands_apart(binning))
     woe = sound_woe(binning, counts, coded.totals, thin & stands_apart(binning), steady=True)
     return Feature(**dict(binning), codes=tuple(woe.tolist())), thin
 

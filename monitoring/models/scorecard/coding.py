@@ -10,7 +10,7 @@ from monitoring.errors import FitError
 from monitoring.models.binning.bins import Binning
 from monitoring.models.binning.overrides import bin_characteristic, require_known
 from monitoring.models.binning.supervised import Binned, bin_numbers, fine_edges
-from monitoring.models.binning.thin import is_thin, last_resort, sound_woe, stands_apart, thin_among
+from monitoring.models.binning.thin import is_thin, last_resort, sound_woe, stands_apart
 from monitoring.models.binning.woe import (
     MIN_SHARE,
     Counts,
@@ -163,7 +163,7 @@ def code(binned: Binned, training: TrainingSet, is_fixed: bool = False, is_force
     outcomes = training.outcomes
     totals, evidence = outcomes.totals, outcomes.once_each(counts, positions)
     apart = stands_apart(binning)
-    thin = thin_among(binning, evidence, outcomes.whole, binned.pool)
+    thin = is_thin(evidence, outcomes.whole, apart)
     if is_fixed and (~thin).sum() < 2:
         thin = is_thin(evidence, outcomes.whole, apart, trusted=~apart)
     own = ~thin

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from monitoring.errors import FitError
 from monitoring.models.binning.bins import MISSING, OTHER, Bin, Binning, intervals
 from monitoring.models.binning.supervised import stands_alone
-from monitoring.models.binning.thin import following_neighbours, thin_among, would_borrow
+from monitoring.models.binning.thin import following_neighbours, is_thin, stands_apart
 from monitoring.models.binning.woe import Counts, Floats
 from monitoring.models.scorecard.coding import Coded, code_training_set, coding_key, why_uninformative
 from monitoring.models.scorecard.terms import REDUNDANT, Inputs, Term
@@ -60,9 +60,9 @@ def _term(coded: Coded, training: TrainingSet, options: ModelOptions) -> Term:
 
 
 def _categories(name: str, training: TrainingSet) -> Term:
-    binning, pool = category_bins(name, training)
+    binning = category_bins(name, training)
     counts = _counted(binning, training)
-    thin = thin_among(binning, counts, training.outcomes.whole, pool)
+    thin = is_thin(counts, training.outcomes.whole, stands_apart(binning))
     return _dummies(binning, counts, thin, ~thin)
 
 
@@ -87,8 +87,8 @@ def _number(coded: Coded, training: TrainingSet) -> Term:
     return Term(Binning(name=name, numeric=True, bins=bins), labels, by_bin, per_unit, evidence, thin)
 
 
-def category_bins(name: str, training: TrainingSet) -> tuple[Binning, int | None]:
-    """A bin for each category that can be judged alone and one for any others, and the position of that pool."""
+def category_bins(name: str, training: TrainingSet) -> Binning:
+    """A bin for each category that stands alone, and one for any others."""
     values = training.rows[name]
     names = sorted((each for each in values.dropna().unique() if category_key(each)), key=category_key)
     singles = tuple(Bin(categories=(each,)) for each in names)
@@ -96,10 +96,7 @@ def category_bins(name: str, training: TrainingSet) -> tuple[Binning, int | None
     alone = stands_alone(counts.take(slice(-1)), training.outcomes.whole)
     rare = tuple(each for i, each in enumerate(names) if not alone[i])
     bins = [bin for i, bin in enumerate(singles) if alone[i]] + [Bin(categories=rare)] * bool(rare)
-    binning = Binning(name=name, numeric=False, bins=(*bins, MISSING, OTHER))
-    return binning, len(bins) - 1 if would_borrow(
-        counts.take(np.flatnonzero(~alone)), training.outcomes.whole
-    ) else None
+    return Binning(name=name, numeric=False, bins=(*bins, MISSING, OTHER))
 
 
 def _dummies(binning: Binning, counts: Counts, thin: NDArray[np.bool_], readable: NDArray[np.bool_]) -> Term:

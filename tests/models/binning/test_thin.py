@@ -269,11 +269,11 @@ def occupations(**counts):
 
 @every_family
 @pytest.mark.parametrize("others", [10, pytest.param(50, marks=pytest.mark.slow)])
-def test_a_thin_category_gains_nothing_from_the_others_in_its_pool(family, inputs, others):
+def test_a_thin_risky_category_gains_nothing_from_a_safe_pool(family, inputs, others):
     safe = {f"safe {i}": (45, 0) for i in range(others)}
     training = occupations(private=(1000, 25), public=(500, 40), own=(500, 90), unemployed=(26, 4), **safe)
     model = fit(training, family, inputs)
-    thin, unseen, best = scores(model, training, "job", ["unemployed", "never seen", "private"])
+    thin, unseen, best = scores(model, training, "job", ["unemployed", "never seen", "safe 0"])
     assert thin == unseen < best
 
 
@@ -285,6 +285,13 @@ def test_small_dealers_count_together_if_they_are_most_of_the_book_or_riskier(fa
     training = occupations(large=large, **{f"dealer {i}": small for i in range(200)})
     found = scores(fit(training, family, inputs), training, "job", ["large", "dealer 7"])
     assert np.diff(found) * np.sign(large[1] / large[0] - small[1] / small[0]) > 40
+
+
+def test_a_merely_unlucky_category_stays_in_its_pool():
+    small = {f"town {i}": (20, int(i % 3 == 0)) for i in range(40)}
+    training = occupations(city=(2000, 180), unlucky=(20, 2), **small)
+    city, unlucky, town = scores(fit(training), training, "job", ["city", "unlucky", "town 1"])
+    assert unlucky == town > city
 
 
 def test_categories_that_each_look_safe_on_enough_accounts_count_together():

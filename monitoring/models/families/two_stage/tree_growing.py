@@ -93,15 +93,15 @@ class Grower:
         self, loans: TrainingSet, names: Sequence[str], options: ModelOptions, known: Any = slice(None)
     ) -> None:
         self.loans, self.options = loans, options
-        self.classes, pools = zip(*(fine_classes(loans, name, options) for name in names), strict=True)
+        self.classes = [fine_classes(loans, name, options) for name in names]
         self.positions = [each.positions(loans.rows[each.name]).astype(np.int16) for each in self.classes]
         borrowers = loans.outcomes.borrowers
         outcomes = Outcomes(
             loans.is_bad[known], loans.weight[known], None if borrowers is None else borrowers[known]
         )
         self.stand_ins = [
-            stand_ins(classes, pool, positions[known].astype(np.intp), outcomes)
-            for classes, pool, positions in zip(self.classes, pools, self.positions, strict=True)
+            stand_ins(classes, positions[known].astype(np.intp), outcomes)
+            for classes, positions in zip(self.classes, self.positions, strict=True)
         ]
 
     def grow(self, among: Positions) -> Branch:

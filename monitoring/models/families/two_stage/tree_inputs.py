@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from monitoring.models.binning.bins import MISSING, Bin, Binning, intervals
 from monitoring.models.binning.overrides import bin_characteristic
 from monitoring.models.binning.supervised import bin_numbers, fine_edges
-from monitoring.models.binning.thin import Mask, Outcomes, average_bin, stands_apart, thin_among
+from monitoring.models.binning.thin import Mask, Outcomes, average_bin, is_thin, stands_apart
 from monitoring.models.binning.woe import Counts, Floats, Totals, weight_of_evidence
 from monitoring.models.loan_trees import TreeSplit
 from monitoring.models.scorecard.raw import category_bins
@@ -91,8 +91,8 @@ def rerouted(split: TreeSplit, classes: Binning, thin: Mask, is_yes: bool) -> tu
     return split.model_copy(update={"listed": listed, "apart": tuple(sorted(no))}), False
 
 
-def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> tuple[Binning, int | None]:
-    """The user's bins, or round edges, or each sound category; and the position of any pool of thin categories."""
+def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> Binning:
+    """The user's bins, or round edges, or each sound category."""
     values = loans.rows[name]
     if name in options.bins or (name in options.trends and hasattr(values, "cat")):
         # This also refuses bins or a trend of the wrong kind.
@@ -100,26 +100,24 @@ def fine_classes(loans: TrainingSet, name: str, options: ModelOptions) -> tuple[
         free = options.model_copy(update={"trends": {}}) if numeric_trend else options
         fixed = bin_characteristic(loans, name, free).binning
         if name in options.bins:
-            return fixed, None
+            return fixed
     if hasattr(values, "cat"):
         return category_bins(name, loans)
     numbers, codes = values.to_numpy(dtype=float), sorted(set(loans.special.get(name, ())))
     is_amount = ~np.isin(numbers, codes)
     edges = fine_edges(numbers[is_amount], loans.weight[is_amount])
     apart = (Bin(codes=(code,)) for code in codes)
-    return Binning(name=name, numeric=True, bins=(*intervals(edges), *apart, MISSING)), None
+    return Binning(name=name, numeric=True, bins=(*intervals(edges), *apart, MISSING))
 
 
-def stand_ins(
-    classes: Binning, pool: int | None, positions: NDArray[np.intp], outcomes: Outcomes
-) -> NDArray[np.intp]:
+def stand_ins(classes: Binning, positions: NDArray[np.intp], outcomes: Outcomes) -> NDArray[np.intp]:
     """The class that each goes with as a tree grows: itself or, for a thin value, one of average risk.
 
     Thin categories share a class after the last, which ranks as exactly average.
     """
     size = len(classes.bins)
     counts = outcomes.counts(positions, size)
-    thin = thin_among(classes, counts, outcomes.whole, pool)
+    thin = is_thin(counts, outcomes.whole, stands_apart(classes))
     if not classes.numeric:
         thin[classes.fallback] = True
         woe = weight_of_evidence(counts, outcomes.totals, steady=True).round(9)
