@@ -20,7 +20,7 @@ MONTH_AS_WRITTEN = "month_as_written"
 _LIMITS = ("min_value", "max_value")
 _OF_HEADINGS = re.compile(r"expect_(table_column|column_to_exist)")
 _OF_TEXT = re.compile(r"regex|like_pattern|value_lengths|strftime|parseable|json_schema")
-_OF_AMOUNTS = re.compile(r"_(mean|median|stdev|sum|quantile|z_scores|outliers)(_|$)")
+_OF_AMOUNTS = re.compile(r"_(mean|median|stdev|sum|quantile|z_scores|outliers|greater_than_b)(_|$)")
 _OF_VALUES = re.compile(r"_(values|min|max)_to_be_between")
 _NUMBER = re.compile(r"[-+]?\d*\.?\d+")
 _NAMES = (Kind.TEXT, Kind.IDENTIFIER)
@@ -190,6 +190,12 @@ def _as_in_columns(check: OwnCheck, example: Any) -> dict[str, Any]:
             changed["value_set"] = [_day(each, check.type).strftime(_date_format(example)) for each in values]
         else:
             changed["value_set"] = [_as_kind(each, kinds[0]) for each in values]
+    if isinstance(partition := given.get("partition_object"), dict) and isinstance(
+        partition.get("values"), list
+    ):
+        changed["partition_object"] = partition | {
+            "values": [_as_kind(each, kinds[0]) for each in partition["values"]]
+        }
     pairs = given.get("value_pairs_set")
     if isinstance(pairs, list) and all(isinstance(pair, list) for pair in pairs):
         changed["value_pairs_set"] = [tuple(map(_as_kind, pair, kinds)) for pair in pairs]

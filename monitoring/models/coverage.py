@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from monitoring.intake.reader.words import NO, YES
 from monitoring.models.binning.bins import NO_BIN, Binning
 
 # One or two applicants can be unusual by chance.
@@ -25,6 +26,12 @@ class Coverage:
         if self.binning.fallback == NO_BIN:
             return self.unlisted >= MIN_UNMATCHED and 2 * self.unlisted > self.values
         return self.unlisted == self.values >= MIN_ALL_OTHER and len(self._labels) > 1
+
+    @property
+    def misses_its_flag(self) -> bool:
+        """One category beside `other` may just be rare. A yes or a no may also be spelt in another way."""
+        is_flag = [label.lower() in YES or label.lower() in NO for label in self._labels] == [True]
+        return is_flag and self.unlisted == self.values >= MIN_ALL_OTHER
 
     @property
     def words(self) -> str:
@@ -51,5 +58,5 @@ def coverage_faults(coverages: Sequence[Coverage]) -> list[str]:
 
 def coverage_warnings(coverages: Sequence[Coverage]) -> Iterator[str]:
     for each in coverages:
-        if each.is_poor:
+        if each.is_poor or each.misses_its_flag:
             yield f"{each.words} Check that the accounts and the model use the same codes."

@@ -50,6 +50,7 @@ CASES = [
     ("column_values_to_be_between", 'column = "fee", min_value = 0', 1),
 ]
 MORE_CASES = [
+    ("column_pair_values_a_to_be_greater_than_b", 'column_A = "term", column_B = "dpd"', 1),
     (*where(COMPARISON), 2),
     (*where("""'col("fee").notnull()'"""), 3),
     (*where("""'term == "24" | 30 < term'"""), 2),
@@ -117,6 +118,14 @@ def test_the_rows_that_fail(judge, name, arguments, rows):
                     "table_columns_to_match_set",
                     f"column_set = {HEADINGS[::-1]}",
                     f"column_set = {HEADINGS[1:]}",
+                ),
+                (
+                    "column_kl_divergence_to_be_less_than",
+                    *(
+                        'column = "term", threshold = 0.1, '
+                        f"partition_object = {{ values = [12, 24, 36], weights = {w} }}"
+                        for w in ([0.5, 0.25, 0.25], [0.1, 0.1, 0.8])
+                    ),
                 ),
                 ("table_column_count_to_equal", "value = 11", "value = 6"),
                 ("column_to_exist", 'column = "loan_type"', 'column = "ltv"'),

@@ -177,3 +177,10 @@ def test_hundreds_of_categories_are_looked_up_and_not_tried_in_turn(score, tmp_p
     assert score(card, accounts)[0] == score(card, accounts, reasons=1)[0] == expected
     assert by_sql(tmp_path / "card.csv", tmp_path / "in.parquet") == expected
     assert "WHEN" not in monitoring.export(tmp_path / "card.csv", format="sql")
+
+
+@pytest.mark.parametrize(("listed", "is_warned"), [("Y", True), ("bankrupt", False)])
+def test_a_lone_yes_that_no_value_matches_is_warned_of(score, listed, is_warned):
+    scores, said = score(f"own,{listed},30\nown,other,10\n", {"own": [0, 1] * 15})
+    assert set(scores) == {10}
+    assert any("use the same codes" in each for each in said["warnings"]) == is_warned
